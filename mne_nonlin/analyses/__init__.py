@@ -1,0 +1,1 @@
+"""One module an analysis: its function and its container."""

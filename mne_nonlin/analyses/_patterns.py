@@ -1,0 +1,116 @@
+"""What the ordinal analyses share: delays, segments and batches of channels."""
+
+from collections.abc import Iterator
+from math import factorial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import check_bool, check_int, to_lags
+from ..core._counting import PatternCounter
+from ..core._ordinal import MAX_DIM
+from ..segments._source import CHUNK_VALUES, Segment, Source, count_samples
+
+_MOST_COUNTS = 2**23  # cells of pattern counts that one task holds
+
+
+class Task(NamedTuple):
+    """Channels that have the same clean stretches in one segment."""
+
+    segment: int
+    rows: np.ndarray
+    stretches: Segment
+
+
+def _default_lags(sfreq: float) -> np.ndarray:
+    longest = max(int(0.1 * sfreq + 1e-9), 1)
+    return np.unique(np.linspace(1, longest, min(longest, 50)).round().astype(int))
+
+
+class PatternPlan:
+    """Check the ordinal arguments, and count patterns in bounded memory."""
+
+    def __init__(
+        self, source: Source, dim: int, delays: Any, duration: float | None, pool: bool
+    ) -> None:
+        self.source, sfreq = source, source.sfreq
+        self.dim = check_int(dim, "dim", 2, MAX_DIM)
+        self.lags = (
+            _default_lags(sfreq) if delays is None else to_lags(delays, sfreq, "delays")
+        )
+        self.delays = self.lags / sfreq
+        self.span = (self.dim - 1) * int(self.lags[-1])
+        segments = source.pooled_segments(duration, check_bool(pool, "pool_epochs"))
+        self.segments = [s for s in segments if max(p.size for p in s) > self.span]
+        if not self.segments:
+            longest = max(part.size for segment in segments for part in segment)
+            raise ValueError(
+                f"A delay of {self.delays[-1]:g} s at dim={dim} needs clean stretches "
+                f"of {(self.span + 1) / sfreq:g} s ({self.span + 1} samples), and the "
+                f"longest has {longest / sfreq:g} s. Use shorter delays (they are in "
+                "seconds) or longer segments."
+            )
+        cut = source.is_raw and duration is not None
+        self.params = {
+            "dim": self.dim,
+            "delays": self.delays,
+            "segment_duration": round((duration or 0) * sfreq) / sfreq if cut else None,
+            "pool_epochs": pool,
+        }
+
+    def tasks(self, n_blocks: int) -> list[Task]:
+        source, tasks = self.source, []
+        cells = len(self.lags) * n_blocks * factorial(self.dim)
+        for index, segment in enumerate(self.segments):
+            most = _MOST_COUNTS // cells
+            if source.inst.preload:  # small batches stay in the processor's cache
+                most = min(most, CHUNK_VALUES // 8 // max(p.size for p in segment))
+            alike: dict[tuple, list[int]] = {}
+            for row in source.rows:
+                alike.setdefault(tuple(source.own_stretches(segment, row)), []).append(
+                    row
+                )
+            for stretches, rows in alike.items():
+                for batch in source.split_rows(
+                    np.array(rows), len(self.segments), most
+                ):
+                    tasks.append(Task(index, batch, list(stretches)))
+        return tasks
+
+    def split(self, task: Task) -> list[Task]:
+        """Split a task until all its samples fit in one chunk, or one row is left."""
+        most = CHUNK_VALUES // count_samples(self.segments[task.segment])
+        batches = self.source.split_rows(task.rows, self.source.n_jobs, most)
+        return [task._replace(rows=rows) for rows in batches]
+
+    def chunks(
+        self, task: Task, usable: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, int]]:
+        """Yield the task's samples, then fill in which of its rows were usable."""
+        n_flat, n_times = np.zeros(len(task.rows)), count_samples(task.stretches)
+        mostly_bad = 2 * n_times < count_samples(self.segments[task.segment])
+        if mostly_bad or max(part.size for part in task.stretches) <= self.span:
+            n_flat[:] = np.inf
+        else:
+            yield from self.source.chunks(task.rows, task.stretches, self.span, n_flat)
+        usable[:] = self.source.judge(task.rows, n_flat, n_times)
+
+    def counter(self, task: Task, n_blocks: int) -> PatternCounter:
+        lengths = [part.size for part in task.stretches] or [0]
+        return PatternCounter(len(task.rows), self.dim, self.lags, lengths, n_blocks)
+
+    def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, ...]:
+        """Give the usable rows, and their forward and backward counts."""
+        counter, usable = self.counter(task, n_blocks), np.empty(len(task.rows), bool)
+        for data, n_new in self.chunks(task, usable):
+            counter.add(data, n_new)
+        forward, backward = counter.counts()
+        return task.rows[usable], forward[usable], backward[usable]
+
+    def empty(self) -> np.ndarray:
+        return np.full(
+            (len(self.segments), len(self.source.rows), len(self.lags)), np.nan
+        )
+
+    def coords(self) -> dict[str, Any]:
+        return self.source.coords(self.segments) | {"delay": self.delays}

@@ -1,0 +1,207 @@
+"""Block-wise counting of ordinal patterns, forwards and backwards.
+
+A pattern's code is the sum over j of ``j!`` times the number of earlier samples that
+exceed sample j. With "exceed or equal" in its place, the code is the mirror image of
+the pattern that the reversed series shows. The two codes differ only at ties.
+"""
+
+from functools import cache
+from itertools import permutations
+from math import factorial
+
+import numpy as np
+
+from ._jit import ONES, greater_bits, kernel, popcount
+
+_TILE = 256  # words of masks at a time, which stay in the first-level cache
+
+
+@kernel
+def _compare(x: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Pack ``x[t] > x[t + shift]`` and ``>=`` into bit planes, and flag any ties."""
+    n_words = x.size // 64 + 2
+    planes = np.empty((2, shifts.size, n_words), np.uint64)
+    tied = np.zeros(shifts.size, np.bool_)
+    for first in range(0, n_words, 32):
+        last = min(first + 32, n_words)
+        for s in range(shifts.size):
+            shift = shifts[s]
+            n_pairs = max(x.size - shift, 0)
+            whole = max(min(last, n_pairs // 64), first)
+            ties = np.uint64(0)
+            for w in range(first, whole):
+                above = greater_bits(x, 64 * w, x, 64 * w + shift)
+                not_below = ~greater_bits(x, 64 * w + shift, x, 64 * w)
+                planes[0, s, w], planes[1, s, w] = above, not_below
+                ties |= above ^ not_below
+            for w in range(whole, last):
+                above = not_below = np.uint64(0)
+                for t in range(64 * w, min(64 * w + 64, n_pairs)):
+                    above |= np.uint64(x[t] > x[t + shift]) << np.uint64(t & 63)
+                    not_below |= np.uint64(x[t] >= x[t + shift]) << np.uint64(t & 63)
+                planes[0, s, w], planes[1, s, w] = above, not_below
+                ties |= above ^ not_below
+            if ties:
+                tied[s] = True
+    return planes, tied
+
+
+@kernel
+def _align(plane: np.ndarray, start: int, n_words: int, out: np.ndarray) -> None:
+    low, high = plane[start >> 6 :], plane[(start >> 6) + 1 :]
+    down, up = np.uint64(start & 63), np.uint64(63 - (start & 63))
+    for w in range(n_words):
+        out[w] = (low[w] >> down) | ((high[w] << np.uint64(1)) << up)
+
+
+@kernel
+def _tally_planes(
+    planes: np.ndarray,
+    rows: np.ndarray,
+    lag: int,
+    start: int,
+    stop: int,
+    bits: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Add up the codes of vectors start to stop, 64 at a time, for dim 2 to 4."""
+    dim = rows.size + 1
+    for first in range(start, stop, 64 * _TILE):
+        n = min(64 * _TILE, stop - first)
+        n_words = (n + 63) // 64
+        pair = 0
+        for j in range(1, dim):
+            for i in range(j):
+                _align(planes[rows[j - i - 1]], first + i * lag, n_words, bits[pair])
+                pair += 1
+        # Spare bits are cleared, so they count as code 0, which is what is left over.
+        for p in range(pair):
+            bits[p, n_words - 1] &= ONES >> np.uint64(64 * n_words - n)
+        counted = 0
+        for head in range(6 if dim > 2 else 2):
+            flip = np.uint64(0) if head & 1 else ONES
+            rank = head >> 1
+            flip_odd = np.uint64(0) if rank & 1 else ONES
+            flip_two = np.uint64(0) if rank & 2 else ONES
+            n_head = n_odd = n_two = n_both = 0
+            for w in range(n_words):
+                a, b = bits[1, w], bits[2, w]
+                mask = (bits[0, w] ^ flip) & (a ^ b ^ flip_odd) & ((a & b) ^ flip_two)
+                # The two binary digits of how many samples exceed the fourth.
+                a, b, c = bits[3, w], bits[4, w], bits[5, w]
+                odd, two = a ^ b ^ c, (a & b) | (c & (a | b))
+                n_head += popcount(mask)
+                n_odd += popcount(mask & odd)
+                n_two += popcount(mask & two)
+                n_both += popcount(mask & odd & two)
+            if dim == 4:
+                out[head + 6] += n_odd - n_both
+                out[head + 12] += n_two - n_both
+                out[head + 18] += n_both
+            out[head] += n_head - n_odd - n_two + n_both
+            counted += n_head
+        out[0] -= counted - n
+
+
+@kernel
+def _count_by_planes(
+    x: np.ndarray,
+    lags: np.ndarray,
+    shifts: np.ndarray,
+    rows: np.ndarray,
+    edges: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    planes, tied = _compare(x, shifts)
+    bits = np.zeros((6, _TILE), np.uint64)
+    tally = np.zeros(out.shape[3], np.int64)
+    for d in range(lags.size):
+        any_tie = False
+        for row in rows[d]:
+            any_tie |= tied[row]
+        for block in range(edges.shape[1] - 1):
+            start, stop = edges[d, block], edges[d, block + 1]
+            if start == stop:
+                continue
+            for side in range(2):
+                if side == 0 or any_tie:
+                    tally[:] = 0
+                    _tally_planes(
+                        planes[side], rows[d], lags[d], start, stop, bits, tally
+                    )
+                for code in range(tally.size):
+                    out[side, d, block, code] += tally[code]
+
+
+@kernel
+def _count_by_codes(
+    x: np.ndarray, dim: int, lags: np.ndarray, edges: np.ndarray, out: np.ndarray
+) -> None:
+    strict, loose = np.empty(1024, np.int32), np.empty(1024, np.int32)
+    for d in range(lags.size):
+        for block in range(edges.shape[1] - 1):
+            for first in range(edges[d, block], edges[d, block + 1], strict.size):
+                n = min(strict.size, edges[d, block + 1] - first)
+                strict[:n] = 0
+                loose[:n] = 0
+                weight = 1
+                for j in range(1, dim):
+                    weight *= j
+                    late = x[first + j * lags[d] :]
+                    for i in range(j):
+                        early = x[first + i * lags[d] :]
+                        for t in range(n):
+                            strict[t] += weight if early[t] > late[t] else 0
+                            loose[t] += weight if early[t] >= late[t] else 0
+                for t in range(n):
+                    out[0, d, block, strict[t]] += 1
+                    out[1, d, block, loose[t]] += 1
+
+
+@cache
+def pattern_codes(dim: int) -> tuple[np.ndarray, np.ndarray]:
+    """Give the code of each argsort, in lexicographic order, and of its mirror."""
+    ranks = np.argsort(list(permutations(range(dim))), axis=1)
+    forward, mirrored = (
+        np.sum(
+            [factorial(j) * (r[:, :j] > r[:, [j]]).sum(axis=1) for j in range(dim)], 0
+        )
+        for r in (ranks, ranks[:, ::-1])
+    )
+    return forward, mirrored
+
+
+class PatternCounter:
+    """Sum the patterns of several channels over stretches that arrive in pieces."""
+
+    def __init__(
+        self, n_rows: int, dim: int, lags: np.ndarray, lengths: list[int], n_blocks: int
+    ) -> None:
+        self._dim, self._lags = dim, lags.astype(np.int64)
+        self._spans = (dim - 1) * self._lags
+        totals = np.maximum(np.array(lengths)[:, None] - self._spans, 0).sum(axis=0)
+        self._edges = totals[:, None] * np.arange(n_blocks + 1) // n_blocks
+        shifts = self._lags[:, None] * np.arange(1, dim)
+        self._shifts = np.unique(shifts)
+        self._rows = np.searchsorted(self._shifts, shifts)
+        shape = (n_rows, 2, len(lags), n_blocks, factorial(dim))
+        self._counts = np.zeros(shape, np.int64)
+
+    def add(self, data: np.ndarray, n_starts: int) -> None:
+        """Count the vectors that fit in ``data`` and start in its first samples."""
+        n_vectors = np.clip(data.shape[1] - self._spans, 0, n_starts)[:, None]
+        edges = np.clip(self._edges, 0, n_vectors)
+        self._edges = self._edges - n_vectors
+        for x, out in zip(data, self._counts):
+            if self._dim <= 4:
+                _count_by_planes(x, self._lags, self._shifts, self._rows, edges, out)
+            else:
+                _count_by_codes(x, self._dim, self._lags, edges, out)
+
+    def counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give forward and backward counts, each (row, lag, block, pattern)."""
+        forward, mirrored = pattern_codes(self._dim)
+        return (
+            self._counts[:, 0].take(forward, axis=-1),
+            self._counts[:, 1].take(mirrored, axis=-1),
+        )

@@ -1,0 +1,117 @@
+"""The divergence between forward and backward patterns, and its null."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+__all__ = ["block_null", "pattern_divergence", "scale_weights"]
+
+
+def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
+    """Compute the Kullback-Leibler divergence of forward from backward counts.
+
+    A pattern that neither direction shows is dropped. One that a single direction
+    lacks is counted once there, which makes the value a lower bound.
+
+    Parameters
+    ----------
+    forward, backward : array of int, shape (..., n_patterns)
+        The counts.
+
+    Returns
+    -------
+    divergence : array, shape (...)
+        In nats. Divided by ``(dim - 1) * delay`` it is the irreversibility rate.
+    """
+    p, q = np.asarray(forward, float), np.asarray(backward, float)
+    if p.shape != q.shape:
+        raise ValueError(f"The counts differ in shape: {p.shape} and {q.shape}.")
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if p.all() and q.all():
+            ratio = p / q
+        else:
+            seen = p + q > 0
+            p, q = np.maximum(p, seen), np.maximum(q, seen)
+            ratio = np.where(seen, p / q, 1.0)
+        n_p, n_q = np.einsum("...k->...", p), np.einsum("...k->...", q)
+        weighted = np.einsum("...k,...k->...", p, np.log(ratio, out=ratio))
+        return np.maximum(weighted / n_p + np.log(n_q / n_p), 0.0)
+
+
+def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.ndarray:
+    """Compute the divergence after swapping the direction of some blocks.
+
+    Parameters
+    ----------
+    forward, backward : array of int, shape (..., n_blocks, n_patterns)
+        The counts, as from :func:`ordinal_counts`.
+    swaps : array of bool, shape (n_draws, n_blocks)
+        The blocks whose two counts change places in each draw.
+
+    Returns
+    -------
+    draws : array, shape (n_draws, ...)
+        The divergence of each draw, in nats.
+    """
+    chosen = np.asarray(swaps, float)
+    shape = np.shape(forward)
+    p = np.asarray(forward, float).reshape(-1, *shape[-2:])
+    q = np.asarray(backward, float).reshape(p.shape)
+    draws = np.empty((len(p), len(chosen)))
+    step = max(1, 2**15 // (len(chosen) * shape[-1]))  # a cache-sized batch
+    for first in range(0, len(p), step):
+        rows = slice(first, first + step)
+        moved = chosen @ (q[rows] - p[rows])
+        draws[rows] = pattern_divergence(
+            p[rows].sum(axis=1, keepdims=True) + moved,
+            q[rows].sum(axis=1, keepdims=True) - moved,
+        )
+    return draws.T.reshape(len(chosen), *shape[:-2])
+
+
+def scale_weights(delays: ArrayLike, low: float, high: float) -> np.ndarray:
+    """Give the weights that average a piecewise linear curve over a range.
+
+    Parameters
+    ----------
+    delays : array, shape (n_delays,)
+        Where the curve is known, in increasing order.
+    low, high : float
+        The range. Only the part that the delays cover is used.
+
+    Returns
+    -------
+    weights : array, shape (n_delays,)
+        They sum to 1, or are NaN if the delays do not reach the range.
+    """
+    delays = np.asarray(delays, float)
+    low, high = max(low, delays[0]), min(high, delays[-1])
+    if low > high:
+        return np.full(delays.size, np.nan)
+    knots = np.unique([low, *delays[(delays > low) & (delays < high)], high])
+    hats = np.array([np.interp(knots, delays, unit) for unit in np.eye(delays.size)])
+    if knots.size == 1:
+        return hats[:, 0]
+    return (hats[:, 1:] + hats[:, :-1]) @ np.diff(knots) / (2 * (high - low))
+
+
+def count_p_value(observed: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """Give (1 + draws >= observed) / (1 + draws), with the draws on the first axis."""
+    # A draw that repeats the data must count, whatever order its sum was taken in.
+    reached = (draws >= observed - 1e-9 * np.abs(observed)).sum(axis=0)
+    unknown = np.isnan(observed) | np.isnan(draws).any(axis=0)
+    return np.where(unknown, np.nan, (1 + reached) / (1 + len(draws)))
+
+
+def summarise_null(observed: np.ndarray, draws: np.ndarray) -> dict[str, np.ndarray]:
+    """Give the threshold and both p-values of one family of tests."""
+    floor = draws.mean(axis=0)
+    # A floor of zero means that every block is symmetric: nothing to find there.
+    scale = np.where(floor == 0, np.inf, floor)
+    largest = np.fmax.reduce((draws / scale).reshape(len(draws), -1), axis=1)
+    return {
+        "threshold": np.percentile(draws, 99, axis=0),
+        "p_value": count_p_value(observed, draws),
+        "p_corrected": count_p_value(
+            observed / scale, largest.reshape(-1, *[1] * observed.ndim)
+        ),
+    }

@@ -1,0 +1,1 @@
+"""The one container base, its file, and stacks of containers."""

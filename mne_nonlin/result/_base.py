@@ -1,0 +1,366 @@
+"""The container that every analysis returns."""
+
+import copy
+import html
+import importlib
+import json
+from typing import Any, Self
+
+import mne
+import numpy as np
+import xarray as xr
+
+from .._checks import check_choice, join_names
+from .._utils import PathLike, fill_doc
+from ..segments._picks import resolve_picks
+from ..sensors._geometry import pick_names
+from ._file import read_file, write_file
+
+__all__ = ["Result", "read_result"]
+
+CHANNEL_DIMS = ("channel", "source", "target")
+_TIME_DIMS = ("delay", "horizon")
+
+
+def labelled(dims: Any, values: Any, long_name: str, units: str = "") -> xr.Variable:
+    return xr.Variable(dims, values, {"long_name": long_name, "units": units})
+
+
+def build_dataset(variables: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
+    """Join variables and labels, renaming users' columns that take a name of ours."""
+    taken = set(variables).union(*(variable.dims for variable in variables.values()))
+    coords = {
+        f"metadata_{name}"
+        if isinstance(value, tuple) and name in taken
+        else name: value
+        for name, value in coords.items()
+    }
+    return xr.Dataset(variables, coords)
+
+
+def mean_over(data: Any, dim: str) -> Any:
+    """Average what is not NaN, and keep the clean duration that stands behind it."""
+    if dim not in data.dims:
+        return data
+    mean = data.mean(dim, keep_attrs=True)
+    if "clean_duration" in data.coords and dim in data["clean_duration"].dims:
+        mean = mean.assign_coords(
+            clean_duration=data["clean_duration"].mean(dim).variable
+        )
+    return mean
+
+
+class Result:
+    """Labelled values of an analysis, with the sensors and parameters behind them.
+
+    Results come from the ``compute_*`` functions and from :func:`read_result`.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The sensors.
+    data : xarray.Dataset
+        The variables, the main one first.
+    params : dict
+        The parameters, with times rounded to whole samples.
+
+    Attributes
+    ----------
+    info : mne.Info
+        The sensors.
+    params : dict
+        The parameters.
+    """
+
+    def __init__(
+        self, info: mne.Info, data: xr.Dataset, params: dict[str, Any]
+    ) -> None:
+        self.info = info
+        self._data = data  # variables that start with "_" are for internal use
+        # Through JSON, so that saved and fresh parameters are equal.
+        self.params = json.loads(json.dumps(params, default=lambda v: v.tolist()))
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The channel names."""
+        return list(self.info.ch_names)
+
+    @property
+    def variables(self) -> list[str]:
+        """The names of the variables, the main one first."""
+        return [name for name in self._data.data_vars if not name.startswith("_")]
+
+    def _new(self, data: xr.Dataset) -> Self:
+        return type(self)(self.info.copy(), data.copy(deep=True), self.params)
+
+    def _array(self, variable: str | None) -> xr.DataArray:
+        check_choice(variable, "variable", [*self.variables, None])
+        return self._data[variable or self.variables[0]]
+
+    def _mean(self, variable: str | None) -> xr.DataArray:
+        return mean_over(self._array(variable), "segment")
+
+    @fill_doc
+    def get_data(self, variable: str | None = None) -> np.ndarray:
+        """Give a copy of one variable.
+
+        Parameters
+        ----------
+        {variable}
+
+        Returns
+        -------
+        data : array
+            The values, with the dimensions that :meth:`to_xarray` shows.
+        """
+        return self._array(variable).values.copy()
+
+    def to_xarray(self) -> xr.Dataset:
+        """Give a copy of all variables, with their labels and units.
+
+        Returns
+        -------
+        data : xarray.Dataset
+            The variables.
+        """
+        return self._data[self.variables].copy(deep=True)
+
+    def to_data_frame(self) -> Any:
+        """Give the values in long form.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            One column for each dimension, label and variable. A variable is repeated
+            along the dimensions that it lacks. Curves on a dimension that the main
+            variable lacks are in :meth:`to_xarray` only.
+        """
+        dims = self._table_dims()
+        data = self._data[
+            [v for v in self.variables if {*self._data[v].dims} <= {*dims}]
+        ]
+        if not dims:
+            return data.expand_dims("row").to_dataframe().reset_index(drop=True)
+        return data.to_dataframe(dims).reset_index()
+
+    def _table_dims(self) -> list[str]:
+        return list(self._array(None).dims)
+
+    def copy(self) -> Self:
+        """Copy the result.
+
+        Returns
+        -------
+        result : Result
+            An independent copy.
+        """
+        return copy.deepcopy(self)
+
+    def pick(self, picks: Any) -> Self:
+        """Keep some channels, in place.
+
+        Parameters
+        ----------
+        picks : str | list | slice
+            Channel names, types or indices.
+
+        Returns
+        -------
+        result : Result
+            The same object.
+        """
+        names = [self.ch_names[row] for row in resolve_picks(self.info, picks)]
+        kept = {
+            dim: [name for name in names if name in self._data[dim].values]
+            for dim in CHANNEL_DIMS
+            if dim in self._data.dims
+        }
+        if not kept:
+            raise ValueError("This result has no channels left: pick before making it.")
+        self._data, self.info = self._select(kept), pick_names(self.info, names)
+        return self
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        data = self._data
+        for name, wanted in coords.items():
+            if name not in data.coords or data[name].ndim != 1:
+                known = join_names(c for c in data.coords if data[c].ndim == 1)
+                raise ValueError(f"Cannot select by {name!r}: use one of {known}.")
+            labels = data[name]
+            options = {}
+            if name in _TIME_DIMS and not isinstance(wanted, slice):
+                options = {"method": "nearest", "tolerance": 0.5 / self.info["sfreq"]}
+            if name in CHANNEL_DIMS and isinstance(wanted, str):
+                wanted = [wanted]
+            try:
+                if name in data.dims:
+                    data = data.sel({name: wanted}, **options)
+                else:
+                    data = data.isel({labels.dims[0]: labels.isin(wanted).values})
+                found = all(data.sizes.values())
+            except KeyError:
+                found = False
+            if not found:
+                known = join_names(dict.fromkeys(labels.values.tolist()))
+                raise ValueError(f"There is no {name}={wanted!r}: choose from {known}.")
+        return data
+
+    def sel(self, **coords: Any) -> Self:
+        """Select by label, as in ``sel(scale="slow", group="patient")``.
+
+        Parameters
+        ----------
+        **coords
+            A label, list or slice for any dimension or metadata column. One label
+            drops its dimension, except for channels. Delays match to half a sample.
+
+        Returns
+        -------
+        result : Result
+            A new result.
+        """
+        result = self._new(self._select(coords))
+        dims = [dim for dim in CHANNEL_DIMS if dim in result._data.dims]
+        if dims:
+            names = [name for dim in dims for name in result._data[dim].values]
+            result.info = pick_names(self.info, list(dict.fromkeys(names)))
+        return result
+
+    def average(self) -> Self:
+        """Average over the segments that are not NaN.
+
+        Returns
+        -------
+        result : Result
+            A new result without the ``segment`` dimension.
+        """
+        return self._new(mean_over(self._data, "segment"))
+
+    def save(self, fname: PathLike, overwrite: bool = False) -> None:
+        """Write the result to a file, whole or not at all.
+
+        Parameters
+        ----------
+        fname : path-like
+            A name that ends in ``-nl.h5``.
+        overwrite : bool
+            Whether to replace a file that exists.
+        """
+        kind = type(self).__name__
+        write_file(fname, overwrite, kind, self.info, self._data, self.params)
+
+    @fill_doc
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        hemispheres: bool = False,
+        by: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Plot the mean over segments: as curves, a matrix, or a point per channel.
+
+        Stacked results show each group's mean with its standard error.
+
+        Parameters
+        ----------
+        {variable}
+        hemispheres : bool
+            Whether curves show the mean of each hemisphere, not each channel.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ..viz._curves import plot_values
+
+        return plot_values(self.info, self._mean(variable), hemispheres, by, axes, show)
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        """Give the values of a topomap, and any marks or colour scale they need."""
+        return {"values": self._mean(variable)}
+
+    @fill_doc
+    def plot_topomap(
+        self,
+        variable: str | None = None,
+        *,
+        by: Any = None,
+        ch_type: str | None = None,
+        vlim: tuple[float | None, float | None] = (None, None),
+        cmap: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Map the mean over segments, on a head or on the two discs of a probe.
+
+        Each scale, band or term gets a panel, as do up to five delays or horizons
+        (choose others with :meth:`sel`). All panels share one colour bar. Sensors
+        that share a place, such as planar gradiometers, are averaged.
+
+        Parameters
+        ----------
+        {variable}
+        {by}
+        ch_type : str | None
+            The sensor type to draw; None gives each type its own row.
+        vlim : tuple
+            The ends of the colour scale; None follows the data.
+        cmap : str | matplotlib.colors.Colormap | None
+            The colours; None diverges about zero where the sign matters.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._topomap import plot_topomaps
+
+        style = {"by": by, "ch_type": ch_type, "vlim": vlim, "cmap": cmap}
+        return plot_topomaps(
+            self.info, **self._map(variable), **style, axes=axes, show=show
+        )
+
+    def _describe(self) -> tuple[str, str]:
+        sizes = self._data[self.variables].sizes
+        shape = ", ".join(f"{dim}: {size}" for dim, size in sizes.items())
+        return shape or "scalar", join_names(self.variables, 8)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} | {' | '.join(self._describe())}>"
+
+    def _repr_html_(self) -> str:
+        rows = dict(zip(("Dimensions", "Variables"), self._describe())) | self.params
+        cells = "".join(
+            f"<tr><th>{html.escape(key)}</th><td>{html.escape(str(value))}</td></tr>"
+            for key, value in rows.items()
+        )
+        return f"<table><caption>{type(self).__name__}</caption>{cells}</table>"
+
+
+def check_result(result: Any, name: str = "result") -> None:
+    if not isinstance(result, Result):
+        raise TypeError(
+            f"{name} must be a result of mne_nonlin, got {type(result).__name__}. "
+            "Call a compute_* function first."
+        )
+
+
+def read_result(fname: PathLike) -> Result:
+    """Read any saved result.
+
+    Parameters
+    ----------
+    fname : path-like
+        A ``-nl.h5`` file.
+
+    Returns
+    -------
+    result : Result
+        A container of the class that was saved.
+    """
+    kind, info, data, params = read_file(fname)
+    for package in ("mne_nonlin", "mne_nonlin.stats", "mne_nonlin.decoding"):
+        container = getattr(importlib.import_module(package), kind, None)
+        if isinstance(container, type) and issubclass(container, Result):
+            return container(info, data, params)
+    raise ValueError(f"{fname} holds an unknown result, {kind!r}. Upgrade mne-nonlin.")

@@ -1,0 +1,193 @@
+"""Many recordings in one container."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._checks import join_names
+from .._utils import column_values
+from ..sensors._geometry import pick_names
+from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+
+__all__ = ["concatenate_results", "grand_average"]
+
+# What a single recording's test says does not hold for a mean over recordings.
+_TESTS = ("threshold", "p_value", "p_corrected", "significant")
+
+
+def check_alike(first: Result, other: Result, where: str) -> None:
+    if type(other) is not type(first):
+        raise ValueError(
+            f"{where} is a {type(other).__name__}, but the first is a "
+            f"{type(first).__name__}. Stack one analysis at a time."
+        )
+    rates = first.info["sfreq"], other.info["sfreq"]
+    cure = "Compute them alike."
+    if not np.isclose(*rates):
+        cure = f"Resample them alike: the rates are {rates[0]:g} and {rates[1]:g} Hz."
+    for key in first.params | other.params:
+        ours, theirs = first.params.get(key), other.params.get(key)
+        if ours != theirs:
+            raise ValueError(
+                f"{where} was made with {key}={theirs!r}, but the first with "
+                f"{key}={ours!r}. {cure}"
+            )
+    if other.variables != first.variables:
+        raise ValueError(f"{where} holds other variables than the first. {cure}")
+    for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, "segment"}:
+        is_axis = name in first._data.dims or name in other._data.dims
+        if is_axis or name in ("delay", "horizon", "scale", "band"):
+            ours, theirs = (r._data.coords.get(name) for r in (first, other))
+            if ours is None or theirs is None or not np.array_equal(ours, theirs):
+                raise ValueError(f"{where} differs from the first in {name}. {cure}")
+
+
+def _unite(infos: list[mne.Info]) -> mne.Info:
+    united = infos[0].copy()
+    for info in infos[1:]:
+        known = set(united.ch_names)
+        if new := [name for name in info.ch_names if name not in known]:
+            old, added = (
+                mne.EvokedArray(np.zeros((part["nchan"], 1)), part, verbose="error")
+                for part in (united, pick_names(info, new))
+            )
+            with mne.use_log_level("error"):
+                united = old.add_channels([added], force_update_info=True).info
+    united["bads"] = []
+    return united
+
+
+def _metadata_coords(metadata: Any, data: xr.Dataset) -> dict[str, Any]:
+    if not isinstance(metadata, pd.DataFrame | dict | list):
+        raise TypeError(f"metadata must be a DataFrame, got {type(metadata).__name__}.")
+    table = pd.DataFrame(metadata)
+    if len(table) != data.sizes["recording"]:
+        raise ValueError(
+            f"metadata has {len(table)} rows for {data.sizes['recording']} results: "
+            "give one row for each, in the same order."
+        )
+    if taken := [c for c in table if c != "recording" and c in data.variables]:
+        raise ValueError(f"Rename the column {join_names(taken)}: the result uses it.")
+    if "recording" in table and table["recording"].duplicated().any():
+        raise ValueError("The column 'recording' must be unique: rename it.")
+    return {str(name): ("recording", column_values(table[name])) for name in table}
+
+
+def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Result:
+    """Stack results along a new ``recording`` dimension.
+
+    Each result is first averaged over its segments, so that segments never count as
+    people. Channels are matched by name, and are NaN where a recording lacks them.
+
+    Parameters
+    ----------
+    results : list of Result
+        Results of one analysis, made with the same parameters.
+    metadata : pandas.DataFrame | dict | None
+        One row for each result. Its columns become coordinates.
+
+    Returns
+    -------
+    study : Result
+        A container of the same class.
+    """
+    if isinstance(results, Result) or not isinstance(results, Iterable):
+        raise TypeError(f"results must be a list, got {type(results).__name__}.")
+    means: list[Result] = []
+    for index, result in enumerate(results):
+        check_result(result, f"results[{index}]")
+        if "recording" in result._data.dims:
+            raise ValueError(f"results[{index}] is stacked already: pass single ones.")
+        means.append(result.average())
+        check_alike(means[0], means[-1], f"results[{index}]")
+    if not means:
+        raise ValueError("results is empty: there is nothing to stack.")
+    info = _unite([result.info for result in means])
+    first = means[0]._data
+    channels = {}
+    for dim in set(CHANNEL_DIMS) & set(first.dims):
+        used = {name for result in means for name in result._data[dim].values}
+        channels[dim] = [name for name in info.ch_names if name in used]
+    names = [v for v in first.data_vars if all(v in r._data for r in means)]
+    parts = [
+        result._data[names]
+        .reset_coords(drop=True)
+        .reindex(channels, fill_value={"significant": False})
+        for result in means
+    ]
+    data = xr.concat(
+        parts, "recording", data_vars="all", coords="minimal", join="exact"
+    )
+    data = data.assign_coords(recording=np.arange(len(means)))
+    for name, coord in first.coords.items():
+        if name in first.dims or not all(name in r._data.coords for r in means):
+            continue
+        own = [result._data[name] for result in means]
+        if coord.ndim == 1:  # a label of each channel, such as its partner
+            dim = coord.dims[0]
+            labels = {k: v for c in own for k, v in zip(c[dim].values, c.values)}
+            data.coords[name] = (dim, [labels[key] for key in data[dim].values])
+        elif name in ("delay", "horizon", "scale", "band"):
+            data.coords[name] = coord.variable
+        elif name == "clean_duration":
+            data.coords[name] = ("recording", [float(value) for value in own])
+    if metadata is not None:
+        data = data.assign_coords(_metadata_coords(metadata, data))
+    return type(means[0])(info, data, means[0].params)
+
+
+def grand_average(results: Iterable[Result] | Result) -> Result:
+    """Average results over recordings, each with equal weight.
+
+    Parameters
+    ----------
+    results : list of Result | Result
+        Results as for :func:`concatenate_results`, or a stack of them.
+
+    Returns
+    -------
+    result : Result
+        The mean over the recordings that have each channel. The thresholds and
+        p-values of single recordings are dropped: use :mod:`mne_nonlin.stats`.
+    """
+    study = results if isinstance(results, Result) else concatenate_results(results)
+    check_stacked(study)
+    kept = [name for name in study.variables if name not in _TESTS]
+    return study._new(mean_over(study._data[kept], "recording"))
+
+
+def check_stacked(study: Any) -> None:
+    check_result(study, "study")
+    if "recording" not in study._data.dims:
+        raise ValueError(
+            "This result holds one recording. Stack several with concatenate_results."
+        )
+
+
+def get_column(study: Result, name: str) -> np.ndarray:
+    """Give a metadata column, refusing gaps and labels that only look different."""
+    check_stacked(study)
+    if not isinstance(name, str):
+        raise TypeError(f"A column name must be a string, got {name!r}.")
+    columns = [c for c, v in study._data.coords.items() if v.dims == ("recording",)]
+    if name not in columns:
+        raise ValueError(f"There is no column {name!r}: use {join_names(columns)}.")
+    values = study._data[name].values
+    if (gaps := pd.isna(values) | (values.astype(str) == "")).any():
+        raise ValueError(
+            f"The column {name!r} is empty for recording "
+            f"{join_names(study._data['recording'].values[gaps])}: fill it in."
+        )
+    spellings: dict[str, str] = {}
+    for label in map(str, pd.unique(values)):
+        other = spellings.setdefault("".join(label.casefold().split()), label)
+        if other != label:
+            raise ValueError(
+                f"The column {name!r} holds both {other!r} and {label!r}, which differ "
+                "only by case or spaces. Spell them alike."
+            )
+    return values

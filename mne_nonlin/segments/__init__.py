@@ -1,0 +1,1 @@
+"""The only code that reads samples: picks, bad spans, windows, threads, progress."""

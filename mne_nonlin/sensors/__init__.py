@@ -1,0 +1,1 @@
+"""Channel labels, the dual probe, homologous pairs and adjacency."""

@@ -1,0 +1,128 @@
+"""Where sensors are: in space, by hemisphere, on the page and beside each other."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import sparse
+from scipy.spatial import Delaunay, QhullError
+from scipy.spatial.distance import cdist
+
+from ._labels import is_placed, parse_site
+from ._probe import N_PER_SIDE, probe_locs, probe_slots
+
+NO_POSITIONS = (
+    "The channels have no positions. Set them before the analysis, with "
+    "mne_nonlin.set_standard_montage, mne_nonlin.set_dual_probe or set_montage."
+)
+_MIDLINE = 0.005  # metres to either side that count as neither hemisphere
+_SCALP_CENTRE = np.array([0.0, 0.016, 0.02])
+
+
+def pick_names(info: mne.Info, names: Sequence[str]) -> mne.Info:
+    rows = [info.ch_names.index(name) for name in names]
+    return mne.pick_info(info, rows, verbose="error")
+
+
+def rows_by_type(info: mne.Info) -> dict[str, np.ndarray]:
+    types = np.array(info.get_channel_types())
+    return {str(kind): np.flatnonzero(types == kind) for kind in dict.fromkeys(types)}
+
+
+def positions(info: mne.Info) -> np.ndarray:
+    """Give (x, y, z) in each sensor's own frame, NaN where it is unknown."""
+    loc = np.array([ch["loc"][:3] for ch in info["chs"]])
+    slots = probe_slots(info)
+    fallback = np.nan if slots is None else probe_locs()[slots, :3]
+    return np.where(is_placed(info)[:, None], loc, fallback)
+
+
+def head_positions(info: mne.Info) -> np.ndarray:
+    loc, meg = positions(info), mne.pick_types(info, meg=True, exclude=())
+    if info["dev_head_t"] is not None and probe_slots(info) is None:
+        loc[meg] = mne.transforms.apply_trans(info["dev_head_t"], loc[meg])
+    return loc
+
+
+def sites(info: mne.Info) -> list[tuple[str, int] | None]:
+    """Parse 10-20 names, unless they only look so (BioSemi's A1 to H32, say)."""
+    types = info.get_channel_types()
+    parsed = [
+        parse_site(name) if kind in ("eeg", "csd") else None
+        for name, kind in zip(info.ch_names, types)
+    ]
+    x = positions(info)[:, 0]
+    contradicted = any(site and site[1] * at < -_MIDLINE for site, at in zip(parsed, x))
+    banked = any(name in ("A3", "B1") for name in info.ch_names)
+    return [None] * len(parsed) if contradicted or banked else parsed
+
+
+def hemispheres(info: mne.Info) -> np.ndarray:
+    """Give -1 for left, 1 for right, and 0 for the midline or the unknown."""
+    slots = probe_slots(info)
+    if slots is not None:
+        return np.where(slots < N_PER_SIDE, -1, 1)
+    x = positions(info)[:, 0]
+    by_position = (x > _MIDLINE).astype(int) - (x < -_MIDLINE)
+    return np.array([s[1] if s else p for s, p in zip(sites(info), by_position)])
+
+
+def project_head(info: mne.Info) -> np.ndarray:
+    """Flatten sensors of one type as seen from above; the head's outline is at 1."""
+    loc = positions(info)
+    if info.get_channel_types()[0] not in ("mag", "grad"):
+        loc = loc - _SCALP_CENTRE
+    from_top = np.arccos(loc[:, 2] / np.linalg.norm(loc, axis=1)) / (np.pi / 2)
+    around = np.arctan2(loc[:, 1], loc[:, 0])
+    return from_top[:, None] * np.c_[np.cos(around), np.sin(around)]
+
+
+def project_disc(loc: np.ndarray, side: int, reference: np.ndarray) -> np.ndarray:
+    """Flatten one probe into the unit disc: front up, its top towards the midline."""
+    centre = reference[:, 1:].mean(axis=0)
+    reach = np.linalg.norm(reference[:, 1:] - centre, axis=1).max() or 1.0
+    front, top = ((loc[:, 1:] - centre) * 0.86 / reach).T
+    return np.c_[-side * top, front]
+
+
+def distinct_points(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Merge sensors that share a place; give the places and each sensor's place."""
+    first = (cdist(points, points) < 1e-4).argmax(axis=1)
+    kept, place = np.unique(first, return_inverse=True)
+    return points[kept], place
+
+
+def _neighbours(points: np.ndarray) -> np.ndarray:
+    places, place = distinct_points(points)
+    distance = cdist(places, places)
+    linked = np.eye(len(places), dtype=bool)
+    try:
+        for triangle in Delaunay(places).simplices:
+            linked[np.ix_(triangle, triangle)] = True
+    except QhullError:  # too few, or in one line
+        linked[:] = True
+    if len(places) > 1:
+        # The triangulation also joins far sensors along the rim.
+        nearest = np.sort(distance, axis=1)[:, 1]
+        linked &= distance <= 2.2 * np.maximum.outer(nearest, nearest)
+    return linked[np.ix_(place, place)]
+
+
+def adjacency(info: mne.Info) -> Any:
+    """Link neighbours, but never across sensor types or the two discs of a probe."""
+    loc = positions(info)
+    placed = np.isfinite(loc[:, 0])
+    if not placed.any():
+        raise ValueError(NO_POSITIONS)
+    linked = np.eye(len(loc), dtype=bool)
+    if probe_slots(info) is not None:
+        for side in np.unique(sides := hemispheres(info)):
+            rows = np.flatnonzero(sides == side)
+            linked[np.ix_(rows, rows)] = _neighbours(loc[rows, 1:])
+    else:
+        for rows in rows_by_type(info).values():
+            if (rows := rows[placed[rows]]).size:
+                flat = project_head(mne.pick_info(info, rows, verbose="error"))
+                linked[np.ix_(rows, rows)] = _neighbours(flat)
+    return sparse.coo_array(linked)

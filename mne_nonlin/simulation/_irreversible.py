@@ -1,0 +1,218 @@
+"""Recordings with irreversibility planted at a known place and time scale."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import fft
+
+from .._checks import (
+    Rng,
+    check_choice,
+    check_int,
+    check_positive,
+    check_real,
+    check_rng,
+)
+from .._utils import Verbose, verbose
+from ..sensors._geometry import hemispheres, positions
+from ..sensors._labels import set_standard_montage
+from ..sensors._probe import make_dual_probe_info
+
+__all__ = ["simulate_cohort", "simulate_dual_probe", "simulate_eeg"]
+
+_CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
+_SCALES = {"fast": 0.015, "slow": 0.05}
+_PERIOD_IN_SCALES = 4.6  # puts the peak of the rate at the scale asked for
+
+
+def _noise(gain: np.ndarray, shape: tuple[int, int], rng: Any) -> np.ndarray:
+    series = fft.irfft(fft.rfft(rng.standard_normal(shape)) * gain, shape[1])
+    return series / series.std(axis=1, keepdims=True)
+
+
+def _profile(info: mne.Info, side: str, gradient: float) -> np.ndarray:
+    """Give the planted strength at each sensor, from 0 to 1."""
+    check_choice(side, "side", ("left", "right", "both"))
+    if abs(check_real(gradient, "gradient")) > 1:
+        raise ValueError(
+            f"gradient must be from -1 (front) to 1 (back), got {gradient}."
+        )
+    y = positions(info)[:, 1]
+    back = 1 - 2 * (y - y.min()) / np.ptp(y)
+    chosen = hemispheres(info) == {"left": -1, "right": 1}.get(side, hemispheres(info))
+    return chosen * (1 + gradient * back) / (1 + abs(gradient))
+
+
+def _simulate(
+    info: mne.Info, duration: float, planted: dict[float, np.ndarray], rng: Rng
+) -> mne.io.RawArray:
+    """Add rhythms to correlated coloured noise; ``planted`` says how much each leans."""
+    generator, sfreq = check_rng(rng), info["sfreq"]
+    n_times = round(check_positive(duration, "duration") * sfreq)
+    if n_times < 16:
+        raise ValueError(
+            f"duration={duration:g} s is too short: give 16 samples or more."
+        )
+    shape, freqs = (info["nchan"], n_times), fft.rfftfreq(n_times, 1 / sfreq)
+    loc = positions(info)
+    mixing = np.exp(-np.linalg.norm(loc[:, None] - loc, axis=2) / 0.015)
+    gain = (freqs > 0) / np.sqrt((1 + freqs / 30) * (1 + (freqs / 45) ** 8))
+    data = (
+        mixing
+        / np.linalg.norm(mixing, axis=1, keepdims=True)
+        @ _noise(gain, shape, generator)
+    )
+    for scale, strength in planted.items():
+        frequency = 1 / (_PERIOD_IN_SCALES * scale)
+        if 4 * frequency > sfreq:
+            raise ValueError(
+                f"scale={scale:g} s is too fast for {sfreq:g} Hz: raise either."
+            )
+        phase = []
+        for _ in range(2):
+            drift = _noise(1 / (1 + (4 * freqs / frequency) ** 2), shape, generator)
+            turns = np.cumsum(frequency * (1 + 0.35 * drift), axis=1) / sfreq
+            phase.append(2 * np.pi * (turns + generator.random((shape[0], 1))))
+        # A harmonic locked to its fundamental makes a sawtooth. A free one has the same
+        # spectrum and is reversible, so power does not give the planted sites away.
+        locked = strength[:, None]
+        harmonic = locked * np.sin(2 * phase[0]) + np.sqrt(1 - locked**2) * np.sin(
+            2 * phase[1]
+        )
+        data += 1.2 * (np.sin(phase[0]) + 0.5 * harmonic)
+    unit = 1e-5 if "eeg" in info else 1e-13
+    info["description"] = "Simulated by mne-nonlin"
+    return mne.io.RawArray(data * unit, info)
+
+
+def _plant(
+    info: mne.Info, scale: Any, side: str, gradient: float, strength: float
+) -> dict:
+    if isinstance(scale, str):
+        check_choice(scale, "scale", _SCALES)
+    if check_positive(strength, "strength", or_zero=True) > 1:
+        raise ValueError(f"strength must be from 0 to 1, got {strength}.")
+    seconds = check_positive(_SCALES.get(scale, scale), "scale")
+    return {seconds: strength * _profile(info, side, gradient)}
+
+
+@verbose
+def simulate_dual_probe(
+    duration: float = 120.0,
+    *,
+    sfreq: float = 231.5,
+    scale: str | float = "slow",
+    side: str = "right",
+    gradient: float = 0.0,
+    strength: float = 1.0,
+    rng: Rng = None,
+    verbose: Verbose = None,
+) -> mne.io.RawArray:
+    """Simulate dual 37-channel MEG with planted irreversibility.
+
+    Parameters
+    ----------
+    {planted}
+    {verbose}
+
+    Returns
+    -------
+    raw : mne.io.Raw
+        The recording, in tesla.
+    """
+    info = make_dual_probe_info(sfreq)
+    return _simulate(info, duration, _plant(info, scale, side, gradient, strength), rng)
+
+
+@verbose
+def simulate_eeg(
+    duration: float = 120.0,
+    *,
+    sfreq: float = 250.0,
+    scale: str | float = "slow",
+    side: str = "right",
+    gradient: float = 0.0,
+    strength: float = 1.0,
+    rng: Rng = None,
+    verbose: Verbose = None,
+) -> mne.io.RawArray:
+    """Simulate 19-channel 10-20 EEG with planted irreversibility.
+
+    Parameters
+    ----------
+    {planted}
+    {verbose}
+
+    Returns
+    -------
+    raw : mne.io.Raw
+        The recording, in volts.
+    """
+    info = set_standard_montage(
+        mne.create_info(_CAP, check_positive(sfreq, "sfreq"), "eeg")
+    )
+    return _simulate(info, duration, _plant(info, scale, side, gradient, strength), rng)
+
+
+@verbose
+def simulate_cohort(
+    n_patients: int = 10,
+    n_controls: int = 9,
+    *,
+    n_dropouts: int = 3,
+    duration: float = 60.0,
+    rng: Rng = None,
+    verbose: Verbose = None,
+) -> tuple[list[mne.io.RawArray], Any]:
+    """Simulate a dual-probe study with two groups, two visits and drop-outs.
+
+    Patients are irreversible near 15 ms, evenly over the sensors. Controls are so up
+    to 60 ms, more at the back and, at slow scales, more on the right. People differ
+    in strength, and visits do not. This imitates a published finding; it is no
+    evidence for it.
+
+    Parameters
+    ----------
+    n_patients, n_controls : int
+        The sizes of the groups.
+    n_dropouts : int
+        How many patients miss the second visit.
+    duration : float
+        The length of each recording, in seconds. All are held in memory.
+    rng : int | numpy.random.Generator | None
+        The seed.
+    {verbose}
+
+    Returns
+    -------
+    raws : list of mne.io.Raw
+        The recordings.
+    metadata : pandas.DataFrame
+        A row for each: ``subject``, ``group``, ``visit``, and the 0 or 1 predictors
+        ``retest`` (a control's second visit) and ``treated`` (a patient's).
+    """
+    import pandas as pd
+
+    n_patients = check_int(n_patients, "n_patients", 1)
+    n_people = n_patients + check_int(n_controls, "n_controls", 1)
+    n_dropouts = check_int(n_dropouts, "n_dropouts", 0, n_patients)
+    generator, info = check_rng(rng), make_dual_probe_info()
+    back, right = _profile(info, "both", 0.4), _profile(info, "right", 0.0)
+    even = np.ones(info["nchan"])
+    maps = {
+        "patient": {0.015: even, 0.05: 0 * even},
+        "control": {0.015: 0.5 * back, 0.05: back * (0.7 + 0.3 * right)},
+    }
+    raws, rows = [], []
+    for person in range(n_people):
+        group = "patient" if person < n_patients else "control"
+        own = generator.uniform(0.8, 1.0)
+        for visit in (1,) if person < n_dropouts else (1, 2):
+            planted = {scale: own * strength for scale, strength in maps[group].items()}
+            raws.append(_simulate(info, duration, planted, generator))
+            again = [int(visit == 2 and group == g) for g in ("control", "patient")]
+            rows.append([f"sub-{person + 1:02d}", group, visit, *again])
+    return raws, pd.DataFrame(
+        rows, columns=["subject", "group", "visit", "retest", "treated"]
+    )

@@ -1,0 +1,1 @@
+"""Drawing of an Info and labelled arrays. Nothing here computes a measure."""

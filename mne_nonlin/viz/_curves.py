@@ -1,0 +1,167 @@
+"""Values against a delay, a horizon or a list of labels."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+
+from ..sensors._geometry import hemispheres as find_sides
+from ..sensors._geometry import pick_names
+from . import _figure as figure
+
+CURVE_DIMS = ("delay", "horizon", "time_scale")
+
+
+def _channel_sets(info: mne.Info, values: Any, hemispheres: bool) -> dict[str, Any]:
+    if not hemispheres or "channel" not in values.dims:
+        return {"": slice(None)}
+    sides = find_sides(pick_names(info, values["channel"].values))
+    sets = {n: sides == s for n, s in (("left", -1), ("right", 1)) if s in sides}
+    if not sets:
+        raise ValueError(
+            "No channel has a known hemisphere: that takes 10-20 names or positions."
+        )
+    return sets
+
+
+def _pool(values: Any, rows: Any) -> Any:
+    return (
+        values.isel(channel=rows).mean("channel")
+        if "channel" in values.dims
+        else values
+    )
+
+
+def plot_curves(
+    info: mne.Info,
+    values: Any,
+    *,
+    references: dict[str, Any] | None = None,
+    hemispheres: bool = False,
+    normalize: bool = False,
+    by: Any = None,
+    axes: Any = None,
+    show: bool = True,
+) -> Any:
+    """Draw each channel, or means with their reference levels, against time."""
+    dim = next(dim for dim in CURVE_DIMS if dim in values.dims)
+    x = 1e3 * values[dim].values
+    fig, grid = figure.make_axes(axes, 1, 1, (6.0, 3.6))
+    ax, marker = grid[0, 0], "o" if x.size == 1 else None
+    stacked = "recording" in values.dims
+    groups = figure.split_groups(values, by)
+    levels = {k: figure.split_groups(v, by) for k, v in (references or {}).items()}
+    sets = _channel_sets(info, values, hemispheres)
+    if not (stacked or hemispheres or normalize) and values.sizes.get("channel", 1) > 1:
+        few = values.sizes["channel"] <= 8
+        for k, name in enumerate(values["channel"].values):
+            label = figure.plain(name) if few else "each channel" if k == 0 else None
+            style = {"color": f"C{k}"} if few else {"color": "#6baed6", "alpha": 0.6}
+            ax.plot(x, values.isel(channel=k), lw=0.8, label=label, **style)
+    for g, (group, part) in enumerate(groups):
+        for s, (side, rows) in enumerate(sets.items()):
+            curve = _pool(part, rows)
+            colour = figure.SIDE_COLOURS.get(side, "k") if by is None else f"C{g}"
+            label = ", ".join(filter(None, (group, side))) or "mean"
+            if values.sizes.get("channel") == 1 and label == "mean":
+                label = figure.plain(values["channel"].values[0])
+            error = 0 * curve
+            if stacked:
+                label += f" (n = {curve.sizes['recording']}, ± SEM)"
+                curve, error = figure.mean_and_error(curve)
+            top = float(curve.max()) if normalize else 1.0
+            dashes = "-." if s and by is not None else "-"
+            ax.plot(
+                x, curve / top, dashes, color=colour, lw=2, marker=marker, label=label
+            )
+            if stacked:
+                band = (curve - error) / top, (curve + error) / top
+                ax.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0)
+            for (name, parts), dashes in zip(levels.items(), ("--", ":")):
+                level = figure.mean_of_recordings(_pool(parts[g][1], rows)) / top
+                shown = name if g == s == 0 else None
+                ax.plot(
+                    x, level, dashes, color=colour, lw=1.1, marker=marker, label=shown
+                )
+    name = values.attrs.get("long_name", values.name)
+    ax.set_ylabel(f"{name} / maximum" if normalize else figure.value_label(values))
+    ax.set_xlabel(f"{dim.replace('_', ' ').capitalize()} (ms)")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, fontsize="small")
+    return figure.finish(fig, show)
+
+
+def plot_points(values: Any, by: Any, axes: Any, show: bool) -> Any:
+    """Draw a point for each channel or label, and a colour for each series."""
+    dims = [dim for dim in values.dims if dim != "recording"]
+    if not dims:
+        values, dims = values.expand_dims(quantity=[""]), ["quantity"]
+    dim = "channel" if "channel" in dims else dims[0]
+    series = [
+        (", ".join(filter(None, (group, title))), part.isel(where))
+        for group, part in figure.split_groups(values, by)
+        for title, where in figure.list_panels(values, (dim,))
+    ]
+    n = values.sizes[dim]
+    fig, grid = figure.make_axes(axes, 1, 1, (float(np.clip(0.16 * n, 5, 12)), 3.4))
+    ax, stacked = grid[0, 0], "recording" in values.dims
+    for k, (label, part) in enumerate(series):
+        x = np.arange(n) + 0.5 * ((k + 0.5) / len(series) - 0.5)
+        mean, error = figure.mean_and_error(part) if stacked else (part, None)
+        ax.errorbar(x, mean.astype(float), error, fmt="o", markersize=4, label=label)
+    step = -(-n // 80)
+    names = [figure.plain(name) for name in values[dim].values[::step]]
+    ax.set_xticks(
+        range(0, n, step), names, rotation=90 if n > 9 else 0, fontsize="small"
+    )
+    ax.set(xlim=(-0.6, n - 0.4), xlabel=dim.capitalize() if dim != "quantity" else "")
+    ax.set_ylabel(figure.value_label(values) + (", mean ± SEM" if stacked else ""))
+    if ax.get_ylim()[0] < 0 < ax.get_ylim()[1]:
+        ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
+    if len(series) > 1:
+        ax.legend(
+            frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1)
+        )
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)
+
+
+def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
+    """Draw source-by-target matrices on one colour scale."""
+    cells = [
+        (
+            ", ".join(filter(None, (group, title))),
+            figure.mean_of_recordings(part.isel(where)),
+        )
+        for group, part in figure.split_groups(values, by)
+        for title, where in figure.list_panels(values, ("source", "target"), 3)
+    ]
+    fig, grid = figure.wrap_axes(axes, len(cells), 3, (3.6, 3.6))
+    vlim, cmap = figure.colour_scale([cell.values for _, cell in cells])
+    for ax, (title, cell) in zip(grid, cells):
+        matrix = cell.transpose("source", "target").values.astype(float)
+        ax.imshow(matrix, cmap=cmap, norm=plt.Normalize(*vlim), interpolation="nearest")
+        for axis, dim, turn in ((ax.xaxis, "target", 90), (ax.yaxis, "source", 0)):
+            step = -(-cell.sizes[dim] // 24)
+            names = [figure.plain(name) for name in cell[dim].values[::step]]
+            axis.set_ticks(
+                range(0, cell.sizes[dim], step), names, size=7, rotation=turn
+            )
+        ax.set(title=title, xlabel="Target", ylabel="Source")
+    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    return figure.finish(fig, show)
+
+
+def plot_values(
+    info: mne.Info, values: Any, hemispheres: bool, by: Any, axes: Any, show: bool
+) -> Any:
+    """Choose the plot that suits the dimensions."""
+    if "source" in values.dims:
+        return plot_matrices(values, by, axes, show)
+    others = set(values.dims) - {"channel", "recording"}
+    if len(others) == 1 and others <= set(CURVE_DIMS):
+        return plot_curves(
+            info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
+        )
+    return plot_points(values, by, axes, show)

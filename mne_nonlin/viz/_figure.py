@@ -1,0 +1,150 @@
+"""What every figure shares: axes, labels, groups and colour scales."""
+
+from itertools import product
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from .._checks import join_names
+
+TIME_DIMS = ("delay", "horizon")
+SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
+
+
+def plain(text: Any) -> str:
+    """Keep users' text from being read as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def value_label(values: Any) -> str:
+    name, units = values.attrs.get("long_name", values.name), values.attrs.get("units")
+    return plain(f"{name} ({units})" if units else name)
+
+
+def make_axes(
+    axes: Any, n_rows: int, n_cols: int, size: tuple[float, float], **options: Any
+) -> tuple[Any, np.ndarray]:
+    """Give the figure and a grid of axes, new or the user's."""
+    if axes is None:
+        figsize = (size[0] * n_cols + 1.0, size[1] * n_rows + 0.4)
+        return plt.subplots(
+            n_rows,
+            n_cols,
+            figsize=figsize,
+            squeeze=False,
+            layout="constrained",
+            **options,
+        )
+    grid = np.array(axes, object).ravel()
+    if not all(isinstance(ax, plt.Axes) for ax in grid):
+        raise TypeError(f"axes must be Matplotlib axes, got {axes!r}.")
+    if grid.size != n_rows * n_cols:
+        raise ValueError(f"This plot needs {n_rows * n_cols} axes, got {grid.size}.")
+    return grid[0].figure, grid.reshape(n_rows, n_cols)
+
+
+def wrap_axes(
+    axes: Any, n: int, most: int, size: tuple[float, float], **options: Any
+) -> tuple[Any, np.ndarray]:
+    """Give n axes in rows of ``most`` at most."""
+    n_rows = 1 if axes is not None else -(-n // most)
+    fig, grid = make_axes(axes, n_rows, -(-n // n_rows), size, **options)
+    for spare in grid.ravel()[n:]:
+        spare.remove()
+    return fig, grid.ravel()[:n]
+
+
+def finish(fig: Any, show: bool) -> Any:
+    if show and plt.get_backend().lower() != "agg":
+        plt.show()
+    return fig
+
+
+def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
+    """Split stacked values by metadata columns into (label, values)."""
+    if by is None:
+        return [("", values)]
+    columns = [c for c, v in values.coords.items() if v.dims == ("recording",)]
+    names = [by] if isinstance(by, str) else list(by)
+    if not set(names) <= set(columns):
+        raise ValueError(
+            f"by={by!r} must name metadata columns of a stacked result; this one has "
+            f"{join_names(columns) or 'none'}."
+        )
+    keys = list(zip(*(values[name].values.tolist() for name in names)))
+    groups = []
+    for key in sorted(set(keys)):
+        words = [v if isinstance(v, str) else f"{n} {v}" for n, v in zip(names, key)]
+        rows = [k == key for k in keys]
+        groups.append((plain(", ".join(words)), values.isel(recording=rows)))
+    return groups
+
+
+def mean_of_recordings(values: Any) -> Any:
+    stacked = "recording" in values.dims
+    return values.mean("recording", keep_attrs=True) if stacked else values
+
+
+def mean_and_error(values: Any) -> tuple[Any, Any]:
+    """Give the mean over recordings and its standard error, NaN for one alone."""
+    mean, n = values.mean("recording"), values.count("recording")
+    squares = ((values - mean) ** 2).sum("recording")
+    return mean, np.sqrt(squares / (n * (n - 1)).where(n > 1))
+
+
+def list_panels(
+    values: Any, kept: tuple[str, ...], most_times: int = 5
+) -> list[tuple[str, dict[str, int]]]:
+    """List (title, indices) over the dimensions that one panel does not show."""
+    choices = []
+    for dim in values.dims:
+        if dim not in (*kept, "recording"):
+            labels = values[dim].values
+            rows: Any = range(labels.size)
+            if labels.dtype.kind in "fi":
+                rows = np.unique(np.linspace(0, labels.size - 1, most_times).round())
+            choices.append([(dim, int(k), _name(dim, labels[int(k)])) for k in rows])
+    return [
+        (", ".join(name for *_, name in choice), {dim: k for dim, k, _ in choice})
+        for choice in product(*choices)
+    ]
+
+
+def _name(dim: str, label: Any) -> str:
+    if dim in TIME_DIMS:
+        return f"{dim} {1e3 * label:.4g} ms"
+    return plain(label if isinstance(label, str) else f"{dim} {label:g}")
+
+
+def colour_scale(
+    shown: list[np.ndarray],
+    vlim: Any = (None, None),
+    cmap: Any = None,
+    signed: bool = False,
+) -> tuple[tuple[float, float], Any]:
+    """Give one range and colour map for all panels, centred on zero if signed."""
+    pooled = np.concatenate([np.ravel(values) for values in shown]).astype(float)
+    pooled = pooled[np.isfinite(pooled)]
+    low, high = (pooled.min(), pooled.max()) if pooled.size else (0.0, 1.0)
+    if signed := signed or low < 0:
+        high = max(abs(low), abs(high))
+        low = -high
+    if low == high:
+        low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+    limits = (low if vlim[0] is None else vlim[0], high if vlim[1] is None else vlim[1])
+    return limits, cmap or ("RdBu_r" if signed else "viridis")
+
+
+def add_colourbar(fig: Any, axes: Any, vlim: Any, cmap: Any, label: str) -> Any:
+    colours = plt.cm.ScalarMappable(plt.Normalize(*vlim), cmap)
+    return fig.colorbar(colours, ax=list(np.ravel(axes)), label=label, shrink=0.8)
+
+
+def add_note(fig: Any, axes: Any, text: str, own_figure: bool) -> None:
+    """Explain the marks, under the figure or, in the user's, under the first axes."""
+    if own_figure:
+        fig.supxlabel(text, fontsize="small")
+    else:
+        ax = np.ravel(axes)[0]
+        ax.text(0, -0.05, text, size="x-small", va="top", transform=ax.transAxes)

@@ -1,0 +1,38 @@
+"""Power spectra."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..sensors._geometry import rows_by_type
+from . import _figure as figure
+
+_UNITS = {"eeg": (1e6, "µV"), "mag": (1e15, "fT"), "grad": (1e13, "(fT/cm)")}
+_HIGHEST = 80.0  # Hz
+
+
+def display_unit(ch_type: str) -> tuple[float, str]:
+    return _UNITS.get(ch_type, (1.0, "SI unit"))
+
+
+def plot_spectra(
+    info: mne.Info, freqs: np.ndarray, density: np.ndarray, show: bool
+) -> Any:
+    by_type = rows_by_type(info)
+    fig, grid = figure.make_axes(None, len(by_type), 1, (6.0, 3.0))
+    shown = (freqs > 0) & (freqs <= _HIGHEST)
+    for ax, (kind, rows) in zip(grid.ravel(), by_type.items()):
+        factor, unit = display_unit(kind)
+        power = density[rows][:, shown] * factor**2
+        power = power[np.isfinite(power).all(axis=1)]
+        if power.size:
+            ax.semilogy(
+                freqs[shown], power.T, color="#6baed6", alpha=0.6, linewidth=0.8
+            )
+            ax.semilogy(freqs[shown], power.mean(axis=0), "k", label=f"mean of {kind}")
+            ax.set_ylim(max(power.min(), power.max() * 1e-7), 2 * power.max())
+            ax.legend(frameon=False)
+        ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)

@@ -1,0 +1,31 @@
+"""Side-by-side timing. Import this first: it pins every library to one thread."""
+
+import os
+import time
+
+for variable in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+    os.environ[f"{variable}_NUM_THREADS"] = "1"
+os.environ["MNE_LOGGING_LEVEL"] = "error"
+
+
+def best_time(function, repeats=3):
+    """Give the best of some runs, after one that compiles."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def compare(label, ours, theirs, target=None):
+    verdict = (
+        ""
+        if target is None
+        else f" (target {target}: {'met' if theirs / ours >= target else 'MISSED'})"
+    )
+    print(
+        f"{label}: {ours:.4g} s against {theirs:.4g} s, ratio "
+        f"{theirs / ours:.3g}{verdict}",
+        flush=True,
+    )

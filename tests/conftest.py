@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import mne
+import pytest
+from hypothesis import settings
+
+import mne_nonlin as nl
+
+matplotlib.use("agg")
+mne.set_log_level("warning")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=25, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    folder = os.environ.get("MNE_NONLIN_TEST_DATA")
+    if not folder:
+        pytest.skip("MNE_NONLIN_TEST_DATA does not name a folder of real recordings")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def read_rest(data_dir):
+    def read(subject):
+        path = data_dir / "eegmat" / f"Subject{subject:02d}_1.edf"
+        return nl.set_standard_montage(mne.io.read_raw(path, preload=True))
+
+    return read
