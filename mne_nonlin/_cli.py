@@ -1,0 +1,128 @@
+"""The ``mne-nonlin`` command."""
+
+import argparse
+import ast
+import sys
+from pathlib import Path
+from typing import Any, NoReturn
+
+from . import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
+    add = parser.add_argument
+    add(
+        "--analysis",
+        action="append",
+        choices=names,
+        metavar="NAME",
+        help=f"may be repeated: {', '.join(names)} (default: {names[0]})",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="[ANALYSIS.]NAME=VALUE",
+        help="a parameter of the compute function, such as dim=3; may be repeated",
+    )
+    add(
+        "--lowpass",
+        type=lambda text: 0.0 if text.lower() == "none" else float(text),
+        default=45.0,
+        metavar="HZ",
+        help="the zero-phase low-pass; 0 for none (default: 45)",
+    )
+    add("--seed", type=int, default=0, help="the random seed (default: 0)")
+    add("--n-jobs", type=int, default=1, metavar="N", help="cores to use; -1 for all")
+
+
+def _make_parser(names: list[str]) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="mne-nonlin", description="Nonlinear analysis of MEG and EEG."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    report = commands.add_parser("report", help="analyse one recording into a page")
+    report.set_defaults(run=_report)
+    report.add_argument(
+        "file", nargs="?", type=Path, help="Raw or Epochs (default: simulated data)"
+    )
+    report.add_argument(
+        "--out",
+        type=Path,
+        default=Path("report.html"),
+        help="the page; results are saved beside it (default: report.html)",
+    )
+    report.add_argument(
+        "--overwrite", action="store_true", help="replace existing files"
+    )
+    _add_shared_options(report, names)
+    return parser
+
+
+def _read_settings(args: argparse.Namespace, table: dict[str, Any]) -> dict[str, dict]:
+    analyses: dict[str, dict] = {name: {} for name in args.analysis or list(table)[:1]}
+    for setting in args.set:
+        key, equals, text = setting.partition("=")
+        owner, _, name = key.strip().rpartition(".")
+        takers = [
+            a for a in analyses if owner in ("", a) and name in table[a].parameters
+        ]
+        if not equals or not takers:
+            known = sorted(f"{a}.{p}" for a in analyses for p in table[a].parameters)
+            raise ValueError(
+                f"--set {setting}: give NAME=VALUE for one of {', '.join(known)}."
+            )
+        words = {"none": None, "true": True, "false": False}
+        try:
+            value = ast.literal_eval(text.strip())
+        except (ValueError, SyntaxError):
+            value = text.split(",") if "," in text else words.get(text.lower(), text)
+        for taker in takers:
+            analyses[taker][name] = value
+    return analyses
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"mne-nonlin: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
+    from .report._single import write_report
+
+    options = {
+        key: vars(args)[key] for key in ("lowpass", "seed", "n_jobs", "overwrite")
+    }
+    written, warnings = write_report(args.file, args.out, analyses, **options)
+    for message in warnings:
+        _say("warning", message)
+    if args.file is None:
+        print("No file was given, so the data are simulated.")
+    print("Wrote", ", ".join(map(str, written)))
+    return 0
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the command, and give its exit status."""
+    import matplotlib
+    import mne
+
+    matplotlib.use("agg")
+    from ._registry import ANALYSES
+
+    args = _make_parser(list(ANALYSES)).parse_args(argv)
+    try:
+        with mne.use_log_level("warning"):
+            return args.run(args, _read_settings(args, ANALYSES))
+    except KeyboardInterrupt:
+        _say("error", "Interrupted.")
+        return 130
+    except Exception as error:
+        expected = isinstance(error, ValueError | TypeError | OSError | ImportError)
+        _say("error", error if expected else f"{type(error).__name__}: {error}")
+        return 1

@@ -1,0 +1,84 @@
+"""The one table from which the command, the reports and cohorts learn the analyses."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ._checks import check_choice, join_names
+from .analyses._irreversibility import Irreversibility, compute_irreversibility
+from .analyses._linear import compute_autocorrelation, compute_band_power
+from .analyses._permutation_entropy import compute_permutation_entropy
+from .report import _sections as sections
+from .result._base import Result
+from .simulation._irreversible import simulate_dual_probe
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How to run one analysis, show it, and reduce it for a group comparison."""
+
+    title: str
+    compute: Callable[..., Result]
+    show: Callable[..., None] = sections.show_values
+    details: Callable[..., None] | None = None  # shown after the spectra
+    summarise: Callable[[Any], Result] = Result.average
+    compared: tuple[str, ...] | None = None  # None: every variable of the summary
+    simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
+
+    @property
+    def parameters(self) -> set[str]:
+        """Name what users may set."""
+        found = set(inspect.signature(self.compute).parameters)
+        return found - {"inst", "rng", "n_jobs", "verbose"}
+
+    def run(
+        self, inst: Any, params: dict[str, Any], rng: Any, n_jobs: int | None
+    ) -> Result:
+        """Compute, passing the seed and threads where they are taken."""
+        taken = inspect.signature(self.compute).parameters
+        shared = {k: v for k, v in (("rng", rng), ("n_jobs", n_jobs)) if k in taken}
+        return self.compute(inst, **params, **shared)
+
+
+ANALYSES = {
+    "irreversibility": Analysis(
+        "Irreversibility",
+        compute_irreversibility,
+        sections.show_irreversibility,
+        sections.show_rate_curves,
+        Irreversibility.average_scales,
+        ("excess", "rate"),
+    ),
+    "permutation_entropy": Analysis(
+        "Permutation entropy",
+        compute_permutation_entropy,
+        partial(sections.show_values, variables=["entropy"]),
+    ),
+    "autocorrelation": Analysis(
+        "Autocorrelation", compute_autocorrelation, sections.show_curves
+    ),
+    "band_power": Analysis("Band power", compute_band_power),
+}
+
+
+def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
+    """Turn a name, a list of names, or names with parameters into the last."""
+    if isinstance(analyses, str):
+        analyses = [analyses]
+    if not isinstance(analyses, list | tuple | dict):
+        raise TypeError(f"analyses must be a name, a list or a dict, got {analyses!r}.")
+    if not analyses:
+        raise ValueError(f"analyses is empty: choose from {join_names(ANALYSES)}.")
+    resolved = {}
+    for name in analyses:
+        check_choice(name, "analysis", ANALYSES)
+        params = dict(analyses[name] or {}) if isinstance(analyses, dict) else {}
+        if unknown := set(params) - (known := ANALYSES[name].parameters):
+            raise ValueError(
+                f"{name} has no parameter {join_names(sorted(unknown))}: choose from "
+                f"{join_names(sorted(known))}."
+            )
+        resolved[name] = params
+    return resolved

@@ -1,0 +1,1 @@
+"""HTML pages, and the steps from a file to the results on them."""

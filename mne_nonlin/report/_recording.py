@@ -1,0 +1,91 @@
+"""From a file to a recording that is ready for analysis."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._checks import check_positive
+from ..segments._objects import low_pass
+from ..sensors._labels import is_placed, set_standard_montage
+
+LOWPASS = 45.0
+_RECORDING = threading.RLock()  # Python's warning filters are shared by all threads
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather the distinct warnings about the data, filling the list on exit."""
+    messages: list[str] = []
+    with _RECORDING, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        with mne.use_log_level(min(mne.utils.logger.level, 30)):
+            yield messages
+    relevant = [w for w in caught if issubclass(w.category, RuntimeWarning)]
+    messages += dict.fromkeys(str(w.message) for w in relevant)
+
+
+def _load(path: Path) -> Any:
+    name = path.name.lower()
+    readers = [lambda: mne.io.read_raw(path, preload=True)]
+    if name.endswith((".fif", ".fif.gz")):
+        readers.append(lambda: mne.read_epochs(path))
+    elif name.endswith(".set"):
+        readers.append(lambda: mne.read_epochs_eeglab(path))
+    if "epo.fif" in name:
+        readers.reverse()
+    errors = []
+    for reader in readers:
+        try:
+            with collect_warnings() as messages:
+                inst = reader()
+            return inst, messages
+        except Exception as error:  # readers raise all sorts on damaged files
+            errors.append(error)
+    raise ValueError(
+        f"Cannot read {path}: it is truncated, damaged or not a recording "
+        f"({type(errors[0]).__name__}: {errors[0]})."
+    ) from errors[0]
+
+
+def _is_cut_short(path: Path, message: str) -> bool:
+    """Tell whether a reader's warning means that it read only part of the file."""
+    if "does not match the file size" in message:
+        with path.open("rb") as file:  # EDF allows -1 records for "unknown"
+            return file.read(244)[236:].strip() != b"-1"
+    return "Invalid tag" in message
+
+
+def read_recording(path: Path) -> Any:
+    """Load a Raw or Epochs, with a standard montage where EEG has no positions."""
+    if not path.exists():
+        raise FileNotFoundError(f"There is no file {path}.")
+    inst, messages = _load(path)
+    for message in messages:
+        if _is_cut_short(path, message):
+            raise ValueError(
+                f"{path} is truncated or damaged: copy it again. ({message})"
+            )
+        if "naming conventions" not in message:
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+    eeg = mne.pick_types(inst.info, eeg=True, exclude=())
+    if eeg.size and not is_placed(inst.info)[eeg].any():
+        set_standard_montage(inst)
+    return inst
+
+
+def apply_lowpass(inst: Any, cutoff: float | None) -> str:
+    """Filter in place where the sampling rate allows, and say what was done."""
+    if not cutoff:
+        return "none"
+    if check_positive(cutoff, "lowpass") >= (sfreq := inst.info["sfreq"]) / 2:
+        return (
+            f"skipped: {cutoff:g} Hz is not below half the sampling rate of {sfreq:g} "
+            "Hz"
+        )
+    low_pass(inst, cutoff)
+    return f"{cutoff:g} Hz, 8th-order Butterworth, zero-phase"
