@@ -38,8 +38,10 @@ def test_counts_equal_naive(dim, seed, n_vectors, lag, levels, n_blocks):
     )
 
 
-def test_counts_of_a_series_longer_than_a_tile():
-    x = np.round(5 * coloured(40_000))
+@pytest.mark.parametrize("kind", ["continuous", "tied", "tied in single precision"])
+def test_counts_of_a_series_longer_than_a_tile(kind):
+    x = coloured(20_000)
+    x = {"continuous": x, "tied": np.round(5 * x)}.get(kind, 1 + 1e-7 * x)
     forward, backward = core.ordinal_counts(x, 4, 7)
     assert_array_equal(forward[0, 0], naive.counts(x, 4, 7))
     assert_array_equal(backward[0, 0], naive.counts(x[::-1], 4, 7))

@@ -111,5 +111,6 @@ def test_stacking_matches_names_and_refuses_other_parameters(result):
 
 
 def test_import_is_lazy():
-    code = "import sys, mne_nonlin; print({'numba', 'xarray', 'pandas', 'matplotlib'} & {*sys.modules})"
+    heavy = "{'numba', 'xarray', 'pandas', 'matplotlib'}"
+    code = f"import sys, mne_nonlin; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"set()"

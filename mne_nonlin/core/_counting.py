@@ -22,6 +22,10 @@ def _compare(x: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     n_words = x.size // 64 + 2
     planes = np.empty((2, shifts.size, n_words), np.uint64)
     tied = np.zeros(shifts.size, np.bool_)
+    # Single precision compares twice as fast, and is right wherever it sees no tie.
+    rough = np.empty(x.size, np.float32)
+    for t in range(x.size):
+        rough[t] = x[t]
     for first in range(0, n_words, 32):
         last = min(first + 32, n_words)
         for s in range(shifts.size):
@@ -29,7 +33,13 @@ def _compare(x: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]
             n_pairs = max(x.size - shift, 0)
             whole = max(min(last, n_pairs // 64), first)
             ties = np.uint64(0)
+            exact = tied[s]
             for w in range(first, whole):
+                if not exact:
+                    above = greater_bits(rough, 64 * w, rough, 64 * w + shift)
+                    if above == ~greater_bits(rough, 64 * w + shift, rough, 64 * w):
+                        planes[0, s, w] = planes[1, s, w] = above
+                        continue
                 above = greater_bits(x, 64 * w, x, 64 * w + shift)
                 not_below = ~greater_bits(x, 64 * w + shift, x, 64 * w)
                 planes[0, s, w], planes[1, s, w] = above, not_below

@@ -3,7 +3,41 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._jit import kernel
+
 __all__ = ["block_null", "pattern_divergence", "scale_weights"]
+
+
+@kernel
+def _prepare_terms(
+    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray
+) -> np.ndarray:
+    """Give each term's ratio, and overwrite ``moved`` with its weight."""
+    ratios = np.empty_like(moved)
+    for row in range(moved.shape[0]):
+        for draw in range(moved.shape[1]):
+            weights, ratio = moved[row, draw], ratios[row, draw]
+            n_p = n_q = 0  # integers, which may be summed in any order
+            for k in range(weights.size):
+                seen = 1.0 if forward[row, k] + backward[row, k] > 0 else 0.0
+                p = max(forward[row, k] + weights[k], seen)
+                q = max(backward[row, k] - weights[k], seen)
+                weights[k], ratio[k] = p, max(p, 1.0) / max(q, 1.0)
+                n_p += int(p)
+                n_q += int(q)
+            share, balance = (1 / n_p, n_q / n_p) if n_p else (np.nan, np.nan)
+            for k in range(weights.size):
+                weights[k] *= share
+                ratio[k] *= balance
+    return ratios
+
+
+def _divergences(
+    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray
+) -> np.ndarray:
+    ratios = _prepare_terms(forward, backward, moved)
+    # NumPy's logarithm is vectorised, and Numba's is not.
+    return np.maximum(np.einsum("rdk,rdk->rd", moved, np.log(ratios, out=ratios)), 0.0)
 
 
 def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
@@ -25,16 +59,11 @@ def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
     p, q = np.asarray(forward, float), np.asarray(backward, float)
     if p.shape != q.shape:
         raise ValueError(f"The counts differ in shape: {p.shape} and {q.shape}.")
-    with np.errstate(invalid="ignore", divide="ignore"):
-        if p.all() and q.all():
-            ratio = p / q
-        else:
-            seen = p + q > 0
-            p, q = np.maximum(p, seen), np.maximum(q, seen)
-            ratio = np.where(seen, p / q, 1.0)
-        n_p, n_q = np.einsum("...k->...", p), np.einsum("...k->...", q)
-        weighted = np.einsum("...k,...k->...", p, np.log(ratio, out=ratio))
-        return np.maximum(weighted / n_p + np.log(n_q / n_p), 0.0)
+    if (p % 1).any() or (q % 1).any() or (p < 0).any() or (q < 0).any():
+        raise ValueError("forward and backward must be counts, not probabilities.")
+    shape = p.shape[:-1]
+    p, q = (np.array(c, order="C").reshape(-1, c.shape[-1]) for c in (p, q))
+    return _divergences(p, q, np.zeros((len(p), 1, p.shape[1]))).reshape(shape)
 
 
 def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.ndarray:
@@ -57,14 +86,11 @@ def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.
     p = np.asarray(forward, float).reshape(-1, *shape[-2:])
     q = np.asarray(backward, float).reshape(p.shape)
     draws = np.empty((len(p), len(chosen)))
-    step = max(1, 2**15 // (len(chosen) * shape[-1]))  # a cache-sized batch
+    step = max(1, 2**17 // (len(chosen) * shape[-1]))  # a cache-sized batch
     for first in range(0, len(p), step):
         rows = slice(first, first + step)
         moved = chosen @ (q[rows] - p[rows])
-        draws[rows] = pattern_divergence(
-            p[rows].sum(axis=1, keepdims=True) + moved,
-            q[rows].sum(axis=1, keepdims=True) - moved,
-        )
+        draws[rows] = _divergences(p[rows].sum(axis=1), q[rows].sum(axis=1), moved)
     return draws.T.reshape(len(chosen), *shape[:-2])
 
 

@@ -43,16 +43,16 @@ def _llvm_popcount(typing_context: Any, word: Any) -> Any:
 @intrinsic
 def _llvm_greater_bits(typing_context: Any, x: Any, i: Any, y: Any, j: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = ir.VectorType(ir.DoubleType(), 64)
+        lanes = ir.VectorType(context.get_data_type(x.dtype), 64)
         vectors = []
         for k in (0, 2):
             array = context.make_array(signature.args[k])(context, builder, args[k])
             start = builder.gep(array.data, [args[k + 1]])
             pointer = builder.bitcast(start, lanes.as_pointer())
-            vectors.append(builder.load(pointer, align=8, typ=lanes))
+            vectors.append(builder.load(pointer, align=4, typ=lanes))
         return builder.bitcast(builder.fcmp_ordered(">", *vectors), ir.IntType(64))
 
-    if any(a.dtype != types.float64 or a.layout != "C" for a in (x, y)):
+    if x.dtype != y.dtype or x.layout != "C" or y.layout != "C":
         return None
     return types.uint64(x, types.intp, y, types.intp), generate
 

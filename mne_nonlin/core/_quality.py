@@ -23,10 +23,10 @@ def scan(data: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     n_flat = np.zeros(len(data), np.int64)
     for row in range(len(data)):
         x = data[row]
-        broken = False
-        for t in range(x.size):
-            broken |= not abs(x[t]) < np.inf
-        finite[row] = not broken
+        bits, largest = x.view(np.int64), 0
+        for t in range(x.size):  # as integers, magnitudes compare in vector registers
+            largest = max(largest, bits[t] & 0x7FFFFFFFFFFFFFFF)
+        finite[row] = largest < 0x7FF0000000000000
         tolerance = _ROUNDING * np.abs(x[::window]).max()
         n_windows = max(x.size // window, 1)
         for w in range(n_windows):

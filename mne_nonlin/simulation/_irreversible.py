@@ -47,7 +47,7 @@ def _profile(info: mne.Info, side: str, gradient: float) -> np.ndarray:
 def _simulate(
     info: mne.Info, duration: float, planted: dict[float, np.ndarray], rng: Rng
 ) -> mne.io.RawArray:
-    """Add rhythms to correlated coloured noise; ``planted`` says how much each leans."""
+    """Add rhythms to coloured noise; ``planted`` says how much each leans."""
     generator, sfreq = check_rng(rng), info["sfreq"]
     n_times = round(check_positive(duration, "duration") * sfreq)
     if n_times < 16:

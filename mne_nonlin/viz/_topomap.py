@@ -38,6 +38,7 @@ def _paint(
         outlines=None,
         sphere=(0.0, 0.0, 0.0, radius),
         extrapolate="head" if covered else "local",
+        image_interp="linear" if half else "cubic",  # few pairs: cubic overshoots
         res=96,
         axes=ax,
         show=False,

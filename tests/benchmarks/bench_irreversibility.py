@@ -22,7 +22,8 @@ raw = mne.io.read_raw(sys.argv[1])
 nl.compute_irreversibility(raw.copy().crop(0, 10))
 start = time.perf_counter()
 nl.compute_irreversibility(raw, delays={DELAYS})
-print(time.perf_counter() - start, open('/proc/self/status').read().split('VmHWM:')[1].split()[0])
+print(time.perf_counter() - start)
+print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])
 """
 IMPORT = (
     "import mne, time; t = time.perf_counter(); import mne_nonlin; "
