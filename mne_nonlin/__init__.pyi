@@ -5,6 +5,21 @@ from .analyses._asymmetry import (
     interhemispheric_asymmetry,
     intrahemispheric_asymmetry,
 )
+from .analyses._balance import (
+    LinkOccurrence,
+    StructuralBalance,
+    link_occurrence,
+    structural_balance,
+)
+from .analyses._complexity import (
+    Complexity,
+    MultiscaleEntropy,
+    compute_complexity,
+    compute_multiscale_entropy,
+)
+from .analyses._embedding import Embedding, estimate_embedding
+from .analyses._erp import ERPFeatures, compute_erp_features
+from .analyses._interdependence import Interdependence, compute_interdependence
 from .analyses._irreversibility import Irreversibility, compute_irreversibility
 from .analyses._linear import (
     Autocorrelation,
@@ -12,10 +27,12 @@ from .analyses._linear import (
     compute_autocorrelation,
     compute_band_power,
 )
+from .analyses._network import SignedNetwork, compute_signed_network
 from .analyses._permutation_entropy import (
     PermutationEntropy,
     compute_permutation_entropy,
 )
+from .analyses._recurrence import Recurrence, compute_recurrence
 from .result._base import Result, read_result
 from .result._stack import concatenate_results, grand_average
 from .segments._objects import denoise_pca, make_segments, make_surrogates
@@ -28,22 +45,39 @@ __version__: str
 __all__ = [
     "Autocorrelation",
     "BandPower",
+    "Complexity",
+    "ERPFeatures",
+    "Embedding",
+    "Interdependence",
     "InterhemisphericAsymmetry",
     "IntrahemisphericAsymmetry",
     "Irreversibility",
+    "LinkOccurrence",
+    "MultiscaleEntropy",
     "PermutationEntropy",
+    "Recurrence",
     "Result",
+    "SignedNetwork",
+    "StructuralBalance",
     "compute_autocorrelation",
     "compute_band_power",
+    "compute_complexity",
+    "compute_erp_features",
+    "compute_interdependence",
     "compute_irreversibility",
+    "compute_multiscale_entropy",
     "compute_permutation_entropy",
+    "compute_recurrence",
+    "compute_signed_network",
     "concatenate_results",
     "core",
     "denoise_pca",
+    "estimate_embedding",
     "find_homologous_pairs",
     "grand_average",
     "interhemispheric_asymmetry",
     "intrahemispheric_asymmetry",
+    "link_occurrence",
     "make_dual_probe_info",
     "make_segments",
     "make_surrogates",
@@ -51,4 +85,5 @@ __all__ = [
     "set_dual_probe",
     "set_standard_montage",
     "simulation",
+    "structural_balance",
 ]

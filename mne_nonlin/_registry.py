@@ -4,15 +4,26 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
+import mne
+
 from ._checks import check_choice, join_names
+from .analyses._balance import structural_balance
+from .analyses._complexity import compute_complexity, compute_multiscale_entropy
+from .analyses._embedding import estimate_embedding
+from .analyses._erp import compute_erp_features
+from .analyses._interdependence import compute_interdependence
 from .analyses._irreversibility import Irreversibility, compute_irreversibility
 from .analyses._linear import compute_autocorrelation, compute_band_power
+from .analyses._network import compute_signed_network
 from .analyses._permutation_entropy import compute_permutation_entropy
+from .analyses._recurrence import compute_recurrence
 from .report import _sections as sections
 from .result._base import Result
 from .simulation._irreversible import simulate_dual_probe
+from .simulation._systems import simulate_erp
 
 
 @dataclass(frozen=True)
@@ -23,9 +34,10 @@ class Analysis:
     compute: Callable[..., Result]
     show: Callable[..., None] = sections.show_values
     details: Callable[..., None] | None = None  # shown after the spectra
-    summarise: Callable[[Any], Result] = Result.average
+    summarise: Callable[[Any], Result] = methodcaller("average")
     compared: tuple[str, ...] | None = None  # None: every variable of the summary
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
+    prepare: Callable[[Any], Any] = lambda inst: inst
 
     @property
     def parameters(self) -> set[str]:
@@ -42,6 +54,10 @@ class Analysis:
         return self.compute(inst, **params, **shared)
 
 
+def _average_trials(inst: Any) -> Any:
+    return inst.average() if isinstance(inst, mne.BaseEpochs) else inst
+
+
 ANALYSES = {
     "irreversibility": Analysis(
         "Irreversibility",
@@ -54,12 +70,54 @@ ANALYSES = {
     "permutation_entropy": Analysis(
         "Permutation entropy",
         compute_permutation_entropy,
-        partial(sections.show_values, variables=["entropy"]),
+        sections.show_entropy,
     ),
     "autocorrelation": Analysis(
         "Autocorrelation", compute_autocorrelation, sections.show_curves
     ),
     "band_power": Analysis("Band power", compute_band_power),
+    "embedding": Analysis(
+        "Embedding", estimate_embedding, sections.show_curves, compared=("delay", "dim")
+    ),
+    "recurrence": Analysis(
+        "Recurrence",
+        compute_recurrence,
+        sections.show_recurrence,
+        compared=("recurrence_rate", "determinism", "laminarity"),
+    ),
+    "interdependence": Analysis(
+        "Interdependence",
+        compute_interdependence,
+        sections.show_interdependence,
+        compared=("error",),
+        simulate=partial(simulate_dual_probe, 5.5),
+    ),
+    "signed_network": Analysis(
+        "Signed network",
+        compute_signed_network,
+        sections.show_network,
+        summarise=structural_balance,
+        compared=(
+            "energy",
+            "n_positive",
+            "T0",
+            "T1",
+            "T2",
+            "T3",
+            "tmh_positive",
+            "tmh_negative",
+        ),
+    ),
+    "erp_features": Analysis(
+        "ERP features",
+        compute_erp_features,
+        sections.show_erp,
+        compared=("AMP", "LAT", "PP", "TAR"),
+        simulate=simulate_erp,
+        prepare=_average_trials,
+    ),
+    "complexity": Analysis("Complexity", compute_complexity),
+    "multiscale_entropy": Analysis("Multiscale entropy", compute_multiscale_entropy),
 }
 
 

@@ -1,5 +1,6 @@
 """Warnings, shared docstring entries and whole-or-nothing file writes."""
 
+import importlib
 import os
 import textwrap
 import uuid
@@ -108,6 +109,15 @@ def warn(message: str) -> None:
     mne.utils.warn(
         message, module="mne_nonlin", ignore_namespaces=("mne", "mne_nonlin")
     )
+
+
+def import_optional(module: str, requirement: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs {module}: pip install '{requirement}'"
+        ) from error
 
 
 def check_target(path: Path, overwrite: bool, cure: str = "overwrite=True") -> None:

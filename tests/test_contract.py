@@ -15,12 +15,26 @@ from numpy.testing import assert_array_equal
 import mne_nonlin as nl
 from mne_nonlin._registry import ANALYSES
 
-OPTIONS = {"irreversibility": {"dim": 3}}
+OPTIONS = {
+    "irreversibility": {"dim": 3},
+    "interdependence": {
+        "dim": 3,
+        "delay": 0.008,
+        "horizons": [0, 0.02],
+        "n_surrogates": 2,
+        "segment_duration": 2,
+    },
+    "multiscale_entropy": {"n_scales": 4},
+    "signed_network": {"bands": {"alpha": (8, 12), "beta": (15, 25)}},
+}
 NEEDS_EPOCHS = {"erp_features"}
 KEEPS_UNITS = {"erp_features"}
 JOINT = {"signed_network"}  # every value depends on all channels
 
-pytestmark = pytest.mark.parametrize("name", ANALYSES)
+pytestmark = [
+    pytest.mark.parametrize("name", ANALYSES),
+    pytest.mark.filterwarnings("ignore:No dimension brings"),  # true of noise
+]
 
 
 def cut(raw, preload=True):
@@ -111,7 +125,7 @@ def test_a_broken_channel_is_nan_and_the_rest_unchanged(name, value):
     )
     with pytest.warns(RuntimeWarning, match=r"F4.*info\['bads'\]") as caught:
         result = run(name, raw)
-    assert len(caught) == 1
+    assert len([w for w in caught if "No dimension" not in str(w.message)]) == 1
     values = result.to_xarray()[result.variables[0]]
     assert (
         values.sel({"channel" if "channel" in values.dims else "source": "F4"})

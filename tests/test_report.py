@@ -9,6 +9,7 @@ from scipy import signal
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
+from mne_nonlin._registry import ANALYSES
 
 
 def report(tmp_path, *args):
@@ -82,4 +83,19 @@ def test_real_recordings(data_dir, tmp_path, capsys, name, n_pairs):
     (tmp_path / "cut.edf").write_bytes((data_dir / name).read_bytes()[:700_000])
     assert "truncated" in refusal(
         capsys, tmp_path / "cut.edf", "--out", tmp_path / "c.html"
+    )
+
+
+def test_every_analysis_has_a_section(tmp_path):
+    nl.simulation.simulate_eeg(20, rng=0).pick(range(2, 9)).save(
+        path := tmp_path / "a_raw.fif"
+    )
+    names = [name for name in ANALYSES if name != "erp_features"]
+    page = report(tmp_path, path, *(f"--analysis={name}" for name in names))
+    assert "Not drawn" not in page and all(
+        ANALYSES[name].title in page for name in names
+    )
+    assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
+    assert "The largest waveform" in report(
+        tmp_path, "--analysis=erp_features", "--overwrite"
     )

@@ -12,13 +12,18 @@ from numba.extending import intrinsic, overload
 ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile without the GIL, and cache where a folder can be written."""
-    options = {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
         return numba.njit(**options)(function)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Also let sums be reordered, which vectorises them and still keeps NaN."""
+    return kernel(function, fastmath={"reassoc"})
 
 
 # Each operation has a plain body, which runs under NUMBA_DISABLE_JIT, and an LLVM one.
@@ -55,6 +60,12 @@ def _llvm_greater_bits(typing_context: Any, x: Any, i: Any, y: Any, j: Any) -> A
     if x.dtype != y.dtype or x.layout != "C" or y.layout != "C":
         return None
     return types.uint64(x, types.intp, y, types.intp), generate
+
+
+@kernel
+def lowest_bit(word: Any) -> int:
+    """Give the position of the lowest set bit of a uint64 that is not zero."""
+    return popcount(~word & (word - np.uint64(1)))
 
 
 @overload(popcount)

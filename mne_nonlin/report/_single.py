@@ -7,7 +7,7 @@ from typing import Any
 from .._registry import ANALYSES, resolve_analyses
 from .._utils import check_target
 from ..segments._spectra import welch_spectra
-from ..viz._spectra import plot_spectra
+from ..viz._traces import plot_spectra
 from ._page import Page
 from ._recording import apply_lowpass, collect_warnings, read_recording
 
@@ -53,14 +53,15 @@ def write_report(
             for make in dict.fromkeys(makers.values())
         }
         filters = [apply_lowpass(inst, lowpass) for inst in insts.values()]
+        inputs = {name: ANALYSES[name].prepare(insts[makers[name]]) for name in wanted}
         results = {
-            name: ANALYSES[name].run(insts[makers[name]], params, seed, n_jobs)
+            name: ANALYSES[name].run(inputs[name], params, seed, n_jobs)
             for name, params in wanted.items()
         }
         page.text("Recording", [_describe(inst, source) for inst in insts.values()])
         for name, result in results.items():
             page.section = ANALYSES[name].title
-            ANALYSES[name].show(page, result)
+            ANALYSES[name].show(page, result, inputs[name])
         page.section = "Spectra and curves"
         first = next(iter(wanted))
         spectra = welch_spectra(insts[makers[first]], wanted[first].get("picks"))
@@ -69,7 +70,7 @@ def write_report(
         )
         for name, result in results.items():
             if details := ANALYSES[name].details:
-                details(page, result)
+                details(page, result, inputs[name])
     page.section = None
     if warnings:
         page.text("Warnings", warnings)

@@ -19,7 +19,7 @@ from ._file import read_file, write_file
 __all__ = ["Result", "read_result"]
 
 CHANNEL_DIMS = ("channel", "source", "target")
-_TIME_DIMS = ("delay", "horizon")
+TIME_DIMS = ("delay", "horizon", "time_scale")
 
 
 def labelled(dims: Any, values: Any, long_name: str, units: str = "") -> xr.Variable:
@@ -132,8 +132,7 @@ class Result:
         -------
         frame : pandas.DataFrame
             One column for each dimension, label and variable. A variable is repeated
-            along the dimensions that it lacks. Curves on a dimension that the main
-            variable lacks are in :meth:`to_xarray` only.
+            along the dimensions that it lacks.
         """
         dims = self._table_dims()
         data = self._data[
@@ -144,7 +143,8 @@ class Result:
         return data.to_dataframe(dims).reset_index()
 
     def _table_dims(self) -> list[str]:
-        return list(self._array(None).dims)
+        dims = [dim for name in self.variables for dim in self._data[name].dims]
+        return list(dict.fromkeys(dims))
 
     def copy(self) -> Self:
         """Copy the result.
@@ -188,7 +188,7 @@ class Result:
                 raise ValueError(f"Cannot select by {name!r}: use one of {known}.")
             labels = data[name]
             options = {}
-            if name in _TIME_DIMS and not isinstance(wanted, slice):
+            if name in TIME_DIMS and not isinstance(wanted, slice):
                 options = {"method": "nearest", "tolerance": 0.5 / self.info["sfreq"]}
             if name in CHANNEL_DIMS and isinstance(wanted, str):
                 wanted = [wanted]

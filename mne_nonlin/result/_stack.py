@@ -11,12 +11,13 @@ import xarray as xr
 from .._checks import join_names
 from .._utils import column_values
 from ..sensors._geometry import pick_names
-from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+from ._base import CHANNEL_DIMS, TIME_DIMS, Result, check_result, mean_over
 
 __all__ = ["concatenate_results", "grand_average"]
 
 # What a single recording's test says does not hold for a mean over recordings.
 _TESTS = ("threshold", "p_value", "p_corrected", "significant")
+_AXES = (*TIME_DIMS, "scale", "band", "hemisphere")  # scalar labels after sel
 
 
 def check_alike(first: Result, other: Result, where: str) -> None:
@@ -40,7 +41,7 @@ def check_alike(first: Result, other: Result, where: str) -> None:
         raise ValueError(f"{where} holds other variables than the first. {cure}")
     for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, "segment"}:
         is_axis = name in first._data.dims or name in other._data.dims
-        if is_axis or name in ("delay", "horizon", "scale", "band"):
+        if is_axis or name in _AXES:
             ours, theirs = (r._data.coords.get(name) for r in (first, other))
             if ours is None or theirs is None or not np.array_equal(ours, theirs):
                 raise ValueError(f"{where} differs from the first in {name}. {cure}")
@@ -131,7 +132,7 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
             dim = coord.dims[0]
             labels = {k: v for c in own for k, v in zip(c[dim].values, c.values)}
             data.coords[name] = (dim, [labels[key] for key in data[dim].values])
-        elif name in ("delay", "horizon", "scale", "band"):
+        elif name in _AXES:
             data.coords[name] = coord.variable
         elif name == "clean_duration":
             data.coords[name] = ("recording", [float(value) for value in own])

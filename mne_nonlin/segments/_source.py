@@ -18,12 +18,13 @@ from ._spans import Stretch, find_bad_spans, subtract
 Segment = list[Stretch]
 
 _FLAT_WINDOW = 0.25  # seconds of a constant value that count as a flat line
-_FLAT_SHARE = 0.25  # the share of a segment that they may not reach
 CHUNK_VALUES = 2**22  # samples times channels read at once
 
 
 class Source:
     """Cut a recording into segments, read them, and note the unusable channels."""
+
+    flat_share = 0.25  # the share of a segment that flat lines may not reach
 
     def __init__(
         self, inst: Any, picks: Any, reject_by_annotation: bool, n_jobs: int | None = 1
@@ -150,6 +151,19 @@ class Source:
             )
         return frozen(data)
 
+    def read_labelled(self, labels: Any, duration: float, sfreq: float) -> np.ndarray:
+        """Read again the segment that a result labels by its onset or its event."""
+        size, start, epochs = round(duration * sfreq), 0, np.zeros(0, int)
+        if self.is_raw and "onset" in labels:
+            start, epochs = round(float(labels["onset"]) * sfreq), np.zeros(1, int)
+        elif not self.is_raw and "event_sample" in labels:
+            epochs = np.flatnonzero(
+                self.inst.events[:, 0] == int(labels["event_sample"])
+            )
+        if not epochs.size or start + size > self.n_times or sfreq != self.sfreq:
+            raise ValueError("inst is not the recording that this result came from.")
+        return self.read(self.rows, Stretch(int(epochs[0]), start, start + size))
+
     def scan(self, data: np.ndarray) -> np.ndarray:
         """Count each row's flat samples; NaN and infinity count as endless."""
         finite, n_flat = scan(data, max(round(_FLAT_WINDOW * self.sfreq), 32))
@@ -157,7 +171,7 @@ class Source:
 
     def judge(self, rows: np.ndarray, n_flat: np.ndarray, n_times: int) -> np.ndarray:
         """Tell which rows are usable, and remember the others for the warning."""
-        usable = n_flat < _FLAT_SHARE * n_times
+        usable = n_flat < self.flat_share * n_times
         self._unusable.update(rows[~usable].tolist())
         return usable
 

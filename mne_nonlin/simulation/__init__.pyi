@@ -1,3 +1,11 @@
 from ._irreversible import simulate_cohort, simulate_dual_probe, simulate_eeg
+from ._systems import simulate_erp, simulate_henon, simulate_lorenz
 
-__all__ = ["simulate_cohort", "simulate_dual_probe", "simulate_eeg"]
+__all__ = [
+    "simulate_cohort",
+    "simulate_dual_probe",
+    "simulate_eeg",
+    "simulate_erp",
+    "simulate_henon",
+    "simulate_lorenz",
+]

@@ -10,8 +10,6 @@ from ..sensors._geometry import hemispheres as find_sides
 from ..sensors._geometry import pick_names
 from . import _figure as figure
 
-CURVE_DIMS = ("delay", "horizon", "time_scale")
-
 
 def _channel_sets(info: mne.Info, values: Any, hemispheres: bool) -> dict[str, Any]:
     if not hemispheres or "channel" not in values.dims:
@@ -40,12 +38,13 @@ def plot_curves(
     references: dict[str, Any] | None = None,
     hemispheres: bool = False,
     normalize: bool = False,
+    each: str = "channel",
     by: Any = None,
     axes: Any = None,
     show: bool = True,
 ) -> Any:
     """Draw each channel, or means with their reference levels, against time."""
-    dim = next(dim for dim in CURVE_DIMS if dim in values.dims)
+    dim = next(dim for dim in figure.TIME_DIMS if dim in values.dims)
     x = 1e3 * values[dim].values
     fig, grid = figure.make_axes(axes, 1, 1, (6.0, 3.6))
     ax, marker = grid[0, 0], "o" if x.size == 1 else None
@@ -56,7 +55,7 @@ def plot_curves(
     if not (stacked or hemispheres or normalize) and values.sizes.get("channel", 1) > 1:
         few = values.sizes["channel"] <= 8
         for k, name in enumerate(values["channel"].values):
-            label = figure.plain(name) if few else "each channel" if k == 0 else None
+            label = figure.plain(name) if few else f"each {each}" if k == 0 else None
             style = {"color": f"C{k}"} if few else {"color": "#6baed6", "alpha": 0.6}
             ax.plot(x, values.isel(channel=k), lw=0.8, label=label, **style)
     for g, (group, part) in enumerate(groups):
@@ -127,16 +126,19 @@ def plot_points(values: Any, by: Any, axes: Any, show: bool) -> Any:
     return figure.finish(fig, show)
 
 
+def plot_point_panels(arrays: list[Any], by: Any, axes: Any, show: bool) -> Any:
+    fig, grid = figure.wrap_axes(axes, len(arrays), 3, (3.4, 2.9))
+    for ax, values in zip(grid, arrays):
+        plot_points(values, by, ax, False)
+        ax.tick_params("x", rotation=90)
+        if ax is not grid[-1] and ax.get_legend():
+            ax.get_legend().remove()
+    return figure.finish(fig, show)
+
+
 def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
     """Draw source-by-target matrices on one colour scale."""
-    cells = [
-        (
-            ", ".join(filter(None, (group, title))),
-            figure.mean_of_recordings(part.isel(where)),
-        )
-        for group, part in figure.split_groups(values, by)
-        for title, where in figure.list_panels(values, ("source", "target"), 3)
-    ]
+    cells = figure.list_cells(values, by, ("source", "target"), 3)
     fig, grid = figure.wrap_axes(axes, len(cells), 3, (3.6, 3.6))
     vlim, cmap = figure.colour_scale([cell.values for _, cell in cells])
     for ax, (title, cell) in zip(grid, cells):
@@ -160,7 +162,7 @@ def plot_values(
     if "source" in values.dims:
         return plot_matrices(values, by, axes, show)
     others = set(values.dims) - {"channel", "recording"}
-    if len(others) == 1 and others <= set(CURVE_DIMS):
+    if len(others) == 1 and others <= set(figure.TIME_DIMS):
         return plot_curves(
             info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import join_names
 
-TIME_DIMS = ("delay", "horizon")
+TIME_DIMS = ("delay", "horizon", "time_scale")
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
 
 
@@ -106,14 +106,28 @@ def list_panels(
                 rows = np.unique(np.linspace(0, labels.size - 1, most_times).round())
             choices.append([(dim, int(k), _name(dim, labels[int(k)])) for k in rows])
     return [
-        (", ".join(name for *_, name in choice), {dim: k for dim, k, _ in choice})
+        (
+            ", ".join(name for *_, name in choice if name),
+            {dim: k for dim, k, _ in choice},
+        )
         for choice in product(*choices)
+    ]
+
+
+def list_cells(
+    values: Any, by: Any, kept: tuple[str, ...], most_times: int = 5
+) -> list[tuple[str, Any]]:
+    """List (title, mean over recordings) for every group and panel."""
+    return [
+        (", ".join(filter(None, (group, title))), mean_of_recordings(part.isel(where)))
+        for group, part in split_groups(values, by)
+        for title, where in list_panels(values, kept, most_times)
     ]
 
 
 def _name(dim: str, label: Any) -> str:
     if dim in TIME_DIMS:
-        return f"{dim} {1e3 * label:.4g} ms"
+        return f"{dim.replace('_', ' ')} {1e3 * label:.4g} ms"
     return plain(label if isinstance(label, str) else f"{dim} {label:g}")
 
 

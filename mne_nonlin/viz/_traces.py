@@ -1,4 +1,4 @@
-"""Power spectra."""
+"""Spectra and waveforms, in the units that MNE shows."""
 
 from typing import Any
 
@@ -35,4 +35,34 @@ def plot_spectra(
             ax.legend(frameon=False)
         ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
         ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)
+
+
+def plot_waveform(
+    info: mne.Info,
+    times: np.ndarray,
+    x: np.ndarray,
+    window: tuple[float, float],
+    axes: Any,
+    show: bool,
+) -> Any:
+    fig, grid = figure.make_axes(axes, 1, 1, (5.5, 3.0))
+    ax, (factor, unit) = grid[0, 0], display_unit(info.get_channel_types()[0])
+    ax.axvspan(*window, color="0.9", label="window")
+    ax.axhline(0, color="0.6", linewidth=0.8)
+    ax.plot(times, x * factor, "k", linewidth=1.2)
+    inside = np.flatnonzero((times >= window[0] - 1e-6) & (times <= window[1] + 1e-6))
+    for name, find, style in (
+        ("maximum", np.argmax, "^C3"),
+        ("minimum", np.argmin, "vC0"),
+    ):
+        at = inside[find(x[inside])]
+        ax.plot(times[at], x[at] * factor, style, label=f"{name}, {times[at]:.3f} s")
+    ax.set(
+        xlabel="Time (s)",
+        ylabel=f"Amplitude ({unit})",
+        title=figure.plain(info.ch_names[0]),
+    )
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, fontsize="small")
     return figure.finish(fig, show)

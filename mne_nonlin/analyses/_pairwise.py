@@ -1,0 +1,37 @@
+"""What the results over pairs of channels share."""
+
+from typing import Any
+
+import xarray as xr
+
+from ..result._base import Result
+
+
+def pair_coords(coords: dict[str, Any]) -> dict[str, Any]:
+    names = coords.pop("channel")
+    return coords | {"source": names, "target": names}
+
+
+def off_diagonal(values: xr.DataArray) -> xr.DataArray:
+    return values.where(values["source"] != values["target"])
+
+
+class PairResult(Result):
+    """A result whose maps show each channel's mean over its partners."""
+
+    _roles = {"as source": ("source", "target"), "as target": ("target", "source")}
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        values = self._mean(variable)
+        if "source" not in values.dims:
+            return {"values": values}
+        means = [
+            off_diagonal(values)
+            .mean(other)
+            .rename({own: "channel"})
+            .reindex(channel=self.ch_names)
+            for own, other in self._roles.values()
+        ]
+        means = xr.concat(means, "role").assign_coords(role=list(self._roles))
+        name = f"{values.attrs['long_name']}, mean"
+        return {"values": means.assign_attrs(values.attrs, long_name=name)}

@@ -1,0 +1,142 @@
+"""Links and arrows between sensors on the head."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+from matplotlib.patches import FancyArrowPatch
+
+from ..sensors._geometry import NO_POSITIONS, positions, project_head, rows_by_type
+from . import _figure as figure
+from ._surfaces import Surface, draw_outline
+
+_MOST_LINKS = 300  # in one panel; more would be a blot
+
+
+def _draw_head(ax: Any, info: mne.Info) -> dict[str, np.ndarray]:
+    placed = np.isfinite(positions(info)[:, 0])
+    if not placed.any():
+        raise ValueError(NO_POSITIONS)
+    points = np.empty((info["nchan"], 2))
+    for rows in rows_by_type(info).values():
+        points[rows] = project_head(mne.pick_info(info, rows, verbose="error"))
+    draw_outline(ax, Surface(np.flatnonzero(placed), points[placed]))
+    at = {
+        name: point
+        for name, point, known in zip(info.ch_names, points, placed)
+        if known
+    }
+    ax.plot(*points[placed].T, "o", color="0.3", markersize=2.5, zorder=4)
+    if len(at) <= 32:
+        box = {"boxstyle": "round,pad=0.1", "fc": "w", "ec": "none", "alpha": 0.85}
+        for name, point in at.items():
+            ax.text(
+                *point,
+                figure.plain(name),
+                size=6.5,
+                ha="center",
+                va="center",
+                bbox=box,
+                zorder=5,
+            )
+    return at
+
+
+def _list_links(
+    matrix: Any, at: dict[str, Any], directed: bool
+) -> list[tuple[str, str, float]]:
+    cells = matrix.transpose("source", "target")
+    links = {}
+    for a, row in zip(cells["source"].values, cells.values):
+        for b, value in zip(cells["target"].values, row):
+            if a != b and a in at and b in at and np.isfinite(value):
+                links[(a, b) if directed else tuple(sorted((a, b)))] = (a, b, value)
+    return list(links.values())
+
+
+def _draw_link(ax: Any, start: Any, end: Any, colour: Any, directed: bool) -> None:
+    shape = (
+        {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.15"}
+        if directed
+        else {"arrowstyle": "-"}
+    )
+    ax.add_patch(
+        FancyArrowPatch(
+            start,
+            end,
+            color=colour,
+            lw=1.2,
+            mutation_scale=9,
+            shrinkA=5,
+            shrinkB=6,
+            **shape,
+        )
+    )
+
+
+def plot_strongest(
+    info: mne.Info,
+    values: Any,
+    n: int,
+    directed: bool,
+    note: str,
+    by: Any,
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Draw the n lowest errors as arrows, or the n largest weights as lines."""
+    cells = figure.list_cells(values, by, ("source", "target"))
+    fig, grid = figure.wrap_axes(
+        axes, len(cells), 3, (3.0, 3.2) if len(cells) > 1 else (4.0, 4.0)
+    )
+    chosen = []
+    for ax, (title, matrix) in zip(grid, cells):
+        at = _draw_head(ax, info)
+        links = _list_links(matrix, at, directed)
+        chosen.append(
+            sorted(links, key=lambda link: link[2] if directed else -abs(link[2]))[:n]
+        )
+        ax.set_title(title, fontsize="medium")
+    shown = [np.array([link[2] for link in links]) for links in chosen]
+    vlim, cmap = figure.colour_scale(shown, signed=not directed)
+    colours = plt.cm.ScalarMappable(plt.Normalize(*vlim), cmap)
+    for ax, links in zip(grid, chosen):
+        for a, b, value in reversed(links):
+            _draw_link(ax, at[a], at[b], colours.to_rgba(value), directed)
+    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    figure.add_note(fig, grid, note, axes is None)
+    return figure.finish(fig, show)
+
+
+def plot_signed_links(
+    info: mne.Info,
+    signs: Any,
+    words: list[str],
+    directed: bool,
+    note: str,
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Draw the positive and the negative links of each panel apart; 0 is no link."""
+    cells = figure.list_cells(signs, None, ("source", "target"), 3)
+    fig, grid = figure.wrap_axes(
+        axes, 2 * len(cells), 6 if len(cells) % 3 == 0 else 4, (2.9, 3.1)
+    )
+    for k, ax in enumerate(grid):
+        (title, matrix), at = cells[k // 2], _draw_head(ax, info)
+        sign, colour = ((1, "#b2182b"), (-1, "#2166ac"))[k % 2]
+        links = [
+            link for link in _list_links(matrix, at, directed) if sign * link[2] > 0
+        ]
+        for a, b, _ in sorted(links, key=lambda link: -abs(link[2]))[:_MOST_LINKS]:
+            _draw_link(ax, at[a], at[b], colour, directed)
+        count = (
+            f"{_MOST_LINKS} of {len(links)}" if len(links) > _MOST_LINKS else len(links)
+        )
+        ax.set_title(
+            f"{title}\n{figure.plain(words[k % 2])} ({count})".strip(), fontsize="small"
+        )
+    if note:
+        figure.add_note(fig, grid, note, axes is None)
+    return figure.finish(fig, show)

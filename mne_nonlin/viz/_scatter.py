@@ -1,0 +1,86 @@
+"""One quantity against another, and groups of people as points."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _figure as figure
+
+
+def plot_plane(
+    entropy: Any, complexity: Any, bounds: list[np.ndarray], axes: Any, show: bool
+) -> Any:
+    fig, grid = figure.make_axes(axes, 1, 1, (5.0, 3.8))
+    ax = grid[0, 0]
+    for k, bound in enumerate(bounds):
+        ax.plot(
+            *bound[np.argsort(bound[:, 0])].T,
+            color="0.5",
+            lw=1,
+            label=None if k else "bounds",
+        )
+    x, y = (figure.mean_of_recordings(values) for values in (entropy, complexity))
+    delay = 1e3 * x["delay"].broadcast_like(x).transpose(*x.dims)
+    dots = ax.scatter(x.values.ravel(), y.values.ravel(), 10, delay.values.ravel())
+    fig.colorbar(dots, ax=ax, label="Delay (ms)")
+    ax.set(xlabel=figure.value_label(entropy), ylabel=figure.value_label(complexity))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, fontsize="small")
+    return figure.finish(fig, show)
+
+
+def _describe_fit(u: np.ndarray, v: np.ndarray, independent: bool) -> str:
+    from scipy.stats import pearsonr
+
+    if u.size < 3 or not (np.ptp(u) and np.ptp(v)):
+        return "no correlation"
+    r, p = pearsonr(u, v)
+    return f"r = {r:.2f}" + (f", p = {p:.2g}" if independent else "")
+
+
+def plot_correlation(x: Any, y: Any, by: Any, axes: Any, show: bool) -> Any:
+    """Scatter recordings in a panel for each label, or the labels of one recording."""
+    stacked = "recording" in x.dims
+    panels = figure.list_panels(x, ()) if stacked else [("one point for each band", {})]
+    fig, grid = figure.wrap_axes(axes, len(panels), 3, (3.3, 2.9))
+    for ax, (title, where) in zip(grid, panels):
+        for (group, a), (_, b) in zip(
+            *(figure.split_groups(v.isel(where), by) for v in (x, y))
+        ):
+            known = np.isfinite(a.values + b.values).ravel()
+            u, v = a.values.ravel()[known], b.values.ravel()[known]
+            ax.plot(
+                u, v, "o", ms=4, label=f"{group} {_describe_fit(u, v, stacked)}".strip()
+            )
+        ax.set(title=title, xlabel=figure.value_label(x), ylabel=figure.value_label(y))
+        ax.locator_params(nbins=4)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.legend(fontsize="small")
+    return figure.finish(fig, show)
+
+
+def plot_boxes(values: Any, by: Any, axes: Any, show: bool) -> Any:
+    """Draw a box for each group, with every row of ``recording`` as a point."""
+    panels, groups = figure.list_panels(values, ()), figure.split_groups(values, by)
+    fig, grid = figure.wrap_axes(
+        axes, len(panels), 5, (1.0 + 0.9 * len(groups), 3.0), sharey=True
+    )
+    for n, (ax, (title, where)) in enumerate(zip(grid, panels)):
+        for k, (_, part) in enumerate(groups):
+            points = part.isel(where).dropna("recording").values
+            ax.boxplot(
+                points,
+                positions=[k],
+                widths=0.6,
+                showfliers=False,
+                medianprops={"color": "k"},
+            )
+            spread = (np.arange(points.size) * 0.618 % 1 - 0.5) * 0.4
+            ax.plot(k + spread, points, "o", color=f"C{k}", markersize=4, alpha=0.8)
+        names = [f"{name}\n(n = {part.sizes['recording']})" for name, part in groups]
+        ax.set_xticks(range(len(groups)), names, fontsize="small")
+        ax.set_title(title, fontsize="medium")
+        if n == 0 or (axes is None and ax.get_subplotspec().is_first_col()):
+            ax.set_ylabel(figure.value_label(values))
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)

@@ -1,0 +1,164 @@
+from itertools import combinations, permutations
+
+import mne
+import numpy as np
+import pytest
+from helpers import figure_text, noise_raw
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import hilbert
+
+import mne_nonlin as nl
+from mne_nonlin import core
+
+BANDS = {"delta": (0.5, 4), "beta": (15, 18)}
+SQUARE = np.array([[0, 1, 1, -1], [1, 0, 0.5, -1], [1, 0.5, 0, 1], [-1, -1, 1, 0]])
+
+
+def naive_network(z, profile):
+    wpli, weight = np.zeros((2, len(z), len(z)))
+    for i, j in permutations(range(len(z)), 2):
+        cross = (z[i] * z[j].conj()).imag
+        wpli[i, j] = abs(cross.sum()) / abs(cross).sum()
+    for i, j in permutations(range(len(z)), 2):
+        weight[i, j] = np.corrcoef(
+            np.delete(wpli[[i, j]], [i, j] if profile == "exclude" else [], 1)
+        )[0, 1]
+    return weight, wpli
+
+
+@pytest.mark.parametrize("profile", ["zero", "exclude"])
+def test_network_equals_mne_filter_and_naive(profile):
+    raw = noise_raw(30).set_annotations(mne.Annotations([10], [1], "bad"))
+    result = nl.compute_signed_network(raw, bands=BANDS, profile=profile)
+    for k, band in enumerate(BANDS.values()):
+        a, b = (
+            hilbert(mne.filter.filter_data(x, 250, *band))
+            for x in (raw.get_data()[:, :2500], raw.get_data()[:, 2750:])
+        )
+        expected = np.mean(
+            [
+                naive_network(z, profile)
+                for z in (a[:, :2250], b[:, :2250], b[:, 2250:4500])
+            ],
+            axis=0,
+        )
+        assert_allclose(
+            [result.get_data(v)[k] for v in ("weight", "wpli")], expected, atol=1e-9
+        )
+
+
+def test_epochs_shorter_than_the_filter_warn_and_still_equal_mne():
+    epochs = mne.make_fixed_length_epochs(noise_raw(1), 1.0, preload=True)
+    with pytest.warns(RuntimeWarning, match="filter of delta is longer"):
+        wpli = nl.compute_signed_network(epochs, bands={"delta": (0.5, 4)}).get_data(
+            "wpli"
+        )
+    z = hilbert(
+        mne.filter.filter_data(epochs.get_data()[0], 250, 0.5, 4, verbose="error")
+    )
+    assert_allclose(wpli[0], naive_network(z, "zero")[1], atol=1e-9)
+
+
+def test_balance_by_hand():
+    found = nl.structural_balance(SQUARE).to_xarray().squeeze()
+    assert [found[n] for n in ("n_positive", "n_negative", "T0", "T1", "T2", "T3")] == [
+        4,
+        2,
+        0,
+        1,
+        2,
+        1,
+    ]
+    assert found["energy"] == pytest.approx(-(0.5 + 1 - 1 - 0.5) / 4)
+    assert found["surprise_T2"] == pytest.approx((2 - 4 * 0.6) / np.sqrt(4 * 0.6 * 0.4))
+    assert_array_equal(found["degree_negative"], [1, 1, 0, 2])
+    assert found["tmh_negative"] == 1.5
+
+
+@given(st.integers(0, 999), st.integers(3, 9))
+def test_balance_equals_a_list_of_triads(seed, n):
+    w = np.triu(np.random.default_rng(seed).normal(size=(n, n)).round(1), 1)
+    w += w.T
+    links = {
+        t: np.array([w[p] for p in combinations(t, 2)])
+        for t in combinations(range(n), 3)
+    }
+    found = core.balance_measures(w)
+    assert found["energy"] == pytest.approx(
+        -np.mean([v.prod() for v in links.values()])
+    )
+    for k in range(4):
+        own = [t for t, v in links.items() if v.all() and (v > 0).sum() == k]
+        assert found[f"T{k}"] == len(own)
+        assert core.triads_per_link(w, k)[0, 1] == sum(t[:2] == (0, 1) for t in own)
+
+
+def test_balance_takes_connectivity_and_nan_channels():
+    from mne_connectivity import SpectralConnectivity
+
+    container = SpectralConnectivity(
+        np.tril(SQUARE).reshape(16, 1), [10.0], 4, names=list("abcd")
+    )
+    assert nl.structural_balance(container).get_data("T2") == 2
+    with pytest.warns(RuntimeWarning, match="4 have NaN"):
+        assert (
+            nl.structural_balance(
+                np.pad(SQUARE, (0, 1), constant_values=np.nan)
+            ).get_data("T2")
+            == 2
+        )
+    with pytest.raises(ValueError, match="symmetric"):
+        nl.structural_balance(np.tril(SQUARE))
+
+
+def test_link_occurrence_and_plots():
+    networks = [
+        nl.compute_signed_network(noise_raw(10, k), bands=BANDS) for k in range(6)
+    ]
+    study = nl.concatenate_results(networks, {"group": list("aaabbb")})
+    found = nl.link_occurrence(study, "group")
+    expected = np.zeros((2, 2, 6, 6))
+    for k, w in enumerate(study.get_data()[:, 1]):
+        for i, j, m in permutations(range(6), 3):
+            if sum(v > 0 for v in (w[i, j], w[i, m], w[j, m])) == 2:
+                expected[:, k // 3, i, j] += 1, w[i, j] > 0
+    assert_array_equal(found.get_data()[:, 1], expected[0])
+    assert_allclose(
+        np.nan_to_num(found.get_data("positive_share")[:, 1]) * expected[0], expected[1]
+    )
+    a, b = expected[0][:, *np.triu_indices(6, 1)]
+    first = (a >= np.quantile(a, 0.9)) & (b <= np.quantile(b, 0.1))
+    assert_array_equal(found.get_data("contrast")[1][np.triu_indices(6, 1)] == 1, first)
+    balance = nl.structural_balance(study)
+    assert_allclose(
+        balance.get_data()[4], nl.structural_balance(networks[4]).get_data()
+    )
+    r = np.corrcoef(balance.get_data()[:, 0], balance.get_data("tmh_positive")[:, 0])[
+        0, 1
+    ]
+    assert f"r = {r:.2f}" in figure_text(balance.plot_hubness())
+    assert "frequent in a, rare in b" in figure_text(found.plot_contrast())
+    assert "Negative degree (z)" in figure_text(
+        balance.plot_degree("negative", zscore=True)
+    )
+    assert len(balance.plot_triads(by="group").axes) == 5
+    assert len(networks[0].plot_links(7).axes[0].patches) == 7
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match="at least 4 channels"):
+        nl.compute_signed_network(noise_raw(), picks=[0, 1, 2])
+    with pytest.raises(ValueError, match="gamma.*Nyquist"):
+        nl.compute_signed_network(noise_raw(sfreq=70.0))
+
+
+def test_real_eeg_has_about_two_thirds_positive_links(read_rest):
+    networks = [
+        nl.compute_signed_network(read_rest(k).drop_channels("Cz").crop(0, 60))
+        for k in range(6)
+    ]
+    balance = nl.structural_balance(nl.concatenate_results(networks))
+    assert balance.get_data("n_positive").mean() == pytest.approx(100, abs=10)
+    assert (sum(balance.get_data(f"T{k}") for k in range(4)) == 816).all()
