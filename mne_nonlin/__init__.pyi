@@ -1,4 +1,4 @@
-from . import core, simulation
+from . import core, decoding, simulation, stats
 from .analyses._asymmetry import (
     InterhemisphericAsymmetry,
     IntrahemisphericAsymmetry,
@@ -33,8 +33,10 @@ from .analyses._permutation_entropy import (
     compute_permutation_entropy,
 )
 from .analyses._recurrence import Recurrence, compute_recurrence
+from .cohort._gather import Cohort
+from .cohort._run import run_cohort
 from .result._base import Result, read_result
-from .result._stack import concatenate_results, grand_average
+from .result._stack import average_channels, concatenate_results, grand_average
 from .segments._objects import denoise_pca, make_segments, make_surrogates
 from .sensors._labels import set_standard_montage
 from .sensors._pairs import find_homologous_pairs
@@ -45,6 +47,7 @@ __version__: str
 __all__ = [
     "Autocorrelation",
     "BandPower",
+    "Cohort",
     "Complexity",
     "ERPFeatures",
     "Embedding",
@@ -59,6 +62,7 @@ __all__ = [
     "Result",
     "SignedNetwork",
     "StructuralBalance",
+    "average_channels",
     "compute_autocorrelation",
     "compute_band_power",
     "compute_complexity",
@@ -71,6 +75,7 @@ __all__ = [
     "compute_signed_network",
     "concatenate_results",
     "core",
+    "decoding",
     "denoise_pca",
     "estimate_embedding",
     "find_homologous_pairs",
@@ -82,8 +87,10 @@ __all__ = [
     "make_segments",
     "make_surrogates",
     "read_result",
+    "run_cohort",
     "set_dual_probe",
     "set_standard_montage",
     "simulation",
+    "stats",
     "structural_balance",
 ]

@@ -62,6 +62,26 @@ def _make_parser(names: list[str]) -> argparse.ArgumentParser:
         "--overwrite", action="store_true", help="replace existing files"
     )
     _add_shared_options(report, names)
+    cohort = commands.add_parser(
+        "cohort", help="analyse a study and compare its groups"
+    )
+    cohort.set_defaults(run=_cohort)
+    add = cohort.add_argument
+    add(
+        "table", type=Path, help="CSV, TSV or xlsx with a column 'file', or a BIDS root"
+    )
+    add("--out", type=Path, required=True, metavar="DIR", help="a rerun resumes here")
+    _add_shared_options(cohort, names)
+    add("--by", metavar="COLUMN", help="the groups to compare")
+    add("--paired-by", metavar="COLUMN", help="what pairs them, such as subject")
+    add("--reference", metavar="LABEL", help="the group to compare with")
+    add(
+        "--test",
+        default="ranksum",
+        help="ranksum (default), ttest, permutation or cluster",
+    )
+    add("--correction", default="fdr", help="fdr (default), holm, bonferroni or none")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of --n-jobs")
     return parser
 
 
@@ -107,6 +127,29 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     return 0
 
 
+def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
+    from .cohort._run import run_cohort
+    from .report._recording import collect_warnings
+
+    keys = ("by", "paired_by", "reference", "test", "lowpass", "n_jobs", "scheduler")
+    with collect_warnings() as warnings:
+        cohort = run_cohort(
+            args.table,
+            analyses,
+            args.out,
+            **{key: vars(args)[key] for key in keys},
+            correction=None if args.correction == "none" else args.correction,
+            rng=args.seed,
+            verbose="info" if sys.stderr.isatty() else None,  # for the progress bar
+        )
+    for message in warnings:
+        _say("warning", message)
+    for file, error in cohort.failures[["file", "error"]].drop_duplicates().values:
+        _say("error", f"{file}: {error}")
+    print(f"{cohort._summarise()}. Wrote {cohort.report}")
+    return int(len(cohort.failures) > 0)
+
+
 def main(argv: list[str] | None = None) -> int:
     """Run the command, and give its exit status."""
     import matplotlib
@@ -114,6 +157,7 @@ def main(argv: list[str] | None = None) -> int:
 
     matplotlib.use("agg")
     from ._registry import ANALYSES
+    from ._utils import describe_error
 
     args = _make_parser(list(ANALYSES)).parse_args(argv)
     try:
@@ -123,6 +167,5 @@ def main(argv: list[str] | None = None) -> int:
         _say("error", "Interrupted.")
         return 130
     except Exception as error:
-        expected = isinstance(error, ValueError | TypeError | OSError | ImportError)
-        _say("error", error if expected else f"{type(error).__name__}: {error}")
+        _say("error", describe_error(error))
         return 1

@@ -10,6 +10,7 @@ from typing import Any
 import mne
 
 from ._checks import check_choice, join_names
+from .analyses._asymmetry import interhemispheric_asymmetry, intrahemispheric_asymmetry
 from .analyses._balance import structural_balance
 from .analyses._complexity import compute_complexity, compute_multiscale_entropy
 from .analyses._embedding import estimate_embedding
@@ -38,6 +39,7 @@ class Analysis:
     compared: tuple[str, ...] | None = None  # None: every variable of the summary
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
     prepare: Callable[[Any], Any] = lambda inst: inst
+    derived: tuple[Callable[[Any], Result], ...] = ()  # of the summary, compared too
 
     @property
     def parameters(self) -> set[str]:
@@ -66,6 +68,7 @@ ANALYSES = {
         sections.show_rate_curves,
         Irreversibility.average_scales,
         ("excess", "rate"),
+        derived=(interhemispheric_asymmetry, intrahemispheric_asymmetry),
     ),
     "permutation_entropy": Analysis(
         "Permutation entropy",

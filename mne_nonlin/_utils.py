@@ -73,6 +73,20 @@ variable : str | None
     "by": """\
 by : str | list of str | None
     For stacked results, the metadata columns whose groups are drawn apart.""",
+    "study": """\
+study : Result
+    Stacked results, from :func:`mne_nonlin.concatenate_results`.""",
+    "reference": """\
+reference : str | int | None
+    The label of the group to compare with. None takes one with a name such as
+    control, healthy, rest or baseline, else the first in sorted order.""",
+    "subject": """\
+subject : str | None
+    The column that names the people. None takes ``subject``, ``participant_id``,
+    ``participant`` or ``subject_id``; without these each recording is a person.""",
+    "correction": """\
+correction : "fdr" | "holm" | "bonferroni" | None
+    The correction over all values tested; ``"fdr"`` is Benjamini and Hochberg's.""",
     "axes": """\
 axes : matplotlib.axes.Axes | list of Axes | None
     Where to draw, one for each panel; None makes a new figure.
@@ -109,6 +123,13 @@ def warn(message: str) -> None:
     mne.utils.warn(
         message, module="mne_nonlin", ignore_namespaces=("mne", "mne_nonlin")
     )
+
+
+def describe_error(error: Exception) -> str:
+    """Put an error on one line, with its type if the message may not stand alone."""
+    is_worded = isinstance(error, ValueError | TypeError | OSError | ImportError)
+    text = str(error) if is_worded else f"{type(error).__name__}: {error}"
+    return " ".join(text.split())
 
 
 def import_optional(module: str, requirement: str) -> Any:

@@ -1,5 +1,7 @@
 import mne
 import numpy as np
+import xarray as xr
+from matplotlib.text import Text
 from scipy.signal import lfilter
 
 import mne_nonlin as nl
@@ -51,4 +53,24 @@ def whole_head_info():
 
 def figure_text(fig):
     fig.canvas.draw()
-    return " ".join(t.get_text() for t in fig.findobj(lambda a: hasattr(a, "get_text")))
+    return " ".join(t.get_text() for t in fig.findobj(Text))
+
+
+def make_study(values, info=None, **columns):
+    """A stack with chosen values over (recording, channel, band)."""
+    values = np.atleast_3d(values)
+    info = info or noise_raw(1).pick(NAMES[: values.shape[1]]).info
+    coords = {
+        "channel": info.ch_names,
+        "band": [f"b{k}" for k in range(values.shape[2])],
+    }
+    coords |= {"recording": np.arange(len(values))}
+    coords |= {
+        name: ("recording", np.array(column)) for name, column in columns.items()
+    }
+    power = (
+        ("recording", "channel", "band"),
+        values,
+        {"long_name": "Power", "units": "V"},
+    )
+    return nl.BandPower(info, xr.Dataset({"power": power}, coords), {})

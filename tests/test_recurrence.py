@@ -67,10 +67,10 @@ def test_equals_neurokit():
         "recurrence_rate": "RecurrenceRate",
         "determinism": "Determinism",
         "mean_line": "L",
-        "max_line": "LMax",
         "line_entropy": "LEn",
     }.items():
         assert ours[own] == pytest.approx(theirs[other]), own
+    assert 1 / ours["max_line"] == pytest.approx(theirs["Divergence"])
 
 
 def test_segments_pairs_units_and_plots():
@@ -108,6 +108,7 @@ def test_the_papers_recipe_on_real_eeg(read_rest):
     means = []
     for subject in range(12):
         raw = read_rest(subject).pick(["O1", "O2", "C3", "C4", "P3", "P4"])
+        raw.crop(0, raw.times[-1] - 2)  # the recipe wants no artefacts; the end fades
         epochs = nl.make_segments(raw.filter(0.5, 35).resample(300), 2.0, 50, rng=0)
         result = nl.compute_recurrence(epochs)
         means.append(

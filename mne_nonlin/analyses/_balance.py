@@ -11,7 +11,8 @@ from .._checks import check_choice, join_names
 from .._utils import fill_doc, warn
 from ..core._balance import balance_measures, triads_per_link
 from ..result._base import Result, labelled
-from ..result._stack import check_stacked, get_column
+from ..result._design import get_column
+from ..result._stack import check_stacked
 from ._network import SignedNetwork
 from ._pairwise import PairResult
 
@@ -280,7 +281,7 @@ def structural_balance(
 
 
 def _contrast(occurrence: np.ndarray) -> np.ndarray:
-    """Give 1 for links in the first group's top and the second's bottom tenth, or -1."""
+    """Give 1 for links in the first's top and the second's bottom tenth, or -1."""
     links = occurrence[..., *np.triu_indices(occurrence.shape[-1], 1)]
     low, high = np.nanquantile(links, [0.1, 0.9], axis=-1)[..., None, None]
     top, bottom = (

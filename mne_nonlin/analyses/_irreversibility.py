@@ -66,6 +66,10 @@ class Irreversibility(Result):
     def _mean(self, variable: str | None) -> xr.DataArray:
         return _mean_of_segments(self._data)[self._array(variable).name]
 
+    def _feature_names(self) -> list[str]:
+        tested = "excess" in self._data and self._data["excess"].notnull().any()
+        return ["rate", "excess"] if tested else ["rate"]
+
     def average(self) -> Self:
         """Average over segments, leaving out any that was too short for a floor.
 

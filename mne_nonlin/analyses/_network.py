@@ -158,7 +158,7 @@ def compute_signed_network(
                     )
                     both = np.array([profile_correlation(wpli, profile), wpli])
                     cells = np.ix_(rows, rows)
-                    sums[:, :, band][..., *cells] += [
+                    sums[:, :, band, cells[0], cells[1]] += [
                         np.nan_to_num(both),
                         np.isfinite(both),
                     ]

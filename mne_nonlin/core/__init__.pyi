@@ -21,6 +21,7 @@ from ._ordinal import (
     weighted_ordinal_counts,
 )
 from ._recurrence import recurrence_matrix, recurrence_measures
+from ._search import leave_out_decisions
 from ._surrogates import surrogates
 from ._vectors import embed
 
@@ -38,6 +39,7 @@ __all__ = [
     "hjorth_complexity",
     "hjorth_mobility",
     "katz",
+    "leave_out_decisions",
     "lempel_ziv",
     "multiscale_entropy",
     "mutual_information",

@@ -17,7 +17,7 @@ PROFILES = ("zero", "exclude")
 def analytic_bands(
     data: np.ndarray, filters: list[np.ndarray]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield each zero-phase FIR's output and its Hilbert transform, padded as MNE pads."""
+    """Yield each zero-phase FIR's output and its Hilbert transform, with MNE's pad."""
     n, half = data.shape[1], max(map(len, filters)) // 2
     pad = min(half, n - 1)
     n_fft = fft.next_fast_len(n + pad + half + max(half - n, 0), real=True)

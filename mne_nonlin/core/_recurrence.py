@@ -26,7 +26,7 @@ MAX_MATRIX = 5000
 def _largest_square(
     a: np.ndarray, b: np.ndarray, reach_a: np.ndarray, reach_b: np.ndarray
 ) -> float:
-    """Skip the pairs that lie too near the centre; both sets are sorted outermost first."""
+    """Skip the pairs too near the centre; both sets come outermost first."""
     squares, best, n = np.empty(b.shape[1]), 0.0, b.shape[1]
     for i in range(a.shape[1]):
         while n and (reach_a[i] + reach_b[n - 1]) ** 2 * (1 + 1e-9) < best:
@@ -65,7 +65,7 @@ def _tally_digits(
 
 
 def _quantile(a: np.ndarray, b: np.ndarray, skip: int, share: float) -> float:
-    """Find the least distance that takes in this share of the pairs, by radix selection."""
+    """Radix-select the least distance that takes in this share of the pairs."""
     halves = [(a, b)] if a is b else [(a, b), (b, a)]
     n = a.shape[1] - skip
     rank, known = max(int(np.ceil(share * len(halves) * n * (n + 1) / 2 - 1e-6)), 1), 0
@@ -186,7 +186,7 @@ def _prepare(
 
 
 def _long_lines(lines: np.ndarray, min_line: int) -> tuple[float, float, float]:
-    """Give the share of cells on long lines, and those lines' mean length and entropy."""
+    """Give the share of cells on long lines, and their mean length and entropy."""
     cells, long = lines * np.arange(lines.size), lines[min_line:]
     share = cells[min_line:].sum() / cells.sum() if cells.any() else np.nan
     if not long.any():

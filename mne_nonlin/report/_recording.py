@@ -10,6 +10,7 @@ from typing import Any
 import mne
 
 from .._checks import check_positive
+from .._utils import import_optional
 from ..segments._objects import low_pass
 from ..sensors._labels import is_placed, set_standard_montage
 
@@ -29,7 +30,15 @@ def collect_warnings() -> Iterator[list[str]]:
     messages += dict.fromkeys(str(w.message) for w in relevant)
 
 
-def _load(path: Path) -> Any:
+def _read_bids(path: Path, root: Path) -> Any:
+    """Read with the sidecars, which give channel types, bad channels and events."""
+    bids = import_optional("mne_bids", "mne-nonlin[bids]")
+    return bids.read_raw_bids(
+        bids.get_bids_path_from_fname(path).update(root=root)
+    ).load_data()
+
+
+def _load(path: Path, bids_root: Path | None) -> Any:
     name = path.name.lower()
     readers = [lambda: mne.io.read_raw(path, preload=True)]
     if name.endswith((".fif", ".fif.gz")):
@@ -38,6 +47,8 @@ def _load(path: Path) -> Any:
         readers.append(lambda: mne.read_epochs_eeglab(path))
     if "epo.fif" in name:
         readers.reverse()
+    if bids_root is not None:
+        readers = [lambda: _read_bids(path, bids_root)]
     errors = []
     for reader in readers:
         try:
@@ -60,11 +71,11 @@ def _is_cut_short(path: Path, message: str) -> bool:
     return "Invalid tag" in message
 
 
-def read_recording(path: Path) -> Any:
+def read_recording(path: Path, bids_root: Path | None = None) -> Any:
     """Load a Raw or Epochs, with a standard montage where EEG has no positions."""
     if not path.exists():
         raise FileNotFoundError(f"There is no file {path}.")
-    inst, messages = _load(path)
+    inst, messages = _load(path, bids_root)
     for message in messages:
         if _is_cut_short(path, message):
             raise ValueError(

@@ -146,6 +146,11 @@ class Result:
         dims = [dim for name in self.variables for dim in self._data[name].dims]
         return list(dict.fromkeys(dims))
 
+    def _feature_names(self) -> list[str]:
+        """Name the variables that describe a channel, for a classifier."""
+        own = [v for v in self.variables if "channel" in self._data[v].dims]
+        return [v for v in own if self._data[v].dims == self._data[own[0]].dims]
+
     def copy(self) -> Self:
         """Copy the result.
 

@@ -13,17 +13,19 @@ from .._utils import column_values
 from ..sensors._geometry import pick_names
 from ._base import CHANNEL_DIMS, TIME_DIMS, Result, check_result, mean_over
 
-__all__ = ["concatenate_results", "grand_average"]
+__all__ = ["average_channels", "concatenate_results", "grand_average"]
 
 # What a single recording's test says does not hold for a mean over recordings.
-_TESTS = ("threshold", "p_value", "p_corrected", "significant")
+TESTS = ("threshold", "p_value", "p_corrected", "significant", "z")
 _AXES = (*TIME_DIMS, "scale", "band", "hemisphere")  # scalar labels after sel
 
 
-def check_alike(first: Result, other: Result, where: str) -> None:
+def check_alike(
+    first: Result, other: Result, where: str, model: str = "the first"
+) -> None:
     if type(other) is not type(first):
         raise ValueError(
-            f"{where} is a {type(other).__name__}, but the first is a "
+            f"{where} is a {type(other).__name__}, but {model} is a "
             f"{type(first).__name__}. Stack one analysis at a time."
         )
     rates = first.info["sfreq"], other.info["sfreq"]
@@ -34,17 +36,17 @@ def check_alike(first: Result, other: Result, where: str) -> None:
         ours, theirs = first.params.get(key), other.params.get(key)
         if ours != theirs:
             raise ValueError(
-                f"{where} was made with {key}={theirs!r}, but the first with "
+                f"{where} was made with {key}={theirs!r}, but {model} with "
                 f"{key}={ours!r}. {cure}"
             )
     if other.variables != first.variables:
-        raise ValueError(f"{where} holds other variables than the first. {cure}")
+        raise ValueError(f"{where} holds other variables than {model}. {cure}")
     for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, "segment"}:
         is_axis = name in first._data.dims or name in other._data.dims
         if is_axis or name in _AXES:
             ours, theirs = (r._data.coords.get(name) for r in (first, other))
             if ours is None or theirs is None or not np.array_equal(ours, theirs):
-                raise ValueError(f"{where} differs from the first in {name}. {cure}")
+                raise ValueError(f"{where} differs from {model} in {name}. {cure}")
 
 
 def _unite(infos: list[mne.Info]) -> mne.Info:
@@ -124,6 +126,7 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         parts, "recording", data_vars="all", coords="minimal", join="exact"
     )
     data = data.assign_coords(recording=np.arange(len(means)))
+    data.attrs = {}
     for name, coord in first.coords.items():
         if name in first.dims or not all(name in r._data.coords for r in means):
             continue
@@ -157,8 +160,31 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     """
     study = results if isinstance(results, Result) else concatenate_results(results)
     check_stacked(study)
-    kept = [name for name in study.variables if name not in _TESTS]
+    kept = [name for name in study.variables if name not in TESTS]
     return study._new(mean_over(study._data[kept], "recording"))
+
+
+def average_channels(result: Result) -> Result:
+    """Average over segments and channels, for one value of each recording.
+
+    Parameters
+    ----------
+    result : Result
+        Any result with channels, single or stacked. Pick the channels first.
+
+    Returns
+    -------
+    result : Result
+        The mean over the channels that are not NaN. The tests of single channels
+        are dropped.
+    """
+    check_result(result)
+    data = result.average()._data
+    kept = [v for v in result.variables if "channel" in data[v].dims and v not in TESTS]
+    if not kept:
+        raise ValueError("This result has no value for each channel to average.")
+    params = result.params | {"analysis": type(result).__name__}
+    return Result(result.info.copy(), mean_over(data[kept], "channel"), params)
 
 
 def check_stacked(study: Any) -> None:
@@ -167,28 +193,3 @@ def check_stacked(study: Any) -> None:
         raise ValueError(
             "This result holds one recording. Stack several with concatenate_results."
         )
-
-
-def get_column(study: Result, name: str) -> np.ndarray:
-    """Give a metadata column, refusing gaps and labels that only look different."""
-    check_stacked(study)
-    if not isinstance(name, str):
-        raise TypeError(f"A column name must be a string, got {name!r}.")
-    columns = [c for c, v in study._data.coords.items() if v.dims == ("recording",)]
-    if name not in columns:
-        raise ValueError(f"There is no column {name!r}: use {join_names(columns)}.")
-    values = study._data[name].values
-    if (gaps := pd.isna(values) | (values.astype(str) == "")).any():
-        raise ValueError(
-            f"The column {name!r} is empty for recording "
-            f"{join_names(study._data['recording'].values[gaps])}: fill it in."
-        )
-    spellings: dict[str, str] = {}
-    for label in map(str, pd.unique(values)):
-        other = spellings.setdefault("".join(label.casefold().split()), label)
-        if other != label:
-            raise ValueError(
-                f"The column {name!r} holds both {other!r} and {label!r}, which differ "
-                "only by case or spaces. Spell them alike."
-            )
-    return values

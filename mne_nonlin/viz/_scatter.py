@@ -29,16 +29,18 @@ def plot_plane(
     return figure.finish(fig, show)
 
 
-def _describe_fit(u: np.ndarray, v: np.ndarray, independent: bool) -> str:
-    from scipy.stats import pearsonr
+def _describe_fit(u: np.ndarray, v: np.ndarray, independent: bool, ranked: bool) -> str:
+    from scipy.stats import pearsonr, spearmanr
 
     if u.size < 3 or not (np.ptp(u) and np.ptp(v)):
         return "no correlation"
-    r, p = pearsonr(u, v)
+    r, p = (spearmanr if ranked else pearsonr)(u, v)
     return f"r = {r:.2f}" + (f", p = {p:.2g}" if independent else "")
 
 
-def plot_correlation(x: Any, y: Any, by: Any, axes: Any, show: bool) -> Any:
+def plot_correlation(
+    x: Any, y: Any, by: Any, axes: Any, show: bool, ranked: bool = False
+) -> Any:
     """Scatter recordings in a panel for each label, or the labels of one recording."""
     stacked = "recording" in x.dims
     panels = figure.list_panels(x, ()) if stacked else [("one point for each band", {})]
@@ -50,7 +52,11 @@ def plot_correlation(x: Any, y: Any, by: Any, axes: Any, show: bool) -> Any:
             known = np.isfinite(a.values + b.values).ravel()
             u, v = a.values.ravel()[known], b.values.ravel()[known]
             ax.plot(
-                u, v, "o", ms=4, label=f"{group} {_describe_fit(u, v, stacked)}".strip()
+                u,
+                v,
+                "o",
+                ms=4,
+                label=f"{group} {_describe_fit(u, v, stacked, ranked)}".strip(),
             )
         ax.set(title=title, xlabel=figure.value_label(x), ylabel=figure.value_label(y))
         ax.locator_params(nbins=4)

@@ -78,6 +78,7 @@ def plot_topomaps(
     marks: Any = None,
     meaning: str = "",
     asymmetry: bool = False,
+    sides: bool = True,
     signed: bool = False,
     by: Any = None,
     ch_type: str | None = None,
@@ -119,7 +120,7 @@ def plot_topomaps(
         per_row *= 4 // per_row
     fig, grid = figure.wrap_axes(axes, len(cells), per_row, (2.5, 2.8))
     vlim, cmap = figure.colour_scale(
-        [c[2] for c in cells], vlim, cmap, signed or asymmetry
+        [c[2] for c in cells], vlim, cmap, signed or (asymmetry and sides)
     )
     any_missing = False
     for ax, (words, surface, shown, marked) in zip(grid, cells):
@@ -131,9 +132,10 @@ def plot_topomaps(
         ax.set_title("\n".join(filter(None, lines)), fontsize="medium")
     bar = figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
     notes = []
-    if asymmetry:
+    if asymmetry and sides:  # a test of an asymmetry has the pairs, but not its scale
         bar.ax.set_title("right\nhigher", fontsize="small")
         bar.ax.set_xlabel("left\nhigher", fontsize="small")
+    if asymmetry:
         notes.append("each pair at its right sensor")
     if marks is not None:
         notes.append(f"● {meaning}   ○ not significant")

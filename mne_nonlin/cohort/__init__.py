@@ -1,0 +1,1 @@
+"""From a table of recordings to saved results, statistics and a group report."""

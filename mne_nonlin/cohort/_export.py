@@ -1,0 +1,89 @@
+"""Long-form tables, in which no cell is a formula."""
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._utils import atomic_write
+from ..result._base import Result
+
+COLUMNS = ("analysis", "variable", "value", "units")
+# In some locales a spreadsheet starts a new cell at each semicolon.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+
+
+def _defuse(texts: Any) -> Any:
+    return texts.str.replace(_FORMULA, r"\1'\2", regex=True)
+
+
+def write_csv(path: Path, columns: list[str], frames: Any) -> None:
+    """Write frames one after another; text that starts like a formula gets a quote."""
+    options = {"index": False, "quoting": csv.QUOTE_NONNUMERIC}
+    with (
+        atomic_write(path) as scratch,
+        scratch.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
+        pd.DataFrame(columns=_defuse(pd.Index(columns))).to_csv(file, **options)
+        for frame in frames:
+            frame = frame.reindex(columns=columns)
+            for name in columns:
+                if not pd.api.types.is_numeric_dtype(frame[name]):
+                    labels = pd.Series(frame[name].dropna().unique(), dtype=object)
+                    frame[name] = frame[name].map(dict(zip(labels, _defuse(labels))))
+            frame.to_csv(file, header=False, **options)
+
+
+def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
+    for variable in study.variables:
+        array = study._data[variable]
+        if {*array.dims} <= {*study._table_dims()}:
+            step = max(2**18 * len(array) // array.size, 1)
+            for first in range(0, len(array), step):
+                frame = array[first : first + step].astype(float).to_dataframe("value")
+                yield frame.reset_index().assign(
+                    analysis=name, variable=variable, units=array.attrs.get("units", "")
+                )
+
+
+def write_values(path: Path, metadata: list[str], summaries: dict[str, Result]) -> None:
+    """Write one row for each recording, analysis, variable and label."""
+    dims = [
+        d
+        for study in summaries.values()
+        for d in study._table_dims()
+        if d != "recording"
+    ]
+    columns = [
+        *metadata,
+        *COLUMNS[:2],
+        *dict.fromkeys(dims),
+        *COLUMNS[2:],
+        "clean_duration",
+    ]
+    write_csv(
+        path, columns, (f for item in summaries.items() for f in _list_values(*item))
+    )
+
+
+def write_statistics(path: Path, tests: list[Result]) -> None:
+    frames = [
+        test.to_data_frame().assign(
+            analysis=test.params["analysis"],
+            warning=test.params["warning"],
+            variable=test.params["variable"],
+            group=test.params["groups"][-1],
+            reference=test.params["groups"][0],
+            test=test.params["test"],
+            correction=test.params["correction"] or "none",
+        )
+        for test in tests
+    ]
+    first = ["analysis", "variable", "group", "reference", "test", "correction"]
+    dims = [dim for test in tests for dim in test._table_dims()]
+    write_csv(
+        path, [*first, *dict.fromkeys(dims), *tests[0].variables, "warning"], frames
+    )

@@ -1,0 +1,135 @@
+"""The group report."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._registry import ANALYSES
+from .._utils import warn
+from ..report._page import Page
+from ..report._recording import collect_warnings
+from ..result._base import Result
+from ..stats._compare import compare_groups
+
+_MOST_ROWS = 10
+_TESTS = {
+    "ranksum": ("rank-sum test", "signed-rank test"),
+    "ttest": ("Welch's t-test", "paired t-test"),
+    "permutation": ("permutation test", "paired permutation test"),
+    "cluster": ("cluster permutation test", "paired cluster permutation test"),
+}
+
+
+def _describe(test: Any) -> str:
+    p, corrected = test.get_data("p_value"), test.get_data("p_corrected")
+    statistic, params = test.get_data(), test.params
+    counted = np.isfinite(p)
+    if params.get("directed") is False:
+        counted = np.triu(counted)
+    sure, paired = counted & (corrected <= 0.05), params["paired_by"] is not None
+    verdict = f"None remains at {test._meaning()}."
+    if sure.any():
+        verdict = (
+            f"At {test._meaning()}, {(statistic[sure] > 0).sum()} are higher and "
+            f"{(statistic[sure] < 0).sum()} lower {params['contrast']}."
+        )
+    if params["warning"]:
+        verdict += f" Caution: {params['warning']}"
+    return (
+        f"{params['label']}, {params['groups'][1]} against {params['groups'][0]} "
+        f"({test.get_data('n_people').max()} people, "
+        f"{_TESTS[params['test']][paired]}): "
+        f"{(p[counted] <= 0.05).sum()} of {counted.sum()} values differ at an "
+        "uncorrected "
+        f"p ≤ 0.05, where chance gives about {0.05 * counted.sum():.1f}. {verdict}"
+    )
+
+
+def _show_test(page: Page, title: str, test: Any) -> None:
+    dims = test._table_dims()
+    if "source" in dims:
+        page.figure(f"{title}: pairs that differ", test.plot_arrows)
+    elif "channel" in dims:
+        page.figure(f"{title}: test", test.plot_topomap)
+    page.figure(f"{title}: people", test.plot_boxes)
+    frame = test.to_data_frame()[[*dims, *test.variables]]
+    if test.params.get("directed") is False:
+        frame = frame[frame["source"] < frame["target"]]
+    page.table(f"{title}: smallest p-values", frame.nsmallest(_MOST_ROWS, "p_value"))
+
+
+def _compare(study: Result, variable: str | None, design: dict[str, Any]) -> Result:
+    """Test, and keep the warnings with the test, to be read beside its numbers."""
+    with collect_warnings() as noted:
+        test = compare_groups(study, variable=variable, **design)
+    for text in noted:
+        warn(text)
+    test.params["warning"] = " ".join(noted)
+    return test
+
+
+def add_analysis(
+    page: Page, name: str, means: Result, summary: Result, design: dict[str, Any]
+) -> list[Result]:
+    """Show one analysis by group, and give its tests."""
+    analysis, by = ANALYSES[name], design["by"]
+    page.section = analysis.title
+    shown: list[tuple[Result, str | None]] = [
+        (summary, variable) for variable in analysis.compared or summary.variables
+    ]
+    sentences = []
+    for derive in analysis.derived:
+        try:
+            shown.append((derive(summary), None))
+        except ValueError as error:
+            sentences.append(str(error))
+    tests = {}
+    for k, (study, variable) in enumerate(shown if by else ()):
+        try:
+            tests[k] = _compare(study, variable, design)
+            tests[k].params["analysis"] = name
+            sentences.append(_describe(tests[k]))
+        except ValueError as error:
+            title = study._array(variable).attrs["long_name"]
+            sentences.append(f"{title} was not tested. {error}")
+            warn(sentences[-1])
+    if tests:
+        sentences.append("Each variable is corrected by itself, not for the others.")
+    if sentences:
+        page.text("Findings", sentences)
+    for k, (study, variable) in enumerate(shown):
+        values = study._array(variable)
+        title = values.attrs["long_name"]
+        if {"channel", "source"} & {*values.dims}:
+            page.figure(f"{title}: means", partial(study.plot_topomap, variable, by=by))
+        elif k not in tests:
+            page.figure(f"{title}: means", partial(study.plot, variable, by=by))
+        if k in tests:
+            _show_test(page, title, tests[k])
+    page.figure("Means by group" if by else "Means", partial(means.plot, by=by))
+    return list(tests.values())
+
+
+def add_overview(
+    page: Page,
+    frame: pd.DataFrame,
+    by: str | None,
+    failures: pd.DataFrame,
+    notes: list[str],
+) -> None:
+    whole = ~frame["file"].isin(failures["file"])
+    sentences = [
+        f"{whole.sum()} of {len(frame)} recordings went through every analysis."
+    ]
+    if by:
+        sizes = frame[whole].groupby(by).size()
+        sentences.append(
+            f"By {by}: " + ", ".join(f"{g} {n}" for g, n in sizes.items()) + "."
+        )
+    else:
+        sentences.append("No column of groups was named, so nothing was tested.")
+    page.text("Recordings", sentences + notes)
+    if len(failures):
+        page.table("Failures", failures)

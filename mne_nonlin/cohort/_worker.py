@@ -1,0 +1,129 @@
+"""The work on one recording, in whichever process or machine it lands."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import mne
+from threadpoolctl import ThreadpoolController
+
+from .. import __version__
+from .._registry import ANALYSES
+from .._utils import describe_error, warn
+from ..report._recording import apply_lowpass, collect_warnings, read_recording
+from ..result._base import Result, read_result
+from ._fingerprint import digest, digest_recording
+from ._table import locate
+
+FOLDER = "recordings"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What every recording of a run undergoes."""
+
+    analyses: dict[str, dict[str, Any]]
+    folder: Path
+    is_bids: bool
+    out: Path
+    lowpass: float | None
+    preprocess: Callable[[Any], Any] | None
+    preprocess_digest: str
+    seed: int
+
+    def target(self, file: str, analysis: str) -> Path:
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "_", PurePosixPath(file).stem)[:80]
+        return self.out / FOLDER / f"{stem}-{digest(file)[:10]}_{analysis}-nl.h5"
+
+
+@dataclass
+class Outcome:
+    """What comes back: means over segments, whose size is not the recording's."""
+
+    file: str
+    means: dict[str, Result] = field(default_factory=dict)
+    summaries: dict[str, Result] = field(default_factory=dict)
+    computed: list[str] = field(default_factory=list)
+    errors: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _read_saved(path: Path, key: str) -> Result | None:
+    try:
+        result = read_result(path)
+    except (OSError, ValueError):
+        return None
+    return result if result._data.attrs.get("cohort_key") == key else None
+
+
+def _prepare(plan: Plan, inst: Any) -> Any:
+    if plan.preprocess is not None:
+        changed = plan.preprocess(inst)
+        inst = inst if changed is None else changed
+    if plan.lowpass:
+        if not getattr(inst, "preload", True):
+            inst.load_data()
+        if (done := apply_lowpass(inst, plan.lowpass)).startswith("skipped"):
+            warn(f"The low-pass was {done}.")
+    return inst
+
+
+def _without_draws(result: Result) -> Result:
+    return result._new(result._data[result.variables])
+
+
+def _analyse(plan: Plan, outcome: Outcome) -> None:
+    file, prepared = outcome.file, None
+    inst = read_recording(
+        locate(plan.folder, file), plan.folder if plan.is_bids else None
+    )
+    seed = int(digest(plan.seed, file)[:16], 16)
+    origin = digest(digest_recording(inst), plan.lowpass, plan.preprocess_digest, seed)
+    for name, params in plan.analyses.items():
+        analysis, path = ANALYSES[name], plan.target(file, name)
+        key = digest(origin, name, sorted(params.items()), __version__)
+        result = _read_saved(path, key)
+        if result is None and prepared is None:
+            with collect_warnings() as of_preparing:
+                prepared = _prepare(plan, inst)
+        try:
+            if result is None:
+                with collect_warnings() as own:
+                    result = analysis.run(analysis.prepare(prepared), params, seed, 1)
+                # Inside the file, so that a result and its key are written as one.
+                noted = json.dumps(of_preparing + own)
+                result._data.attrs |= {"cohort_key": key, "cohort_warnings": noted}
+                result.save(path, overwrite=True)
+                outcome.computed.append(name)
+            outcome.warnings += json.loads(result._data.attrs["cohort_warnings"])
+            outcome.summaries[name] = _without_draws(analysis.summarise(result))
+            outcome.means[name] = _without_draws(result.average())
+        except Exception as error:
+            outcome.errors[name] = describe_error(error)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def process(plan: Plan, file: str) -> Outcome:
+    """Compute what is missing for one recording. Errors are reported, not raised."""
+    outcome = Outcome(file)
+    # One thread, so that sums come out the same on every back end.
+    with (
+        collect_warnings() as noted,
+        _libraries().limit(limits=1),
+        mne.use_log_level("warning"),
+    ):
+        try:
+            _analyse(plan, outcome)
+        except Exception as error:  # readers and users' functions raise all sorts
+            undone = [name for name in plan.analyses if name not in outcome.means]
+            outcome.errors = dict.fromkeys(undone, describe_error(error))
+    outcome.warnings = list(dict.fromkeys(outcome.warnings + noted))
+    return outcome

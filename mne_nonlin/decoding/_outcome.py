@@ -1,0 +1,148 @@
+"""What a feature search found."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import check_int
+from .._utils import fill_doc
+from ..result._base import Result
+from ._estimators import make_svm
+from ._sets import find_best, find_usable
+
+__all__ = ["FeatureSearch", "score_truth_table"]
+
+OPTIMISM = (
+    "The flat protocol selects and scores on the same people, so its accuracy is "
+    "optimistic: compare it with 'chance', or use protocol='nested'."
+)
+
+
+def score_truth_table(table: ArrayLike) -> dict[str, float]:
+    """Score a classification from its counts.
+
+    Parameters
+    ----------
+    table : array, shape (2, 2)
+        ``[[true positive, false negative], [false positive, true negative]]``.
+
+    Returns
+    -------
+    scores : dict
+        ``accuracy``, ``sensitivity``, ``specificity``, ``ppv`` and ``npv``; NaN where
+        a divisor is 0.
+    """
+    counts = np.asarray(table, float)
+    if counts.shape != (2, 2) or not (counts >= 0).all():
+        raise ValueError(f"table must be two rows of two counts, got {table!r}.")
+    (tp, fn), (fp, tn) = counts
+    shares = {
+        "accuracy": (tp + tn, fp + fn),
+        "sensitivity": (tp, fn),
+        "specificity": (tn, fp),
+        "ppv": (tp, fp),
+        "npv": (tn, fn),
+    }
+    return {k: float(a / (a + b)) if a + b else np.nan for k, (a, b) in shares.items()}
+
+
+class FeatureSearch(Result):
+    """The outcome of :func:`search_features`.
+
+    ``to_data_frame`` gives the scalars, and ``to_xarray`` everything.
+    """
+
+    def _table_dims(self) -> list[str]:
+        return []
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        return super()._map(variable or "channel_accuracy")
+
+    def _describe(self) -> tuple[str, str]:
+        shown = ("accuracy", "chance", "sensitivity", "specificity", "p_value")
+        protocol = {"flat": "flat (optimistic)"}.get(self.params["protocol"], "nested")
+        reference, positive = self.params["groups"]
+        return (
+            f"{positive} against {reference}, {protocol}",
+            ", ".join(f"{name} {float(self._data[name]):.3g}" for name in shown),
+        )
+
+    @fill_doc
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        axes: Any = None,
+        show: bool = True,
+        **options: Any,
+    ) -> Any:
+        """Plot the truth table, the accuracy of each lead and the sets chosen most.
+
+        Parameters
+        ----------
+        variable : str | None
+            None draws those three; a name draws that variable alone.
+        {axes}
+        **options
+            Passed to :meth:`mne_nonlin.Result.plot` with a variable.
+
+        {figure}
+        """
+        from ..viz._decisions import plot_search
+
+        if variable is not None or options:
+            return super().plot(variable, axes=axes, show=show, **options)
+        return plot_search(self._data, ": ".join(self._describe()), axes, show)
+
+    @fill_doc
+    def plot_boundary(
+        self,
+        n_features: int = 2,
+        *,
+        channel: str | None = None,
+        features: list[str] | None = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the SVM's boundary for the best set of two or three features.
+
+        The set and the SVM are fitted to everyone, so the picture flatters.
+
+        Parameters
+        ----------
+        n_features : 2 | 3
+            The size of the set. Three need 3-D axes.
+        channel : str | None
+            The lead; None takes the best.
+        features : list of str | None
+            Two or three features, in place of the best set.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._decisions import plot_boundary
+
+        size = len(features) if features else n_features
+        check_int(size, "The number of features", 2, 3)
+        wanted = {"channel": channel, "feature": features}
+        table = self._select({k: v for k, v in wanted.items() if v})["_features"]
+        x, y = table.values.reshape(len(table), -1), self._data["_targets"].values
+        usable = find_usable(x)
+        leads = [
+            row[usable[row]] for row in np.arange(x.shape[1]).reshape(table.shape[1:])
+        ]
+        costs, sets = find_best(
+            x, leads, [size], y[:, None], self._data["_folds"].values
+        )
+        lead, columns = costs.argmin(), sets[costs.argmin()].ravel()
+        return plot_boundary(
+            make_svm().fit(x[:, columns], y),
+            x[:, columns],
+            y,
+            table["feature"].values[columns % table.shape[2]],
+            self.params["groups"],
+            f"{table['channel'].values[lead]}, fitted to everyone",
+            axes,
+            show,
+        )

@@ -1,0 +1,97 @@
+"""What a stack's metadata say of groups and people."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import join_names
+from .._utils import warn
+from ._base import Result
+from ._stack import check_stacked
+
+SUBJECT_COLUMNS = ("subject", "participant_id", "participant", "subject_id")
+_BASELINES = "control controls ctrl hc healthy placebo sham rest baseline pre before"
+
+
+def list_columns(study: Result) -> list[str]:
+    return [c for c, v in study._data.coords.items() if v.dims == ("recording",)]
+
+
+def read_column(study: Result, name: str) -> np.ndarray:
+    check_stacked(study)
+    if not isinstance(name, str):
+        raise TypeError(f"A column name must be a string, got {name!r}.")
+    if name not in (columns := list_columns(study)):
+        raise ValueError(f"There is no column {name!r}: use {join_names(columns)}.")
+    return study._data[name].values
+
+
+def find_gaps(values: np.ndarray) -> np.ndarray:
+    return pd.isna(values) | (values.astype(str) == "")
+
+
+def fold_label(label: Any) -> str:
+    return "".join(str(label).casefold().split())
+
+
+def get_column(study: Result, name: str) -> np.ndarray:
+    """Give a metadata column, refusing gaps and labels that only look different."""
+    values = read_column(study, name)
+    if (gaps := find_gaps(values)).any():
+        raise ValueError(
+            f"The column {name!r} is empty for recording "
+            f"{join_names(study._data['recording'].values[gaps])}: fill it in."
+        )
+    spellings: dict[str, str] = {}
+    for label in map(str, pd.unique(values)):
+        other = spellings.setdefault(fold_label(label), label)
+        if other != label:
+            raise ValueError(
+                f"The column {name!r} holds both {other!r} and {label!r}, which differ "
+                "only by case or spaces. Spell them alike."
+            )
+    return values
+
+
+def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
+    """Give the column that names the people, and each recording's person from 0."""
+    if subject is None:
+        columns = {name.casefold(): name for name in list_columns(study)}
+        subject = next(
+            (columns[c] for c in SUBJECT_COLUMNS if c in columns), "recording"
+        )
+    return subject, pd.factorize(get_column(study, subject))[0]
+
+
+def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:
+    """Give 1 for the group of interest and 0 for the reference, and their labels."""
+    values = get_column(study, by)
+    labels = np.unique(values).tolist()
+    if len(labels) != 2:
+        raise ValueError(
+            f"This takes exactly two groups, and the column {by!r} has {len(labels)}: "
+            f"{join_names(labels)}. Name another column, or keep two with "
+            f"sel({by}=[...])."
+        )
+    if reference is None:
+        named = [label for label in labels if fold_label(label) in _BASELINES.split()]
+        reference = (named or labels)[0]
+    if reference not in labels:
+        raise ValueError(f"reference must be one of {labels}, got {reference!r}.")
+    labels.sort(key=lambda label: label != reference)
+    return np.array([labels.index(value) for value in values.tolist()]), labels
+
+
+def warn_of_floors(study: Result, variables: list[str]) -> None:
+    """Warn where the irreversibility rate would differ through length alone."""
+    of_rate = "rate" in (*variables, study.params.get("variable"))  # or its asymmetry
+    if of_rate and "clean_duration" in study._data.coords:
+        seconds = study._data["clean_duration"].values
+        if seconds.max() > 1.1 * seconds.min():
+            warn(
+                f"The rates come from {seconds.min():.4g} to {seconds.max():.4g} s of "
+                "data. The floor of the rate falls with length, so a difference may "
+                "come "
+                "from length alone. Use the variable 'excess', or equal lengths."
+            )

@@ -1,0 +1,143 @@
+"""How a measure goes with a score, and how well one cut on it sorts two groups."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from .._checks import check_choice
+from .._utils import fill_doc
+from ..result._base import Result, labelled
+from ..result._design import find_people, read_column
+from ._cells import (
+    Cells,
+    check_correction,
+    find_testable,
+    map_complete,
+    mean_by_person,
+    spread,
+)
+from ._compare import gather_groups
+from ._containers import GroupTest
+
+__all__ = ["correlate", "midpoint_cut"]
+
+
+@fill_doc
+def correlate(
+    study: Result,
+    score: str,
+    variable: str | None = None,
+    method: str = "pearson",
+    correction: str | None = "fdr",
+    *,
+    subject: str | None = None,
+) -> GroupTest:
+    """Correlate every channel, pair, band or delay with a score, across people.
+
+    Recordings without a score are left out, and a person's others are averaged.
+
+    Parameters
+    ----------
+    {study}
+    score : str
+        A column of numbers.
+    {variable}
+    method : "pearson" | "spearman"
+        The coefficient.
+    {correction}
+    {subject}
+
+    Returns
+    -------
+    result : GroupTest
+        ``statistic`` and ``effect_size`` (both the coefficient), the two-sided
+        ``p_value``, ``p_corrected`` and ``n_people``.
+    """
+    cells, scores = Cells(study, variable), read_column(study, score)
+    check_choice(method, "method", ("pearson", "spearman"))
+    check_correction(correction)
+    if scores.dtype.kind not in "biuf":
+        raise ValueError(f"The column {score!r} holds text: give one of numbers.")
+    subject, people = find_people(study, subject)
+    scored = np.isfinite(scores)
+    both = mean_by_person(
+        np.c_[scores, cells.values][scored], people[scored]
+    ).to_numpy()
+    if len(both) < 3 or not np.ptp(both[:, 0]):
+        raise ValueError(f"{score!r} must vary, and be known for 3 people or more.")
+    values = both[:, 1:]
+    testable = find_testable([values], 3)
+    paired = np.where(np.isnan(values), np.nan, both[:, :1])
+
+    def measure(x: np.ndarray, y: np.ndarray) -> Any:
+        if method == "spearman":  # its usual p-value is Pearson's, of the ranks
+            x, y = stats.rankdata(x, axis=0), stats.rankdata(y, axis=0)
+        return tuple(stats.pearsonr(x, y, axis=0))
+
+    found = map_complete(measure, [values[:, testable], paired[:, testable]])
+    r, p = spread(found, testable)
+    name = f"{method.capitalize()}'s r with {score}"
+    variables = {
+        "statistic": cells.variable(r, name),
+        **cells.tests(p, cells.correct(p, correction)),
+        "effect_size": cells.variable(r.copy(), name),
+        "n_people": cells.variable(np.isfinite(values).sum(axis=0), "People"),
+        "_scored": cells.variable(values, cells.label, None, ("person",)),
+        "_scores": labelled("person", both[:, 0], score),
+    }
+    params = {"score": score, "method": method, "correction": correction}
+    return cells.wrap(
+        GroupTest, variables, params | {"subject": subject, "contrast": f"with {score}"}
+    )
+
+
+@fill_doc
+def midpoint_cut(
+    study: Result,
+    by: str,
+    variable: str | None = None,
+    *,
+    reference: Any = None,
+    subject: str | None = None,
+) -> Result:
+    """Sort people by a cut midway between the means of their two groups.
+
+    The cut is set and scored on the same people, which is optimistic. For a
+    cross-validated figure, see :func:`mne_nonlin.decoding.search_features`.
+
+    Parameters
+    ----------
+    {study}
+    by : str
+        The column of the two groups.
+    {variable}
+    {reference}
+    {subject}
+
+    Returns
+    -------
+    result : Result
+        ``sensitivity``, the share of the other group on its own side of the ``cut``,
+        and ``specificity``, that of the reference. A person on the cut counts as the
+        reference.
+    """
+    cells = Cells(study, variable)
+    groups, subject = gather_groups(cells, by, reference, subject, False)
+    samples = [group.to_numpy() for group in groups.values()]
+    testable = find_testable(samples, 1)
+
+    def measure(cases: np.ndarray, controls: np.ndarray) -> list[np.ndarray]:
+        a, b = cases.mean(axis=0), controls.mean(axis=0)
+        cut, way = (a + b) / 2, np.sign(a - b)
+        flagged = [(way * (x - cut) > 0).mean(axis=0) for x in (cases, controls)]
+        return [flagged[0], 1 - flagged[1], cut]
+
+    found = spread(map_complete(measure, [s[:, testable] for s in samples]), testable)
+    variables = {
+        "sensitivity": cells.variable(found[0], "Sensitivity", "fraction"),
+        "specificity": cells.variable(found[1], "Specificity", "fraction"),
+        "cut": cells.variable(found[2], "Cut", None),
+    }
+    params = {"by": by, "groups": list(groups)[::-1], "subject": subject}
+    return cells.wrap(Result, variables, params)

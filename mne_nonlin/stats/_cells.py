@@ -1,0 +1,134 @@
+"""A variable as a matrix of people by cells, and test results back in its shape."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._checks import check_choice
+from .._utils import warn
+from ..result._base import Result
+from ..result._design import warn_of_floors
+from ..result._stack import check_stacked
+
+CORRECTIONS = {"fdr": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni", None: None}
+
+
+class Cells:
+    """One variable of a study; a cell is a channel, pair, band or a mix of them."""
+
+    def __init__(self, study: Result, variable: str | None) -> None:
+        check_stacked(study)
+        array = study._mean(variable).transpose("recording", ...).astype(float)
+        warn_of_floors(study, [array.name])
+        self.study, self.name = study, array.name
+        self.label = array.attrs.get("long_name", array.name)
+        self.template = array.isel(recording=0, drop=True)
+        self.values = array.where(np.isfinite(array)).values.reshape(len(array), -1)
+        self.mirror = self._find_mirror()
+
+    def _find_mirror(self) -> np.ndarray:
+        """Give the cell that each repeats: its transpose if symmetric, else itself."""
+        own = self.template.copy(data=self.shaped(np.arange(self.template.size)))
+        if "source" in own.dims and np.array_equal(own["source"], own["target"]):
+            dims = own.get_axis_num(("source", "target"))
+            other = own.values.swapaxes(*dims).ravel()
+            if np.allclose(self.values, self.values[:, other], 1e-9, 0, equal_nan=True):
+                return np.minimum(own.values.ravel(), other)
+        return own.values.ravel()
+
+    def shaped(self, values: np.ndarray) -> np.ndarray:
+        return values.reshape(values.shape[:-1] + self.template.shape)
+
+    def variable(
+        self,
+        values: np.ndarray,
+        name: str,
+        units: Any = "",
+        first: tuple[str, ...] = (),
+    ) -> xr.Variable:
+        """Label flat values; units of None are the data's."""
+        units = self.template.attrs.get("units", "") if units is None else units
+        attrs = {"long_name": name, "units": units}
+        return xr.Variable((*first, *self.template.dims), self.shaped(values), attrs)
+
+    def tests(
+        self, p: np.ndarray, corrected: np.ndarray, first: tuple[str, ...] = ()
+    ) -> dict[str, xr.Variable]:
+        return {
+            "p_value": self.variable(p, "p-value", "", first),
+            "p_corrected": self.variable(corrected, "Corrected p-value", "", first),
+        }
+
+    def correct(self, p: np.ndarray, correction: str | None) -> np.ndarray:
+        """Correct over the cells that were tested, counting a symmetric link once."""
+        from statsmodels.stats.multitest import multipletests
+
+        corrected = p.copy()
+        family = np.isfinite(p) & (self.mirror == np.arange(p.size))
+        if correction and family.any():
+            corrected[family] = multipletests(
+                p[family], method=CORRECTIONS[correction]
+            )[1]
+        return corrected[self.mirror]
+
+    def wrap(
+        self, container: Any, variables: dict, params: dict, coords: dict | None = None
+    ) -> Any:
+        data = xr.Dataset(variables, self.template.coords).assign_coords(coords or {})
+        directed = bool((self.mirror == np.arange(self.mirror.size)).all())
+        origin = {"variable": self.name, "label": self.label}
+        origin |= {"directed": directed} if "source" in data.dims else {}
+        return container(
+            self.study.info.copy(), data, self.study.params | origin | params
+        )
+
+
+def check_correction(correction: str | None) -> None:
+    check_choice(correction, "correction", CORRECTIONS)
+
+
+def mean_by_person(values: np.ndarray, people: np.ndarray) -> pd.DataFrame:
+    """Average each person's recordings, so that nobody counts twice."""
+    return pd.DataFrame(values).groupby(people).mean()
+
+
+def find_testable(samples: list[np.ndarray], fewest: int) -> np.ndarray:
+    """Tell which cells have enough people in each sample and differ between people."""
+    enough = np.all([np.isfinite(s).sum(axis=0) >= fewest for s in samples], axis=0)
+    pooled = np.concatenate(samples)
+    high, low = np.fmax.reduce(pooled), np.fmin.reduce(pooled)
+    testable = enough & (high - low > 1e-12 * np.abs(high))
+    if not testable.any():
+        raise ValueError(
+            f"There is nothing to test: that takes {fewest} or more people in each "
+            "group, "
+            "with values that are finite and not all equal. Check the variable."
+        )
+    if n_short := (~enough & np.isfinite(high)).sum():
+        warn(
+            f"{n_short} of {enough.size} values are known for under {fewest} people "
+            "of a "
+            "group, so their tests are NaN. Pick the channels that most people have."
+        )
+    return testable
+
+
+def map_complete(function: Callable[..., Any], samples: list[np.ndarray]) -> np.ndarray:
+    """Apply a vectorised test to each set of cells that lack the same people."""
+    known = np.isfinite(np.concatenate(samples))
+    kind = np.unique(known, axis=1, return_inverse=True)[1].ravel()
+    parts, order = [], np.argsort(kind, kind="stable")
+    for cells in np.split(order, np.bincount(kind).cumsum()[:-1]):
+        complete = [s[np.ix_(np.isfinite(s[:, cells[0]]), cells)] for s in samples]
+        parts.append(np.array(function(*complete), float))
+    return np.concatenate(parts, axis=-1)[..., np.argsort(order)]
+
+
+def spread(values: np.ndarray, testable: np.ndarray) -> np.ndarray:
+    """Put the tested cells' values among all cells."""
+    full = np.full((*values.shape[:-1], testable.size), np.nan)
+    full[..., testable] = values
+    return full

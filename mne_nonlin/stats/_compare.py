@@ -1,0 +1,186 @@
+"""Two groups, two conditions, or one group against zero."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
+from .._utils import Verbose, verbose, warn
+from ..result._base import Result
+from ..result._design import find_people, get_column, split_in_two
+from . import _tests as tests
+from ._cells import (
+    Cells,
+    check_correction,
+    find_testable,
+    map_complete,
+    mean_by_person,
+    spread,
+)
+from ._containers import GroupTest
+
+__all__ = ["compare_groups"]
+
+TESTS = ("ranksum", "ttest", "permutation", "cluster")
+
+
+def check_test(test: str, correction: str | None) -> str | None:
+    """Give the correction that the test will use."""
+    check_choice(test, "test", TESTS)
+    check_correction(correction)
+    own = {"permutation": "max", "cluster": "cluster"}.get(test)
+    if own and correction not in ("fdr", None):
+        raise ValueError(f"test={test!r} corrects by itself: leave correction out.")
+    return own or correction
+
+
+def gather_groups(
+    cells: Cells, by: str, reference: Any, subject: str | None, paired: bool
+) -> tuple[dict[str, pd.DataFrame], str]:
+    """Give each group's people, the reference last, and the column that names them."""
+    codes, labels = split_in_two(cells.study, by, reference)
+    subject, people = find_people(cells.study, subject)
+    groups = {
+        labels[k]
+        if isinstance(labels[k], str)
+        else f"{by} {labels[k]}": mean_by_person(
+            cells.values[codes == k], people[codes == k]
+        )
+        for k in (1, 0)
+    }
+    both = np.intersect1d(*(group.index for group in groups.values()))
+    if not paired:
+        if both.size:
+            warn(
+                f"{both.size} people are in both groups, but the test takes the groups "
+                f"as independent. Pair them by {subject!r}."
+            )
+        return groups, subject
+    if both.size < 2:
+        raise ValueError(
+            f"{both.size} value(s) of {subject!r} occur in both groups of {by!r}, too "
+            "few to pair. Name the column of people, or do not pair."
+        )
+    if (alone := ~np.isin(people, both)).any():
+        names = join_names(np.unique(get_column(cells.study, subject)[alone]))
+        warn(f"Left out of the paired test, as they are in one group only: {names}.")
+    return {label: group.loc[both] for label, group in groups.items()}, subject
+
+
+@verbose
+def compare_groups(
+    study: Result,
+    by: str | None,
+    variable: str | None = None,
+    test: str = "ranksum",
+    correction: str | None = "fdr",
+    paired_by: str | None = None,
+    rng: Rng = None,
+    *,
+    reference: Any = None,
+    subject: str | None = None,
+    n_permutations: int = 1999,
+    verbose: Verbose = None,
+) -> GroupTest:
+    """Test every channel, pair, band or delay for a difference between two groups.
+
+    Tests are two-sided, and signs are those of the other group minus the reference.
+    A person's recordings in one group are averaged first. Whoever lacks a channel is
+    left out there alone. A value that is the same for everyone gives NaN.
+
+    Parameters
+    ----------
+    {study}
+    by : str | None
+        The column of the two groups. None tests everyone against zero.
+    {variable}
+    test : "ranksum" | "ttest" | "permutation" | "cluster"
+        ``"ranksum"`` is the asymptotic Mann-Whitney test with continuity correction,
+        or for pairs and one sample Wilcoxon's signed-rank test. ``"ttest"`` is Welch's,
+        paired or one-sample. ``"permutation"`` corrects that t by its maximum, and
+        ``"cluster"`` by clusters of neighbouring sensors and times where p < 0.05.
+        These two use no other correction.
+    {correction}
+    paired_by : str | None
+        The column that pairs the groups, such as ``"subject"``.
+    rng : int | numpy.random.Generator | None
+        The seed of the permutations.
+    {reference}
+    {subject}
+    n_permutations : int
+        The number of permutations, at most 100,000.
+    {verbose}
+
+    Returns
+    -------
+    result : GroupTest
+        ``statistic`` (z for ranks, else t), ``p_value``, ``p_corrected``,
+        ``effect_size`` (the rank-biserial correlation, else Cohen's d), the
+        ``difference`` of the means, ``normality_p`` (the smaller of the groups'
+        Shapiro-Wilk p-values, or that of the paired differences) and ``n_people``. A
+        cluster's p-value says that an effect exists, not where it ends.
+    """
+    cells, correction = Cells(study, variable), check_test(test, correction)
+    n_permutations = check_int(n_permutations, "n_permutations", 1, 100_000)
+    (seed,) = draw_seeds(rng, 1)
+    if by is not None:
+        paired = paired_by is not None
+        groups, subject = gather_groups(
+            cells, by, reference, paired_by or subject, paired
+        )
+    elif paired_by is not None:
+        raise ValueError("paired_by needs two groups to pair: give by too.")
+    else:
+        subject, people = find_people(study, subject)
+        groups = {"all": mean_by_person(cells.values, people)}
+    samples = [group.to_numpy() for group in groups.values()]
+    if paired_by is not None:
+        samples = [samples[0] - samples[1]]
+    testable = find_testable(samples, 2)
+    n_people = np.isfinite(np.concatenate(samples)).sum(axis=0)
+    samples = [sample[:, testable] for sample in samples]
+    ranked = test == "ranksum"
+    statistic, p, effect = map_complete(
+        tests.rank_test if ranked else tests.t_test, samples
+    )
+    if test == "permutation":
+        p, corrected = tests.max_statistic(samples, n_permutations, seed)
+    elif test == "cluster":
+        links = tests.link_cells(study.info, cells.template)[testable][:, testable]
+        corrected = tests.cluster_test(samples, links, n_permutations, seed)
+    else:
+        corrected = cells.correct(spread(p, testable), correction)[testable]
+    means = [np.nanmean(sample, axis=0) for sample in samples]
+    found = [statistic, p, corrected, effect, means[0] - sum(means[1:])]
+    found.append(map_complete(tests.normality, samples))
+    statistic, p, corrected, effect, difference, normal = spread(
+        np.array(found), testable
+    )
+    contrast = " − ".join(groups) if by else "against 0"
+    shown = pd.concat(groups)
+    variables = {
+        "statistic": cells.variable(statistic, f"{'z' if ranked else 't'}, {contrast}"),
+        **cells.tests(p, corrected),
+        "effect_size": cells.variable(
+            effect, "Rank-biserial r" if ranked else "Cohen's d"
+        ),
+        "difference": cells.variable(difference, f"Mean, {contrast}", None),
+        "normality_p": cells.variable(normal, "Shapiro-Wilk p-value"),
+        "n_people": cells.variable(n_people, "People"),
+        "_values": cells.variable(shown.to_numpy(), cells.label, None, ("person",)),
+        "_groups": ("person", np.array([label for label, _ in shown.index])),
+    }
+    params = {
+        "by": by,
+        "groups": list(groups)[::-1],
+        "contrast": f"in {next(iter(groups))}" if by else "than 0",
+        "test": test,
+        "correction": correction,
+        "paired_by": paired_by,
+        "subject": subject,
+        "n_permutations": n_permutations
+        if test in ("permutation", "cluster")
+        else None,
+    }
+    return cells.wrap(GroupTest, variables, params)

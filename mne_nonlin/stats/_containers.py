@@ -1,0 +1,148 @@
+"""The results of tests, and their plots."""
+
+from typing import Any
+
+import xarray as xr
+
+from .._checks import check_positive
+from .._utils import fill_doc
+from ..result._base import CHANNEL_DIMS, Result
+
+__all__ = ["GroupTest", "MixedModel"]
+
+_CORRECTED = {
+    "fdr": "FDR",
+    "holm": "Holm",
+    "bonferroni": "Bonferroni",
+    "max": "maximum statistic",
+    "cluster": "as part of a cluster",
+    None: "uncorrected",
+}
+_SIGNED = ("statistic", "effect_size", "difference", "estimate")
+
+
+class _Test(Result):
+    def _meaning(self, alpha: float = 0.05) -> str:
+        return f"p ≤ {alpha:g} ({_CORRECTED[self.params['correction']]})"
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        values = self._array(variable)
+        return {
+            "values": values,
+            "marks": self._data["p_corrected"] <= 0.05,
+            "meaning": self._meaning(),
+            "signed": values.name in _SIGNED,
+            "asymmetry": "left" in self._data.coords,
+            "sides": False,
+        }
+
+    @fill_doc
+    def plot_arrows(
+        self, alpha: float = 0.05, *, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Draw the significant pairs on the head, increases and decreases apart.
+
+        Directed pairs get arrows from source to target, and symmetric ones lines. Up
+        to three bands or horizons get panels; choose others with ``sel``.
+
+        Parameters
+        ----------
+        alpha : float
+            The level for ``p_corrected``.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._links import plot_signed_links
+
+        if "source" not in self._data.dims:
+            raise ValueError("This test has no pairs of channels: use plot_topomap.")
+        sure = self._data["p_corrected"] <= check_positive(alpha, "alpha")
+        directed, note = self.params["directed"], self._meaning(alpha)
+        if "horizon" in self._data.coords:
+            note += "; arrows run from the source to the target that it predicts"
+        words = [
+            f"{way} {self.params['contrast']}".strip() for way in ("higher", "lower")
+        ]
+        return plot_signed_links(
+            self.info,
+            self._array("statistic").where(sure),
+            words,
+            directed,
+            f"{self.params['label']}: {note}",
+            axes,
+            show,
+        )
+
+
+class GroupTest(_Test):
+    """The outcome of :func:`compare_groups` or :func:`correlate`.
+
+    Topomaps mark the sensors with ``p_corrected`` up to 0.05. ``pick`` and ``sel`` do
+    not correct anew: select from the study to test fewer values.
+    """
+
+    @fill_doc
+    def plot_boxes(self, *, axes: Any = None, show: bool = True) -> Any:
+        """Draw a box for each group, with each person as a point.
+
+        A point is the mean over channels or pairs. Choose some with ``pick``.
+
+        Parameters
+        ----------
+        {axes}
+
+        {figure}
+        """
+        from ..viz._scatter import plot_boxes
+
+        if "_values" not in self._data:
+            raise ValueError("A correlation has no groups: use plot_scatter.")
+        return plot_boxes(self._people("_values"), "group", axes, show)
+
+    @fill_doc
+    def plot_scatter(self, *, axes: Any = None, show: bool = True) -> Any:
+        """Plot each person's mean over channels or pairs against their score.
+
+        The legend gives the uncorrected correlation of these points.
+
+        Parameters
+        ----------
+        {axes}
+
+        {figure}
+        """
+        from ..viz._scatter import plot_correlation
+
+        if "_scores" not in self._data:
+            raise ValueError("A comparison of groups has no score: use plot_boxes.")
+        values = self._people("_scored")
+        scores = self._data["_scores"].rename(person="recording")
+        scores = scores.broadcast_like(values).transpose(*values.dims)
+        return plot_correlation(
+            scores, values, None, axes, show, ranked=self.params["method"] == "spearman"
+        )
+
+    def _people(self, name: str) -> xr.DataArray:
+        values = self._data[name].rename(person="recording")
+        if "_groups" in self._data:
+            values = values.assign_coords(
+                group=("recording", self._data["_groups"].values)
+            )
+        if pooled := [dim for dim in CHANNEL_DIMS if dim in values.dims]:
+            names = [values[dim].values for dim in pooled]
+            where = "mean"
+            if all(len(own) == 1 for own in names):
+                where = " to ".join(own[0] for own in names)
+            elif "source" in pooled:
+                values = values.where(values["source"] != values["target"])
+            label = f"{values.attrs['long_name']}, {where}"
+            values = values.mean(pooled).assign_attrs(values.attrs, long_name=label)
+        return values
+
+
+class MixedModel(_Test):
+    """The outcome of :func:`mixed_model`.
+
+    Topomaps mark the sensors with ``p_corrected`` up to 0.05.
+    """
