@@ -73,8 +73,15 @@ def test_doubts_are_named(tmp_path):
         assert read(tmp_path, CLEAN + "d.fif,9,Con trol,1")["group"].nunique() == 2
     with pytest.warns(RuntimeWarning, match="Row 5 .* no file"):
         assert len(read(tmp_path, CLEAN + ",9,control,1")) == 3
-    with pytest.warns(RuntimeWarning, match="1,500 may have a decimal comma"):
-        assert read(tmp_path, CLEAN.replace("1.5", '"1,500"'))["score"][0] == "1,500"
+    with pytest.warns(RuntimeWarning, match="1,500 is read with a decimal comma"):
+        assert read(tmp_path, CLEAN.replace("1.5", '"1,500"'))["score"][0] == 1.5
+    with pytest.warns(RuntimeWarning, match="as text, as '#DIV/0!'"):
+        read(tmp_path, CLEAN + "d.fif,9,control,#DIV/0!")
+
+
+@pytest.mark.parametrize("cell", ["1,234.5", "1.234,5", "1\u00a0234,5", "１２３４．５"])
+def test_thousands(tmp_path, cell):
+    assert read(tmp_path, CLEAN.replace("1.5", f'"{cell}"'))["score"][0] == 1234.5
 
 
 @pytest.mark.parametrize(

@@ -48,11 +48,11 @@ def _describe(test: Any) -> str:
 
 
 def _show_test(page: Page, title: str, test: Any) -> None:
-    dims = test._table_dims()
+    dims, caution = test._table_dims(), test.params["warning"] or None
     if "source" in dims:
-        page.figure(f"{title}: pairs that differ", test.plot_arrows)
+        page.figure(f"{title}: pairs that differ", test.plot_arrows, caution)
     elif "channel" in dims:
-        page.figure(f"{title}: test", test.plot_topomap)
+        page.figure(f"{title}: test", test.plot_topomap, caution)
     page.figure(f"{title}: people", test.plot_boxes)
     frame = test.to_data_frame()[[*dims, *test.variables]]
     if test.params.get("directed") is False:

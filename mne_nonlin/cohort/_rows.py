@@ -11,7 +11,7 @@ from typing import Any
 Rows = list[tuple[int, list[str]]]  # numbered as the user sees them, header first
 
 _DELIMITERS = "\t;,|"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0"))
 _MAX_BYTES = 50 * 2**20
 
 
@@ -27,10 +27,12 @@ def _decode(content: bytes) -> str:
     if 4 * content.count(0) > len(content):  # UTF-16 without its mark
         is_little = content[1::2].count(0) > content[::2].count(0)
         return content.decode("utf-16-le" if is_little else "utf-16-be")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
+    # What is not UTF-8 is Windows-1252, byte by byte: edited files hold both.
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"),
+        content.decode("utf-8", "surrogateescape"),
+    )
 
 
 def _from_header(lines: Any) -> Rows:

@@ -16,7 +16,6 @@ from ..result._design import SUBJECT_COLUMNS, fold_label
 from ._rows import Rows, clean, read_rows
 
 _MISSING = ("", "n/a", "#n/a", "nan")
-_NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,14})([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.A)
 _BIDS_EXTENSIONS = ".fif .edf .bdf .vhdr .set .ds .con .sqd .pdf .mefd .nwb".split()
 
 
@@ -51,21 +50,43 @@ def _frame_of(rows: Rows) -> pd.DataFrame:
     return frame.loc[:, frame.columns != ""]
 
 
-def _type_column(name: str, cells: pd.Series) -> Any:
-    """Give numbers where every cell is one, else labels of one spelling each."""
-    texts = cells.str.replace("\u2212", "-").replace("NA", "")
-    known = texts[texts != ""]
-    is_id = name in SUBJECT_COLUMNS or re.search(r"(^|[ _-])id$", name)
-    if not is_id and len(known) and all(map(_NUMBER.fullmatch, known)):
-        grouped = known[known.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}")]
-        if 0 < len(grouped) == known.str.contains(",").sum():
+def _read_numbers(texts: pd.Series, decimal: str, thousands: str) -> pd.Series:
+    """Give NaN for what is no number in this notation; 007 is none."""
+    whole = rf"0|[1-9]\d{{0,14}}|[1-9]\d{{0,2}}([ {thousands}]\d{{3}})+"
+    number = rf"[-+]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
+    plain = str.maketrans(decimal, ".", f" {thousands}")
+    return texts.map(
+        lambda t: float(t.translate(plain)) if re.fullmatch(number, t, re.A) else np.nan
+    )
+
+
+def _as_numbers(name: str, cells: pd.Series) -> pd.Series | None:
+    texts = cells.str.normalize("NFKC").str.replace("\u2212", "-")
+    known = ~texts.isin(["", "NA"])
+    readings = [_read_numbers(texts, *marks) for marks in (".,", ",.")]
+    if texts.str.contains(",").any():
+        readings.reverse()
+    numbers, other = sorted(readings, key=lambda reading: -reading.count())
+    if (odd := known & numbers.isna()).any() or not known.any():
+        if numbers.count() > odd.sum() and not texts[odd].str.isdigit().all():
             warn(
-                f"In the column {name!r}, {grouped.iloc[0]} may have a decimal comma "
-                "or "
-                "mark thousands, so the column is kept as text. Write it with a point."
+                f"The column {name!r} is read as text, as {cells[odd].iloc[0]!r} is "
+                "no number."
             )
-            return cells
-        return pd.to_numeric(texts.str.replace(",", ".").replace("", np.nan))
+        return None
+    if other.count() == known.sum() and (commas := texts.str.contains(",")).any():
+        warn(
+            f"In the column {name!r}, {cells[commas].iloc[0]} is read with a decimal "
+            "comma. If commas mark thousands, remove them."
+        )
+    return numbers.astype(int) if texts.str.fullmatch(r"[-+]?\d+").all() else numbers
+
+
+def _type_column(name: str, cells: pd.Series) -> pd.Series:
+    """Give numbers where every cell is one, else labels of one spelling each."""
+    is_id = name in SUBJECT_COLUMNS or re.search(r"(^|[ _-])id$", name)
+    if not is_id and (numbers := _as_numbers(name, cells)) is not None:
+        return numbers
     spellings: dict[str, str] = {}
     for label, _ in Counter(cells).most_common():
         if (kept := spellings.setdefault(fold_label(label), label)) != label:

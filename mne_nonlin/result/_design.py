@@ -1,5 +1,6 @@
 """What a stack's metadata say of groups and people."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def find_gaps(values: np.ndarray) -> np.ndarray:
 
 
 def fold_label(label: Any) -> str:
-    return "".join(str(label).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
 
 
 def get_column(study: Result, name: str) -> np.ndarray:

@@ -29,3 +29,9 @@ def compare(label, ours, theirs, target=None):
         f"{theirs / ours:.3g}{verdict}",
         flush=True,
     )
+
+
+def peak_memory():
+    """Give MiB. Linux's VmHWM, unlike ru_maxrss, does not inherit the parent's peak."""
+    with open("/proc/self/status") as status:
+        return int(status.read().split("VmHWM:")[1].split()[0]) / 1024
