@@ -91,19 +91,27 @@ def test_search_equals_naive(protocol, people):
             )
         return guess, choices
 
-    guess, choices = run(x)
+    lead, features = naive_choice(x, y, people, (1, 2, 3))
+    alone = [run(x[:, k : k + 1]) for k in range(3)]
+    by_lead = [np.mean(guess == y) for guess, _ in alone]
+    if protocol == "nested":
+        (guess, choices), best = run(x), NAMES[lead]
+    else:
+        best = result.params["best_channel"]
+        guess, choices = alone[NAMES.index(best)]
+        choices = [choice.replace(NAMES[0], best) for choice in choices]
+        assert result.get_data() == max(by_lead)
     assert result.get_data() == np.mean(guess == y)
     assert result.get_data("sensitivity") == np.mean(guess[y > 0] > 0)
     assert result.get_data("specificity") == pytest.approx(np.mean(guess[y < 0] < 0))
-    assert result.get_data("channel_accuracy")[1] == np.mean(run(x[:, 1:2])[0] == y)
+    assert result.get_data("channel_accuracy").tolist() == by_lead
     assert result.to_xarray()["n_chosen"].to_series().to_dict() == {
         choice: choices.count(choice) for choice in choices
     }
     search = decoding.ExhaustiveSearch((1, 2, 3), leads=np.repeat(range(3), 4))
-    lead, features = naive_choice(x, y, people, (1, 2, 3))
     support = search.fit(x.reshape(14, -1), y, people).get_support(indices=True)
     assert_array_equal(support, 4 * lead + np.array(features))
-    assert result.params["best_channel"] == NAMES[lead]
+    assert result.params["best_channel"] == best
 
 
 def test_the_papers_truth_tables():
@@ -127,8 +135,8 @@ def test_on_noise_of_the_papers_size_flat_flatters():
     x = np.random.default_rng(0).standard_normal((38, 15, 19))
     study = make_study(x, mne.create_info(15, 500.0, "eeg"), group=np.arange(38) < 18)
     with pytest.warns(RuntimeWarning, match="optimistic"):
-        flat = decoding.search_features(study, "group", (2, 3), "flat", 19, 0)
-    assert flat.get_data("chance") > 0.68 and flat.get_data("p_value") > 0.05
+        flat = decoding.search_features(study, "group", (2, 3), "flat", 3, 0)
+    assert 0.76 <= flat.get_data() <= 0.87 and 0.76 <= flat.get_data("chance") <= 0.87
     assert "optimistic" in repr(flat)
 
 

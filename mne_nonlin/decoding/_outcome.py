@@ -114,7 +114,7 @@ class FeatureSearch(Result):
         n_features : 2 | 3
             The size of the set. Three need 3-D axes.
         channel : str | None
-            The lead; None takes the best.
+            The lead; None takes the search's best.
         features : list of str | None
             Two or three features, in place of the best set.
         {axes}
@@ -125,24 +125,19 @@ class FeatureSearch(Result):
 
         size = len(features) if features else n_features
         check_int(size, "The number of features", 2, 3)
-        wanted = {"channel": channel, "feature": features}
-        table = self._select({k: v for k, v in wanted.items() if v})["_features"]
-        x, y = table.values.reshape(len(table), -1), self._data["_targets"].values
-        usable = find_usable(x)
-        leads = [
-            row[usable[row]] for row in np.arange(x.shape[1]).reshape(table.shape[1:])
-        ]
-        costs, sets = find_best(
-            x, leads, [size], y[:, None], self._data["_folds"].values
-        )
-        lead, columns = costs.argmin(), sets[costs.argmin()].ravel()
+        channel = channel or self.params["best_channel"]
+        wanted = {"channel": channel} | ({"feature": features} if features else {})
+        table = self._select(wanted)["_features"]
+        x, y = table.values[:, 0], self._data["_targets"].values
+        leads, folds = [np.flatnonzero(find_usable(x))], self._data["_folds"].values
+        columns = find_best(x, leads, [size], y[:, None], folds)[1].ravel()
         return plot_boundary(
             make_svm().fit(x[:, columns], y),
             x[:, columns],
             y,
-            table["feature"].values[columns % table.shape[2]],
+            table["feature"].values[columns],
             self.params["groups"],
-            f"{table['channel'].values[lead]}, fitted to everyone",
+            f"{channel}, fitted to everyone",
             axes,
             show,
         )

@@ -38,16 +38,25 @@ def _relabel(y: np.ndarray, folds: np.ndarray, n: int, rng: Rng) -> np.ndarray:
     return labellings.T
 
 
-def _predict(
-    x: np.ndarray, y: np.ndarray, folds: np.ndarray, sets: np.ndarray
-) -> np.ndarray:
-    """Classify each fold by an SVM that is fitted to the others, on that fold's set."""
-    guess, svm = np.empty_like(y), make_svm()
+def _validate(
+    x: np.ndarray, y: np.ndarray, folds: np.ndarray, candidates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the SVM's held-out guesses and sets, for the first candidate to err least.
+
+    A candidate lists a set for each fold.
+    """
+    fewest, svm = y.size + 1, make_svm()
     with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
-        for fold, columns in enumerate(sets):
-            held, own = folds == fold, x[:, columns[columns >= 0]]
-            guess[held] = svm.fit(own[~held], y[~held]).predict(own[held])
-    return guess
+        for sets in candidates:
+            guess = y.copy()
+            for fold, columns in enumerate(sets):
+                held, own = folds == fold, x[:, columns[columns >= 0]]
+                guess[held] = svm.fit(own[~held], y[~held]).predict(own[held])
+                if (guess != y).sum() >= fewest:
+                    break
+            else:
+                fewest, best = (guess != y).sum(), (guess, sets)
+    return best
 
 
 def _list_leads(values: np.ndarray, channels: list[str], names: list[str]) -> list:
@@ -97,7 +106,8 @@ def search_features(
         and 1,000 recordings.
     protocol : "nested" | "flat"
         ``"nested"`` selects anew without the person to be classified. ``"flat"``
-        selects once on everyone, which is optimistic.
+        selects each lead's set on everyone and reports the lead whose SVM does best,
+        which is optimistic.
     n_permutations : int
         How often to shuffle the labels and repeat it all, at most 9999. They are
         shuffled between people or, if a person has both labels, within people.
@@ -152,10 +162,14 @@ def search_features(
     best = np.take_along_axis(sets, costs.argmin(axis=0)[None, ..., None], 0)[0]
     held = (1 + np.arange(folds.max() + 1)) * nested
     searched, y = np.isfinite(costs[:, 0, 0]), targets[:, 0]
-    runs = [(labels, best[held, k]) for k, labels in enumerate(targets.T)]
-    runs += [(y, own[held, 0]) for own in sets[searched]]
-    guesses = list(
-        run_tasks(lambda run: _predict(x, run[0], folds, run[1]), runs, threads, "SVM")
+    ranks = costs[:, 0].argsort(axis=0, kind="stable")[: searched.sum()]
+    runs = [
+        (labels, best[None, held, k] if nested else sets[ranks[:, k, None], held, k])
+        for k, labels in enumerate(targets.T)
+    ]
+    runs += [(y, own[None, held, 0]) for own in sets[searched]]
+    guesses, used = zip(
+        *run_tasks(lambda run: _validate(x, run[0], folds, run[1]), runs, threads, "SVM")
     )
     scores = np.array([np.mean(guess == run[0]) for guess, run in zip(guesses, runs)])
     null, by_lead = scores[1 : 1 + n_permutations], np.full(len(leads), np.nan)
@@ -170,7 +184,7 @@ def search_features(
         "p_value": count_p_value(scores[0], null) if null.size else np.nan,
         "chance": null.mean() if null.size else np.nan,
     }
-    choices = dict(Counter(map(describe, best[held, 0])).most_common())
+    choices = dict(Counter(map(describe, used[0])).most_common())
     data = xr.Dataset(
         {name: labelled((), v, name.replace("_", " ")) for name, v in scalars.items()}
         | {
@@ -181,18 +195,18 @@ def search_features(
             "_targets": ("case", y),
             "_folds": ("case", folds),
         },
-        dict.fromkeys(("truth", "guess"), [str(group) for group in groups[::-1]])
+        dict.fromkeys(("truth", "guess"), groups[::-1])
         | {"channel": channels, "feature": names}
         | {"choice": [f"{lead}: {', '.join(features)}" for lead, features in choices]},
     )
     params = study.params | {
         "by": by,
-        "groups": [str(group) for group in groups],
+        "groups": groups,
         "subject": subject,
         "sizes": sizes,
         "n_sets": n_sets,
         "protocol": protocol,
         "n_permutations": n_permutations,
-        **dict(zip(("best_channel", "best_features"), describe(best[0, 0]))),
+        **dict(zip(("best_channel", "best_features"), describe(best[0, 0] if nested else used[0][0]))),
     }
     return FeatureSearch(pick_names(study.info, channels), data, params)

@@ -66,7 +66,7 @@ def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
 
 
 def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:
-    """Give 1 for the group of interest and 0 for the reference, and their labels."""
+    """Give 1 for the group of interest and 0 for the reference, and their names."""
     values = get_column(study, by)
     labels = np.unique(values).tolist()
     if len(labels) != 2:
@@ -81,7 +81,8 @@ def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, li
     if reference not in labels:
         raise ValueError(f"reference must be one of {labels}, got {reference!r}.")
     labels.sort(key=lambda label: label != reference)
-    return np.array([labels.index(value) for value in values.tolist()]), labels
+    names = [label if isinstance(label, str) else f"{by} {label}" for label in labels]
+    return np.array([labels.index(value) for value in values.tolist()]), names
 
 
 def warn_of_floors(study: Result, variables: list[str]) -> None:

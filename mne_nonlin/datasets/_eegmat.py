@@ -1,0 +1,131 @@
+"""The EEG During Mental Arithmetic Tasks dataset."""
+
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+import pooch
+
+from .._checks import check_choice, check_int
+from .._utils import PathLike, Verbose, verbose
+
+__all__ = ["fetch_eegmat"]
+
+_URL = "https://physionet.org/files/eegmat/1.0.0/"
+_SUMS, _PEOPLE = "SHA256SUMS.txt", "subject-info.csv"
+_CONDITIONS = {"rest": 1, "arithmetic": 2}
+_KNOWN = {  # these win over the server's own list
+    "Subject00_1.edf": "8b23c443f2f5f733f8ccc31a54377898009c28c7563d1107692a8735212d2f15",
+    "Subject00_2.edf": "635bbf035777008ff6c23d9c7bfc497d584fc71c56217022946d1fd056527e43",
+    _PEOPLE: "09c5951145d9f6a170ed7e01957406010ff549127ccf96ad7a2ead9fb0e018de",
+}
+
+
+def find_folder(path: PathLike | None) -> Path:
+    if path is None:
+        path = mne.get_config("MNE_DATASETS_EEGMAT_PATH", mne.get_config("MNE_DATA"))
+        if path is not None and not Path(path).expanduser().is_dir():
+            raise FileNotFoundError(
+                f"MNE's data folder {path} does not exist. Create it, or change MNE_DATA "
+                "or MNE_DATASETS_EEGMAT_PATH."
+            )
+    return Path(path or "~/mne_data").expanduser().absolute() / "MNE-eegmat-data"
+
+
+def list_files(subjects: Any, conditions: Any) -> pd.DataFrame:
+    numbers = [check_int(s, "A subject", 0, 35) for s in np.ravel(subjects).tolist()]
+    tasks = np.ravel(conditions).tolist()
+    for task in tasks:
+        check_choice(task, "A condition", _CONDITIONS)
+    if not numbers or not tasks:
+        raise ValueError("Give at least one subject, from 0 to 35, and one condition.")
+    rows = [
+        (f"Subject{number:02d}_{_CONDITIONS[task]}.edf", f"Subject{number:02d}", task)
+        for number in dict.fromkeys(numbers)
+        for task in dict.fromkeys(tasks)
+    ]
+    return pd.DataFrame(rows, columns=["file", "subject", "condition"])
+
+
+def _retrieve(base_url: str, folder: Path, name: str, checksum: str | None) -> Path:
+    from requests import RequestException
+
+    url, level = f"{base_url.rstrip('/')}/{name}", pooch.get_logger().level
+    talks = mne.utils.logger.level <= logging.INFO and name != _SUMS
+    pooch.get_logger().setLevel(level if talks else logging.WARNING)
+    try:
+        return Path(pooch.retrieve(url, checksum, name, folder, progressbar=talks))
+    except RequestException as error:
+        raise ConnectionError(
+            f"Could not download {url} ({type(error).__name__}). You may be offline: "
+            f"try again, or put the file in {folder}. Finished files are kept."
+        ) from error
+    except ValueError as error:
+        (folder / _SUMS).unlink(missing_ok=True)  # the fault may lie in the list
+        raise OSError(
+            f"{url} does not match its published SHA-256 sum, so it was discarded. It is "
+            "damaged or cut off: try again."
+        ) from error
+    finally:
+        pooch.get_logger().setLevel(level)
+
+
+def _find_sums(base_url: str, folder: Path, names: list[str]) -> dict[str, str]:
+    if set(names) <= set(_KNOWN):
+        return _KNOWN
+    text = _retrieve(base_url, folder, _SUMS, None).read_text(errors="replace")
+    listed = re.findall(r"^([0-9a-f]{64}) +\*?(\S+)", text, re.MULTILINE)
+    sums = {name: checksum for checksum, name in listed} | _KNOWN
+    if absent := [name for name in names if name not in sums]:
+        (folder / _SUMS).unlink()
+        raise OSError(f"{_SUMS} at {base_url} lacks {absent[0]}: it is damaged. Try again.")
+    return sums
+
+
+@verbose
+def fetch_eegmat(
+    subjects: Any,
+    conditions: Any = ("rest", "arithmetic"),
+    *,
+    path: PathLike | None = None,
+    base_url: str = _URL,
+    verbose: Verbose = None,
+) -> pd.DataFrame:
+    """Download EEG at rest and during mental arithmetic, and check its sums.
+
+    There are 36 people, with 19 leads at 500 Hz: about 3 minutes of rest and 1 of
+    arithmetic. The last second or two of a file fade to a flat line. Files that are
+    there and intact need no network.
+
+    The data are by Zyma, Tukaev, Seleznov and colleagues, "EEG During Mental
+    Arithmetic Tasks", PhysioNet, doi:10.13026/C2JQ1P, under ODC-By 1.0. Cite them.
+
+    Parameters
+    ----------
+    subjects : int | list of int
+        From 0 to 35.
+    conditions : str | list of str
+        ``"rest"``, ``"arithmetic"`` or both.
+    path : path-like | None
+        Where the folder ``MNE-eegmat-data`` lies. None takes MNE's setting
+        ``MNE_DATASETS_EEGMAT_PATH``, else ``MNE_DATA``, else ``~/mne_data``.
+    base_url : str
+        The server, should you have a mirror.
+    {verbose}
+
+    Returns
+    -------
+    table : pandas.DataFrame
+        The ``file``, ``subject`` and ``condition`` of each recording, and the dataset's
+        facts on each person. It is a table for :func:`mne_nonlin.run_cohort`.
+    """
+    table, folder = list_files(subjects, conditions), find_folder(path)
+    names = [_PEOPLE, *table["file"]]
+    sums = _find_sums(base_url, folder, names)
+    listing, *files = (_retrieve(base_url, folder, name, sums[name]) for name in names)
+    people = pd.read_csv(listing).rename(columns=lambda c: c.lower().replace(" ", "_"))
+    return table.assign(file=list(map(str, files))).merge(people, "left", "subject")
