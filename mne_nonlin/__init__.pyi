@@ -1,4 +1,4 @@
-from . import core, decoding, simulation, stats
+from . import core, datasets, decoding, simulation, stats
 from .analyses._asymmetry import (
     InterhemisphericAsymmetry,
     IntrahemisphericAsymmetry,
@@ -75,6 +75,7 @@ __all__ = [
     "compute_signed_network",
     "concatenate_results",
     "core",
+    "datasets",
     "decoding",
     "denoise_pca",
     "estimate_embedding",

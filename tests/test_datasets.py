@@ -22,7 +22,9 @@ class Handler(BaseHTTPRequestHandler):
         if fault != "cut silently":
             self.send_header("Content-Length", str(len(content)))
         self.end_headers()
-        self.wfile.write({None: content, "corrupt": content[::-1]}.get(fault, content[:50]))
+        self.wfile.write(
+            {None: content, "corrupt": content[::-1]}.get(fault, content[:50])
+        )
 
     def log_message(self, *args):
         pass
@@ -43,7 +45,9 @@ def server(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.faults = [], {}
         url = f"http://127.0.0.1:{server.server_port}"
-        server.fetch = lambda *args, **options: datasets.fetch_eegmat(*args, base_url=url, **options)
+        server.fetch = lambda *args, **options: datasets.fetch_eegmat(
+            *args, base_url=url, **options
+        )
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.shutdown()
@@ -52,7 +56,12 @@ def server(monkeypatch):
 def test_only_what_is_asked_for_and_only_once(server, tmp_path, capsys):
     table = server.fetch(2, verbose=True)
     assert "100%" in capsys.readouterr().err
-    assert server.asked == ["SHA256SUMS.txt", "subject-info.csv", "Subject02_1.edf", "Subject02_2.edf"]
+    assert server.asked == [
+        "SHA256SUMS.txt",
+        "subject-info.csv",
+        "Subject02_1.edf",
+        "Subject02_2.edf",
+    ]
     path = tmp_path / "mne_data/MNE-eegmat-data/Subject02_2.edf"
     assert table.iloc[1].tolist() == [str(path), "Subject02", "arithmetic", 0]
     path.write_bytes(b"damaged on disk")
@@ -84,7 +93,9 @@ def test_the_folder_follows_mnes_rules(server, tmp_path, monkeypatch):
             server.fetch(1)
         (tmp_path / name).mkdir()
         assert server.fetch(1)["file"][0].startswith(str(tmp_path / name))
-    assert server.fetch(1, path=tmp_path / "own")["file"][0].startswith(str(tmp_path / "own"))
+    assert server.fetch(1, path=tmp_path / "own")["file"][0].startswith(
+        str(tmp_path / "own")
+    )
     with pytest.raises(ValueError, match="0 to 35"):
         server.fetch(36)
 
@@ -94,7 +105,9 @@ def test_real_files_match_the_published_sums(data_dir, tmp_path, server, monkeyp
     (folder := tmp_path / "MNE-eegmat-data").mkdir()
     for name in ("Subject00_1.edf", "subject-info.csv"):
         shutil.copy(data_dir / "eegmat" / name, folder)
-    assert server.fetch(0, "rest", path=tmp_path)["age"].item() == 21 and not server.asked
+    assert (
+        server.fetch(0, "rest", path=tmp_path)["age"].item() == 21 and not server.asked
+    )
     (raw,), _ = datasets.read_example_eeg()
     assert raw.info["description"].startswith("Real") and raw.info["nchan"] == 19
 

@@ -38,16 +38,26 @@ def test_counts_equal_naive(dim, seed, n_vectors, lag, levels, n_blocks):
     )
 
 
-@pytest.mark.parametrize("kind", ["continuous", "tied", "tied in single precision"])
+@pytest.mark.parametrize(
+    "kind", ["continuous", "tied", "nearly tied", "spiky", "dwarfed"]
+)
 def test_counts_of_a_series_longer_than_a_tile(kind):
     x = coloured(20_000)
-    x = {"continuous": x, "tied": np.round(5 * x)}.get(kind, 1 + 1e-7 * x)
-    forward, backward = core.ordinal_counts(x, 4, 7)
-    assert_array_equal(forward[0, 0], naive.counts(x, 4, 7))
-    assert_array_equal(backward[0, 0], naive.counts(x[::-1], 4, 7))
+    t, tied = np.arange(x.size), np.round(5 * x)
+    x = {
+        "continuous": x,
+        "tied": tied,
+        "nearly tied": tied + 1e-9 * x * (t >= 16_384) * (t < 16_390),
+        "spiky": tied + 1e4 * x * (t > 9000) * (t < 9030),
+        "dwarfed": 1e-9 * x + 1e300 * (t == 0),
+    }[kind]
+    forward, backward = core.ordinal_counts(x, 4, lags := [1, 7, 3000])
+    for k, lag in enumerate(lags):
+        assert_array_equal(forward[k, 0], naive.counts(x, 4, lag))
+        assert_array_equal(backward[k, 0], naive.counts(x[::-1], 4, lag))
 
 
-@given(seeds, st.sampled_from([0.7, 3, 50]))
+@given(seeds, st.sampled_from([0.7, 3, 50, 2**18, 1e8]))
 def test_divergence_and_block_null_equal_naive(seed, mean):
     rng = np.random.default_rng(seed)
     p, q = rng.poisson(mean / 4, (2, 3, 4, 24))

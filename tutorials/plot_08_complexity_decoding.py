@@ -44,7 +44,9 @@ X = np.concatenate([part.get_data() for part in parts])
 y = np.repeat(metadata["condition"] == "arithmetic", 10)
 people = np.repeat(metadata["subject"], 10)
 measures = ["sample_entropy", "lempel_ziv", "higuchi", "dfa"]
-extractor = nl.decoding.FeatureExtractor(params={"measures": measures}, info=raws[0].info)
+extractor = nl.decoding.FeatureExtractor(
+    params={"measures": measures}, info=raws[0].info
+)
 model = make_pipeline(extractor, StandardScaler(), LogisticRegression(C=0.1))
 scores = cross_val_score(model, X, y, groups=people, cv=GroupKFold(4))
 print("Accuracy in each fold:", scores.round(2))

@@ -43,10 +43,14 @@ def preprocess(raw):
 
 
 options = {"by": "condition", "paired_by": "subject", "preprocess": preprocess}
-cohort = nl.run_cohort(folder / "study.csv", "irreversibility", folder / "out", **options)
+cohort = nl.run_cohort(
+    folder / "study.csv", "irreversibility", folder / "out", **options
+)
 print(cohort)
 tests = pd.read_csv(folder / "out" / "statistics.csv").query("variable == 'excess'")
-tests.nsmallest(3, "p_value")[["channel", "scale", "statistic", "p_value", "p_corrected"]]
+tests.nsmallest(3, "p_value")[
+    ["channel", "scale", "statistic", "p_value", "p_corrected"]
+]
 
 # %%
 # The stacked results are there for anything that the report leaves out.
@@ -71,9 +75,18 @@ from distributed import Client
 
 before = (folder / "out" / "values.csv").read_bytes()
 cohort.files["irreversibility"][table["file"][0]].unlink()
-with Client(processes=False, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
+with Client(
+    processes=False,
+    threads_per_worker=1,
+    host="127.0.0.1",
+    dashboard_address="127.0.0.1:0",
+) as client:
     again = nl.run_cohort(
-        folder / "study.csv", "irreversibility", folder / "out", scheduler=client, **options
+        folder / "study.csv",
+        "irreversibility",
+        folder / "out",
+        scheduler=client,
+        **options,
     )
 print(again)
 print("The same values:", (folder / "out" / "values.csv").read_bytes() == before)

@@ -11,45 +11,78 @@ from math import factorial
 
 import numpy as np
 
-from ._jit import ONES, greater_bits, kernel, popcount
+from ._jit import ONES, greater_bits, kernel, order_bits, popcount
 
-_TILE = 256  # words of masks at a time, which stay in the first-level cache
+_TILE = 216  # words of masks at a time, which stay in the first-level cache
 
 
 @kernel
-def _compare(x: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _coarsen(x: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Map to 16 bits in order, which compare fast and are right unless they tie.
+
+    ``low`` and ``high`` hold most samples. A poor choice costs only time.
+    """
+    middle, scale, top = (low + high) / 2, 2.0**14 / (high - low), np.float32(2**15 - 1)
+    rough = np.empty(x.size, np.int16)
+    for t in range(x.size):
+        level = np.float32((x[t] - middle) * scale)
+        level = level if level > -top else -top  # NaN too
+        rough[t] = np.int32(level if level < top else top)
+    return rough
+
+
+@kernel
+def _find_doubts(x: np.ndarray, rough: np.ndarray, n_words: int) -> np.ndarray:
+    """Flag the words in which a tie of ``rough`` may be none of ``x``."""
+    start = x[:2048]
+    if x.size < 2048 or not (start[1:] == start[:-1]).any():  # few ties to look into
+        return np.ones(n_words, np.bool_)
+    doubts, first_seen = np.zeros(n_words, np.bool_), np.full(2**16, np.nan)
+    levels = rough.view(np.uint16)
+    for t in range(x.size):
+        if first_seen[levels[t]] != x[t]:
+            if np.isnan(first_seen[levels[t]]):
+                first_seen[levels[t]] = x[t]
+            else:
+                doubts[t >> 6] = True
+    return doubts
+
+
+@kernel
+def _compare(
+    x: np.ndarray, rough: np.ndarray, shifts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Pack ``x[t] > x[t + shift]`` and ``>=`` into bit planes, and flag any ties."""
     n_words = x.size // 64 + 2
     planes = np.empty((2, shifts.size, n_words), np.uint64)
     tied = np.zeros(shifts.size, np.bool_)
-    # Single precision compares twice as fast, and is right wherever it sees no tie.
-    rough = np.empty(x.size, np.float32)
-    for t in range(x.size):
-        rough[t] = x[t]
-    for first in range(0, n_words, 32):
-        last = min(first + 32, n_words)
+    doubts = _find_doubts(x, rough, n_words)
+    for first in range(0, n_words, 128):
+        last = min(first + 128, n_words)
         for s in range(shifts.size):
             shift = shifts[s]
             n_pairs = max(x.size - shift, 0)
             whole = max(min(last, n_pairs // 64), first)
-            ties = np.uint64(0)
-            exact = tied[s]
+            ahead = first + shift // 64
+            sure = not (doubts[first:last].any() or doubts[ahead : ahead + 129].any())
+            strict, loose, ties = planes[0, s], planes[1, s], np.uint64(0)
             for w in range(first, whole):
-                if not exact:
-                    above = greater_bits(rough, 64 * w, rough, 64 * w + shift)
-                    if above == ~greater_bits(rough, 64 * w + shift, rough, 64 * w):
-                        planes[0, s, w] = planes[1, s, w] = above
-                        continue
-                above = greater_bits(x, 64 * w, x, 64 * w + shift)
-                not_below = ~greater_bits(x, 64 * w + shift, x, 64 * w)
-                planes[0, s, w], planes[1, s, w] = above, not_below
-                ties |= above ^ not_below
+                above, below = order_bits(rough, 64 * w, 64 * w + shift)
+                strict[np.uint64(w)], loose[np.uint64(w)] = above, ~below
+                ties |= above ^ ~below
+            if ties and not sure:
+                ties = np.uint64(0)
+                for w in range(first, whole):
+                    if strict[np.uint64(w)] != loose[np.uint64(w)]:
+                        strict[w] = greater_bits(x, 64 * w, x, 64 * w + shift)
+                        loose[w] = ~greater_bits(x, 64 * w + shift, x, 64 * w)
+                        ties |= strict[w] ^ loose[w]
             for w in range(whole, last):
                 above = not_below = np.uint64(0)
                 for t in range(64 * w, min(64 * w + 64, n_pairs)):
                     above |= np.uint64(x[t] > x[t + shift]) << np.uint64(t & 63)
                     not_below |= np.uint64(x[t] >= x[t + shift]) << np.uint64(t & 63)
-                planes[0, s, w], planes[1, s, w] = above, not_below
+                strict[w], loose[w] = above, not_below
                 ties |= above ^ not_below
             if ties:
                 tied[s] = True
@@ -87,19 +120,20 @@ def _tally_planes(
         # Spare bits are cleared, so they count as code 0, which is what is left over.
         for p in range(pair):
             bits[p, n_words - 1] &= ONES >> np.uint64(64 * n_words - n)
+        for w in range(n_words):
+            # The two binary digits of how many samples exceed the fourth.
+            a, b, c = bits[3, w], bits[4, w], bits[5, w]
+            bits[6, w], bits[7, w] = a ^ b ^ c, (a & b) | (c & (a | b))
+            second, a, b = bits[0, w], bits[1, w], bits[2, w]
+            # The vectors with each code of their first three samples.
+            bits[8, w], bits[9, w] = ~(a | b) & ~second, ~(a | b) & second
+            bits[10, w], bits[11, w] = (a ^ b) & ~second, (a ^ b) & second
+            bits[12, w], bits[13, w] = (a & b) & ~second, (a & b) & second
         counted = 0
         for head in range(6 if dim > 2 else 2):
-            flip = np.uint64(0) if head & 1 else ONES
-            rank = head >> 1
-            flip_odd = np.uint64(0) if rank & 1 else ONES
-            flip_two = np.uint64(0) if rank & 2 else ONES
             n_head = n_odd = n_two = n_both = 0
             for w in range(n_words):
-                a, b = bits[1, w], bits[2, w]
-                mask = (bits[0, w] ^ flip) & (a ^ b ^ flip_odd) & ((a & b) ^ flip_two)
-                # The two binary digits of how many samples exceed the fourth.
-                a, b, c = bits[3, w], bits[4, w], bits[5, w]
-                odd, two = a ^ b ^ c, (a & b) | (c & (a | b))
+                mask, odd, two = bits[8 + head, w], bits[6, w], bits[7, w]
                 n_head += popcount(mask)
                 n_odd += popcount(mask & odd)
                 n_two += popcount(mask & two)
@@ -116,14 +150,15 @@ def _tally_planes(
 @kernel
 def _count_by_planes(
     x: np.ndarray,
+    rough: np.ndarray,
     lags: np.ndarray,
     shifts: np.ndarray,
     rows: np.ndarray,
     edges: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    planes, tied = _compare(x, shifts)
-    bits = np.zeros((6, _TILE), np.uint64)
+    planes, tied = _compare(x, rough, shifts)
+    bits = np.zeros((14, _TILE), np.uint64)
     tally = np.zeros(out.shape[3], np.int64)
     for d in range(lags.size):
         any_tie = False
@@ -202,9 +237,14 @@ class PatternCounter:
         n_vectors = np.clip(data.shape[1] - self._spans, 0, n_starts)[:, None]
         edges = np.clip(self._edges, 0, n_vectors)
         self._edges = self._edges - n_vectors
-        for x, out in zip(data, self._counts):
+        sample = np.sort(data[:, :: max(data.shape[1] // 64, 1)])
+        bulk = sample[:, [sample.shape[1] // 16, -1 - sample.shape[1] // 16]]
+        for x, ends, out in zip(data, bulk, self._counts):
             if self._dim <= 4:
-                _count_by_planes(x, self._lags, self._shifts, self._rows, edges, out)
+                rough = _coarsen(x, *ends)
+                _count_by_planes(
+                    x, rough, self._lags, self._shifts, self._rows, edges, out
+                )
             else:
                 _count_by_codes(x, self._dim, self._lags, edges, out)
 

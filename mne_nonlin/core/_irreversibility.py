@@ -1,5 +1,7 @@
 """The divergence between forward and backward patterns, and its null."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,36 +10,32 @@ from ._jit import kernel
 __all__ = ["block_null", "pattern_divergence", "scale_weights"]
 
 
+@cache
+def _log_table() -> np.ndarray:
+    return np.log(np.arange(2.0**18).clip(1))
+
+
 @kernel
-def _prepare_terms(
-    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray
-) -> np.ndarray:
-    """Give each term's ratio, and overwrite ``moved`` with its weight."""
-    ratios = np.empty_like(moved)
-    for row in range(moved.shape[0]):
-        for draw in range(moved.shape[1]):
-            weights, ratio = moved[row, draw], ratios[row, draw]
-            n_p = n_q = 0  # integers, which may be summed in any order
-            for k in range(weights.size):
-                seen = 1.0 if forward[row, k] + backward[row, k] > 0 else 0.0
-                p = max(forward[row, k] + weights[k], seen)
-                q = max(backward[row, k] - weights[k], seen)
-                weights[k], ratio[k] = p, max(p, 1.0) / max(q, 1.0)
-                n_p += int(p)
-                n_q += int(q)
-            share, balance = (1 / n_p, n_q / n_p) if n_p else (np.nan, np.nan)
-            for k in range(weights.size):
-                weights[k] *= share
-                ratio[k] *= balance
-    return ratios
-
-
 def _divergences(
-    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray
+    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray, logs: np.ndarray
 ) -> np.ndarray:
-    ratios = _prepare_terms(forward, backward, moved)
-    # NumPy's logarithm is vectorised, and Numba's is not.
-    return np.maximum(np.einsum("rdk,rdk->rd", moved, np.log(ratios, out=ratios)), 0.0)
+    """Give (draw, row) divergences, once each draw has ``moved`` counts forward."""
+    out = np.empty(moved.shape[:2])
+    for row in range(moved.shape[1]):
+        for draw in range(moved.shape[0]):
+            n_p, n_q, total = 0, 0, 0.0
+            for k in range(moved.shape[2]):
+                seen = 1 if forward[row, k] + backward[row, k] > 0 else 0
+                p = max(forward[row, k] + int(moved[draw, row, k]), seen)
+                q = max(backward[row, k] - int(moved[draw, row, k]), seen)
+                n_p, n_q = n_p + p, n_q + q
+                if max(p, q) < logs.size:  # several times faster than the logarithm
+                    total += p * (logs[np.uint64(p)] - logs[np.uint64(q)])
+                else:
+                    total += p * np.log(p / q)
+            balance = 0.0 if n_p == n_q else np.log(n_q / n_p)
+            out[draw, row] = max(total / n_p + balance, 0.0) if n_p else np.nan
+    return out
 
 
 def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
@@ -62,8 +60,10 @@ def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
     if (p % 1).any() or (q % 1).any() or (p < 0).any() or (q < 0).any():
         raise ValueError("forward and backward must be counts, not probabilities.")
     shape = p.shape[:-1]
-    p, q = (np.array(c, order="C").reshape(-1, c.shape[-1]) for c in (p, q))
-    return _divergences(p, q, np.zeros((len(p), 1, p.shape[1]))).reshape(shape)
+    p, q = (np.array(c, np.int64, order="C").reshape(-1, c.shape[-1]) for c in (p, q))
+    return _divergences(
+        p, q, np.zeros((1, *p.shape), np.float32), _log_table()
+    ).reshape(shape)
 
 
 def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.ndarray:
@@ -81,17 +81,20 @@ def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.
     draws : array, shape (n_draws, ...)
         The divergence of each draw, in nats.
     """
-    chosen = np.asarray(swaps, float)
+    chosen = np.asarray(swaps, bool)
     shape = np.shape(forward)
-    p = np.asarray(forward, float).reshape(-1, *shape[-2:])
-    q = np.asarray(backward, float).reshape(p.shape)
-    draws = np.empty((len(p), len(chosen)))
+    p = np.asarray(forward, np.int64).reshape(-1, *shape[-2:])
+    q = np.asarray(backward, np.int64).reshape(p.shape)
+    draws = np.empty((len(chosen), len(p)))
     step = max(1, 2**17 // (len(chosen) * shape[-1]))  # a cache-sized batch
     for first in range(0, len(p), step):
         rows = slice(first, first + step)
-        moved = chosen @ (q[rows] - p[rows])
-        draws[rows] = _divergences(p[rows].sum(axis=1), q[rows].sum(axis=1), moved)
-    return draws.T.reshape(len(chosen), *shape[:-2])
+        totals = [np.ascontiguousarray(c[rows].sum(axis=1)) for c in (p, q)]
+        exact = np.float32 if np.max(totals) < 2**24 else np.float64
+        gaps = (q[rows] - p[rows]).astype(exact)
+        moved = np.tensordot(chosen.astype(exact), gaps, (1, 1))
+        draws[:, rows] = _divergences(*totals, moved, _log_table())
+    return draws.reshape(len(chosen), *shape[:-2])
 
 
 def scale_weights(delays: ArrayLike, low: float, high: float) -> np.ndarray:

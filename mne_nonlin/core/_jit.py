@@ -37,6 +37,43 @@ def greater_bits(x: np.ndarray, i: int, y: np.ndarray, j: int) -> Any:
     return np.packbits(x[i : i + 64] > y[j : j + 64], bitorder="little").view("<u8")[0]
 
 
+def order_bits(x: np.ndarray, i: int, j: int) -> tuple[Any, Any]:
+    """Pack ``x[i + b] > x[j + b]``, and ``<``, for int16 and b up to 63, unchecked."""
+    return greater_bits(x, i, x, j), greater_bits(x, j, x, i)
+
+
+def _load(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    lanes = ir.VectorType(context.get_data_type(kind.dtype), 64)
+    start = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+    return builder.load(builder.bitcast(start, lanes.as_pointer()), align=2, typ=lanes)
+
+
+@intrinsic
+def _llvm_order_bits(typing_context: Any, x: Any, i: Any, j: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        gap, other = (_load(context, builder, x, args[0], at) for at in args[1:])
+        lanes, octets = gap.type, ir.VectorType(ir.IntType(8), 64)
+        # A difference that saturates to 8 bits keeps its sign, in half the registers.
+        steps = {
+            "ssub.sat": other,
+            "smax": lanes([-128] * 64),
+            "smin": lanes([127] * 64),
+        }
+        for name, operand in steps.items():
+            operation = builder.module.declare_intrinsic(
+                f"llvm.{name}.v64i16", fnty=ir.FunctionType(lanes, [lanes, lanes])
+            )
+            gap = builder.call(operation, [gap, operand])
+        gap = builder.trunc(gap, octets)
+        signs = [builder.icmp_signed(way, gap, octets([0] * 64)) for way in "><"]
+        words = [builder.bitcast(sign, ir.IntType(64)) for sign in signs]
+        return context.make_tuple(builder, signature.return_type, words)
+
+    if x.dtype != types.int16 or x.layout != "C":
+        return None
+    return types.UniTuple(types.uint64, 2)(x, types.intp, types.intp), generate
+
+
 @intrinsic
 def _llvm_popcount(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -48,13 +85,9 @@ def _llvm_popcount(typing_context: Any, word: Any) -> Any:
 @intrinsic
 def _llvm_greater_bits(typing_context: Any, x: Any, i: Any, y: Any, j: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = ir.VectorType(context.get_data_type(x.dtype), 64)
-        vectors = []
-        for k in (0, 2):
-            array = context.make_array(signature.args[k])(context, builder, args[k])
-            start = builder.gep(array.data, [args[k + 1]])
-            pointer = builder.bitcast(start, lanes.as_pointer())
-            vectors.append(builder.load(pointer, align=4, typ=lanes))
+        vectors = [
+            _load(context, builder, signature.args[k], *args[k : k + 2]) for k in (0, 2)
+        ]
         return builder.bitcast(builder.fcmp_ordered(">", *vectors), ir.IntType(64))
 
     if x.dtype != y.dtype or x.layout != "C" or y.layout != "C":
@@ -80,5 +113,13 @@ def _compile_popcount(word: Any) -> Any:
 def _compile_greater_bits(x: Any, i: Any, y: Any, j: Any) -> Any:
     def compiled(x: Any, i: Any, y: Any, j: Any) -> Any:
         return _llvm_greater_bits(x, i, y, j)
+
+    return compiled
+
+
+@overload(order_bits, inline="always")
+def _compile_order_bits(x: Any, i: Any, j: Any) -> Any:
+    def compiled(x: Any, i: Any, j: Any) -> Any:
+        return _llvm_order_bits(x, i, j)
 
     return compiled

@@ -19,8 +19,12 @@ _URL = "https://physionet.org/files/eegmat/1.0.0/"
 _SUMS, _PEOPLE = "SHA256SUMS.txt", "subject-info.csv"
 _CONDITIONS = {"rest": 1, "arithmetic": 2}
 _KNOWN = {  # these win over the server's own list
-    "Subject00_1.edf": "8b23c443f2f5f733f8ccc31a54377898009c28c7563d1107692a8735212d2f15",
-    "Subject00_2.edf": "635bbf035777008ff6c23d9c7bfc497d584fc71c56217022946d1fd056527e43",
+    "Subject00_1.edf": (
+        "8b23c443f2f5f733f8ccc31a54377898009c28c7563d1107692a8735212d2f15"
+    ),
+    "Subject00_2.edf": (
+        "635bbf035777008ff6c23d9c7bfc497d584fc71c56217022946d1fd056527e43"
+    ),
     _PEOPLE: "09c5951145d9f6a170ed7e01957406010ff549127ccf96ad7a2ead9fb0e018de",
 }
 
@@ -30,7 +34,8 @@ def find_folder(path: PathLike | None) -> Path:
         path = mne.get_config("MNE_DATASETS_EEGMAT_PATH", mne.get_config("MNE_DATA"))
         if path is not None and not Path(path).expanduser().is_dir():
             raise FileNotFoundError(
-                f"MNE's data folder {path} does not exist. Create it, or change MNE_DATA "
+                f"MNE's data folder {path} does not exist. Create it, or change "
+                "MNE_DATA "
                 "or MNE_DATASETS_EEGMAT_PATH."
             )
     return Path(path or "~/mne_data").expanduser().absolute() / "MNE-eegmat-data"
@@ -67,7 +72,8 @@ def _retrieve(base_url: str, folder: Path, name: str, checksum: str | None) -> P
     except ValueError as error:
         (folder / _SUMS).unlink(missing_ok=True)  # the fault may lie in the list
         raise OSError(
-            f"{url} does not match its published SHA-256 sum, so it was discarded. It is "
+            f"{url} does not match its published SHA-256 sum, so it was discarded. It "
+            "is "
             "damaged or cut off: try again."
         ) from error
     finally:
@@ -82,7 +88,9 @@ def _find_sums(base_url: str, folder: Path, names: list[str]) -> dict[str, str]:
     sums = {name: checksum for checksum, name in listed} | _KNOWN
     if absent := [name for name in names if name not in sums]:
         (folder / _SUMS).unlink()
-        raise OSError(f"{_SUMS} at {base_url} lacks {absent[0]}: it is damaged. Try again.")
+        raise OSError(
+            f"{_SUMS} at {base_url} lacks {absent[0]}: it is damaged. Try again."
+        )
     return sums
 
 

@@ -169,7 +169,9 @@ def search_features(
     ]
     runs += [(y, own[None, held, 0]) for own in sets[searched]]
     guesses, used = zip(
-        *run_tasks(lambda run: _validate(x, run[0], folds, run[1]), runs, threads, "SVM")
+        *run_tasks(
+            lambda run: _validate(x, run[0], folds, run[1]), runs, threads, "SVM"
+        )
     )
     scores = np.array([np.mean(guess == run[0]) for guess, run in zip(guesses, runs)])
     null, by_lead = scores[1 : 1 + n_permutations], np.full(len(leads), np.nan)
@@ -207,6 +209,11 @@ def search_features(
         "n_sets": n_sets,
         "protocol": protocol,
         "n_permutations": n_permutations,
-        **dict(zip(("best_channel", "best_features"), describe(best[0, 0] if nested else used[0][0]))),
+        **dict(
+            zip(
+                ("best_channel", "best_features"),
+                describe(best[0, 0] if nested else used[0][0]),
+            )
+        ),
     }
     return FeatureSearch(pick_names(study.info, channels), data, params)

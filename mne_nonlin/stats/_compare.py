@@ -42,9 +42,7 @@ def gather_groups(
     codes, labels = split_in_two(cells.study, by, reference)
     subject, people = find_people(cells.study, subject)
     groups = {
-        labels[k]: mean_by_person(
-            cells.values[codes == k], people[codes == k]
-        )
+        labels[k]: mean_by_person(cells.values[codes == k], people[codes == k])
         for k in (1, 0)
     }
     both = np.intersect1d(*(group.index for group in groups.values()))
