@@ -74,3 +74,10 @@ def make_study(values, info=None, **columns):
         {"long_name": "Power", "units": "V"},
     )
     return nl.BandPower(info, xr.Dataset({"power": power}, coords), {})
+
+
+def reversible(kind, shape, seed=0):
+    x = coloured(shape, seed, 0.85)
+    if kind == "bursty":
+        return x * np.exp(coloured(shape, seed + 1, 0.99) / 8)
+    return {"gaussian": x, "quantised": np.round(2 * x), "skewed": np.exp(x / 2)}[kind]

@@ -116,6 +116,15 @@ def test_linear_mixing_is_not_called_nonlinear():
     )
 
 
+def test_the_ends_of_smooth_segments_do_not_pass_for_nonlinearity():
+    raw = make_raw(coloured(600 * 400, pole=0.95), 400.0).filter(None, 45)
+    options = {"dim": 3, "delay": 0.005, "horizons": 0.0025, "segment_duration": 1}
+    result = nl.compute_interdependence(
+        raw, **options, n_surrogates=19, rng=0, n_jobs=2
+    )
+    assert np.mean(result.get_data("p_value") <= 0.05) <= 0.08
+
+
 def test_a_short_segment_is_refused_with_the_length_needed():
     with pytest.raises(ValueError, match="at least 408 samples"):
         nl.compute_interdependence(noise_raw(), dim=6, delay=0.1, segment_duration=1)

@@ -2,7 +2,7 @@ import mne
 import naive
 import numpy as np
 import pytest
-from helpers import coloured, make_raw, noise_raw
+from helpers import coloured, make_raw, noise_raw, reversible
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_nonlin as nl
@@ -47,13 +47,6 @@ def test_segments_and_pooled_epochs():
     epochs = mne.make_fixed_length_epochs(noise_raw(), 1.0, preload=True)
     pooled = nl.compute_irreversibility(epochs, **FEW).get_data()
     assert_allclose(pooled[0, 2], expected_rates(list(x.reshape(20, 250))))
-
-
-def reversible(kind, shape, seed=0):
-    x = coloured(shape, seed, 0.85)
-    if kind == "bursty":
-        return x * np.exp(coloured(shape, seed + 1, 0.99) / 8)
-    return {"gaussian": x, "quantised": np.round(2 * x), "skewed": np.exp(x / 2)}[kind]
 
 
 @pytest.mark.parametrize("kind", ["gaussian", "quantised", "skewed", "bursty"])

@@ -62,8 +62,9 @@ beta.to_data_frame()[["hemisphere", "scale", "difference", "statistic", "p_corre
 # %%
 # The mixed model
 # ---------------
-# It uses both visits, and the patients who dropped out. ``retest`` is a control's second
-# visit and ``treated`` a patient's. Only the group has an effect in the simulation.
+# It uses both visits, and the patients who dropped out. ``retest`` is a control's
+# second visit and ``treated`` a patient's. Only the group has an effect in the
+# simulation.
 
 model = nl.stats.mixed_model(
     nl.average_channels(study), "group + retest + treated", "subject", "excess"

@@ -61,8 +61,8 @@ print("quantised:", share_significant(coarse))
 # Causal filters do
 # -----------------
 # A causal filter gives each spike a tail on one side, which makes a reversible signal
-# irreversible. No null can tell that from the brain's own doing. Use zero-phase filters,
-# and remember the amplifier's.
+# irreversible. No null can tell that from the brain's own doing. Use zero-phase
+# filters, and remember the amplifier's.
 
 rng = np.random.default_rng(0)
 spiky = raw.copy().apply_function(lambda x: 1e-5 * rng.standard_normal(x.size) ** 3)

@@ -23,8 +23,8 @@ fig = result.plot_recurrence(lorenz, "x")
 # %%
 # The recipe
 # ----------
-# Six leads, 0.5 to 35 Hz, at 300 Hz, in random clean segments of 2 s. The paper takes 50
-# of them, and one minute holds 20 with some to spare. The defaults are the paper's.
+# Six leads, 0.5 to 35 Hz, at 300 Hz, in random clean segments of 2 s. The paper takes
+# 50 of them, and one minute holds 20 with some to spare. The defaults are the paper's.
 
 raws, metadata = nl.datasets.read_example_eeg(range(12), ["rest", "arithmetic"])
 print(raws[0].info["description"])

@@ -9,8 +9,8 @@ stress disorder. We follow their recipe, on rest against arithmetic.
 # %%
 # Mind the direction
 # ------------------
-# In these simulated maps x drives y. So y holds a record of x, and **y predicts x**: the
-# low error has y as its source. An error of 1 is chance.
+# In these simulated maps x drives y. So y holds a record of x, and **y predicts x**:
+# the low error has y as its source. An error of 1 is chance.
 
 import mne_nonlin as nl
 

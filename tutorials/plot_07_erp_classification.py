@@ -33,8 +33,9 @@ fig = nl.compute_erp_features(evoked).plot_waveform(evoked, "Pz")
 # %%
 # The search
 # ----------
-# By default the search is repeated without each person before that person is classified,
-# and all of it again with shuffled labels. We stop at three features to keep this quick.
+# By default the search is repeated without each person before that person is
+# classified, and all of it again with shuffled labels. We stop at three features to
+# keep this quick.
 
 found = nl.decoding.search_features(study, "group", (2, 3), n_permutations=39, rng=0)
 fig = found.plot()

@@ -65,8 +65,8 @@ fig = test.plot_topomap()
 # On Dask
 # -------
 # Pass a scheduler's address. Workers get paths, so they must see the same files. We
-# delete one result first: a rerun computes only what is missing, and the same seed gives
-# the same numbers on any back end.
+# delete one result first: a rerun computes only what is missing, and the same seed
+# gives the same numbers on any back end.
 #
 # A real cluster's workers are processes of one thread each. This one lives inside our
 # own process, so that the script needs no ``if __name__ == "__main__"`` guard.
@@ -77,6 +77,7 @@ before = (folder / "out" / "values.csv").read_bytes()
 cohort.files["irreversibility"][table["file"][0]].unlink()
 with Client(
     processes=False,
+    protocol="tcp",
     threads_per_worker=1,
     host="127.0.0.1",
     dashboard_address="127.0.0.1:0",

@@ -19,7 +19,7 @@ from .._utils import Verbose, fill_doc, import_optional, verbose
 from ..core._embedding import choose_dim, choose_lag
 from ..core._interdependence import needed_length, prediction_error
 from ..core._irreversibility import count_p_value
-from ..core._surrogates import METHODS, iter_surrogates
+from ..core._surrogates import METHODS, close_loop, iter_surrogates
 from ..core._vectors import MAX_DIM, check_size
 from ..result._base import build_dataset, labelled, mean_over
 from ..segments._parallel import run_tasks
@@ -252,6 +252,7 @@ def compute_interdependence(
     size, max_lag = segments[0][0].size, to_samples(MAX_DELAY, sfreq, "max_delay")
     check_size(size)
     needed = needed_length(own_dim or 1, own_lag or 1, window, ahead[-1])
+    needed += needed // 9 if n_surrogates else 0  # what closing the loop takes
     check_length(
         size, needed, "this embedding, Theiler window and horizon (all in seconds)"
     )
@@ -279,12 +280,15 @@ def compute_interdependence(
         )
         if not n_surrogates:
             return None
+        closed = close_loop(data)
         made = iter_surrogates(
-            data, surrogate_method, n_surrogates, np.random.default_rng(seeds[k])
+            closed, surrogate_method, n_surrogates, np.random.default_rng(seeds[k])
         )
         draws = np.array(
             [prediction_error(s, dims, lags, ahead, **options) for s in made]
         )
+        # The test is of the closed series; the shift carries it over to ``error``.
+        draws += error - prediction_error(closed, dims, lags, ahead, **options)
         values[1, k][cells], values[2, k][cells] = _test(error, draws)
         return cells, draws
 

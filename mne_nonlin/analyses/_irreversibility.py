@@ -36,7 +36,7 @@ def _mean_of_segments(data: xr.Dataset) -> xr.Dataset:
 
 def _add_tests(data: xr.Dataset) -> xr.Dataset:
     """Test the mean over segments against the kept draws, a recording at a time."""
-    rate = _mean_of_segments(data)["rate"]
+    rate = _mean_of_segments(data[["rate", "floor"]])["rate"]
     tests = {name: np.full(rate.shape, np.nan) for name in _TEST_LABELS}
     if "_draws" in data:
         for k in range(rate.sizes["recording"]) if "recording" in rate.dims else [None]:

@@ -64,7 +64,7 @@ class PatternPlan:
         for index, segment in enumerate(self.segments):
             most = _MOST_COUNTS // cells
             if source.inst.preload:  # small batches stay in the processor's cache
-                most = min(most, CHUNK_VALUES // 8 // max(p.size for p in segment))
+                most = min(most, CHUNK_VALUES // 2 // max(p.size for p in segment))
             alike: dict[tuple, list[int]] = {}
             for row in source.rows:
                 alike.setdefault(tuple(source.own_stretches(segment, row)), []).append(

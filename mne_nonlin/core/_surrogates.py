@@ -53,6 +53,18 @@ def _match_amplitudes(
     return matched
 
 
+def close_loop(x: np.ndarray) -> np.ndarray:
+    """Fade the last tenth into the first at constant power, and drop the first.
+
+    A Fourier surrogate spreads the jump between a series' ends over all times, which
+    makes it rougher than the data. The closed series has no such jump.
+    """
+    if not (n := x.shape[1] // 10):
+        return x
+    x, turn = x - x.mean(axis=1, keepdims=True), (np.arange(n) + 0.5) / n * np.pi / 2
+    return np.c_[x[:, n:-n], np.cos(turn) * x[:, -n:] + np.sin(turn) * x[:, :n]]
+
+
 def iter_surrogates(
     x: np.ndarray, method: str, n: int, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:

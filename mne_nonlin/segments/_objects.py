@@ -165,7 +165,8 @@ def make_surrogates(
     """Draw linear recordings that keep the spectra and cross-spectra of the data.
 
     Each epoch or clean stretch is treated by itself. Other channels and bad spans
-    are copied as they are.
+    are copied as they are. A jump between a stretch's two ends makes its surrogates
+    rougher than the data, which matters for short, smooth ones.
 
     Parameters
     ----------

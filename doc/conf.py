@@ -1,0 +1,53 @@
+"""Sphinx settings. The manual builds without a network."""
+
+import os
+from urllib.request import urlopen
+
+import mne
+
+import mne_nonlin
+
+project, release = "mne-nonlin", mne_nonlin.__version__
+copyright = "The mne-nonlin developers"
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.intersphinx",
+    "numpydoc",
+    "sphinx_gallery.gen_gallery",
+    "matplotlib.sphinxext.mathmpl",  # formulas as images, which need no script
+]
+exclude_patterns = ["_build"]
+templates_path = ["_templates"]
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+numpydoc_validation_checks = {"GL06", "GL07", "PR01", "PR02", "PR03"}
+numpydoc_validation_exclude = {r"\.(get|set)_(\w+_request|params|output)$"}
+suppress_warnings = ["config.cache"]
+mathmpl_srcset = ["2x"]
+mathmpl_fontsize = 11.0
+
+html_theme = "pydata_sphinx_theme"
+html_title = project
+html_show_sourcelink = False
+html_context = {"default_mode": "light"}
+html_sidebars = {"index": [], "install": [], "performance": []}
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../tutorials",
+    "gallery_dirs": "auto_tutorials",
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "run_stale_examples": True,  # the package may have changed, if the script has not
+    "download_all_examples": False,
+    "reset_modules": ("matplotlib", lambda *_: mne.set_log_level("warning")),
+}
+
+intersphinx_mapping = {}
+_MNE = "https://mne.tools/stable/"
+if not os.environ.get("MNE_NONLIN_OFFLINE"):
+    try:
+        urlopen(f"{_MNE}objects.inv", timeout=5).close()
+        intersphinx_mapping["mne"] = (_MNE, None)
+    except OSError:
+        print("MNE's manual cannot be reached, so its names will not be links.")
