@@ -1,6 +1,7 @@
 """Sphinx settings. The manual builds without a network."""
 
 import os
+import warnings
 from urllib.request import urlopen
 
 import mne
@@ -22,7 +23,8 @@ templates_path = ["_templates"]
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 numpydoc_validation_checks = {"GL06", "GL07", "PR01", "PR02", "PR03"}
-numpydoc_validation_exclude = {r"\.(get|set)_(\w+_request|params|output)$"}
+numpydoc_validation_exclude = {r"\.[A-Z]\w*$"}  # users do not construct containers
+autodoc_default_options = {"exclude-members": "set_fit_request, set_score_request"}
 suppress_warnings = ["config.cache"]
 mathmpl_srcset = ["2x"]
 mathmpl_fontsize = 11.0
@@ -42,6 +44,9 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "reset_modules": ("matplotlib", lambda *_: mne.set_log_level("warning")),
 }
+
+# The tutorials show warnings without the path of the machine that built them.
+warnings.formatwarning = lambda text, kind, *_: f"{kind.__name__}: {text}\n"
 
 intersphinx_mapping = {}
 _MNE = "https://mne.tools/stable/"

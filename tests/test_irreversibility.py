@@ -119,6 +119,11 @@ def test_planted_asymmetry_is_found(simulate, scale, side, sign):
     assert sign * within.get_data() > 0.1
 
 
+def test_simulations_have_the_size_of_real_signals():
+    assert 5e-6 < nl.simulation.simulate_eeg(4, rng=0).get_data().std() < 5e-5
+    assert 5e-14 < nl.simulation.simulate_dual_probe(4, rng=0).get_data().std() < 5e-13
+
+
 def test_the_simulated_control_is_reversible():
     raw = nl.simulation.simulate_dual_probe(strength=0, rng=0)
     assert (

@@ -23,7 +23,8 @@ raw = raw.filter(None, 45)
 # At which time scale?
 # --------------------
 # One call gives the rate for each channel and delay. Chance alone gives a positive
-# rate, the dashed floor, so what counts is the distance above it.
+# rate, the dashed floor, so what counts is the distance above it. A warning
+# about unseen patterns is usual at the shortest delays, where filtered data are smooth.
 
 ir = nl.compute_irreversibility(raw, rng=0)
 print(ir)

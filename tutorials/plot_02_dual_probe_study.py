@@ -14,7 +14,7 @@ them. This page shows how to do the analysis. It is no replication.
 
 import mne_nonlin as nl
 
-raws, metadata = nl.simulation.simulate_cohort(rng=0)
+raws, metadata = nl.simulation.simulate_cohort(duration=45, rng=0)
 print(metadata.groupby(["group", "visit"]).size())
 entropy = nl.concatenate_results(map(nl.compute_permutation_entropy, raws), metadata)
 curves = nl.concatenate_results(
@@ -37,7 +37,12 @@ fig = curves.sel(visit=1).plot(by="group", hemispheres=True)
 # ------------------
 
 study = curves.average_scales()
-fig = study.sel(visit=1).plot_topomap(by="group")
+fig = study.sel(visit=1, scale=["fast"]).plot_topomap(by="group")
+
+# %%
+# The slow rates are far smaller, so they get a colour scale of their own.
+
+fig = study.sel(visit=1, scale=["slow"]).plot_topomap(by="group")
 
 # %%
 # Between the hemispheres

@@ -65,7 +65,7 @@ print("quantised:", share_significant(coarse))
 # filters, and remember the amplifier's.
 
 rng = np.random.default_rng(0)
-spiky = raw.copy().apply_function(lambda x: 1e-5 * rng.standard_normal(x.size) ** 3)
+spiky = raw.copy().apply_function(lambda x: 1e-5 * rng.standard_normal(x.size) ** 4)
 for phase in ("zero", "forward"):
     filtered = spiky.copy().filter(None, 20, method="iir", phase=phase)
     print(f"phase={phase!r}:", share_significant(filtered))

@@ -22,7 +22,8 @@ fig = result.plot_horizons([("y", "x"), ("x", "y")])
 # The recipe
 # ----------
 # 0.5 to 60 Hz at 400 Hz, denoised by PCA, and the steadiest 5 s of each recording. Each
-# lead gets its own delay and dimension. A warning names any lead where a rule fails.
+# lead gets its own delay and dimension. In noisy data such as EEG, false neighbours
+# never vanish: a warning says so, and the dimension with the fewest is taken.
 
 raws, metadata = nl.datasets.read_example_eeg(range(12), ["rest", "arithmetic"])
 print(raws[0].info["description"])

@@ -59,6 +59,8 @@ fig = some.plot_hubness(by="condition")
 # Which links sit in unbalanced triads?
 # -------------------------------------
 # These are frequent in one condition's T2 triads and rare in the other's. The picture
-# describes, and tests nothing: chance puts one link in a hundred into each panel.
+# describes, and tests nothing. Where the two are alike it stays all but empty.
 
-fig = nl.link_occurrence(study.sel(band="alpha2"), "condition").plot_contrast()
+fig = nl.link_occurrence(
+    study.sel(band=["theta", "alpha1"]), "condition"
+).plot_contrast()

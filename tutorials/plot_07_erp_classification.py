@@ -10,7 +10,7 @@ something in anything. **The data are simulated**, so we know when it is right.
 # %%
 # Features
 # --------
-# 18 patients and 20 controls. The patients' wave at Pz is half as high.
+# 18 patients and 20 controls. The patients' wave at Pz is a third lower.
 
 import mne_nonlin as nl
 
@@ -27,7 +27,7 @@ def simulate(heights):
     return nl.concatenate_results(features, {"group": groups}), evokeds[-1]
 
 
-study, evoked = simulate({"patient": 5e-6, "control": 10e-6})
+study, evoked = simulate({"patient": 8e-6, "control": 12e-6})
 fig = nl.compute_erp_features(evoked).plot_waveform(evoked, "Pz")
 
 # %%
@@ -53,7 +53,8 @@ fig = found.plot_boundary(3)
 # With nothing to find
 # --------------------
 # Now both groups are alike. The paper's flat protocol, which selects and scores on the
-# same people, still looks like a finding. The nested one does not.
+# same people, scores well above one half, as it does with shuffled labels (``chance``).
+# The nested one scatters about one half. Either way, read the p-value.
 
 study, _ = simulate({"patient": 10e-6, "control": 10e-6})
 for protocol in ("flat", "nested"):

@@ -25,11 +25,13 @@ study = nl.concatenate_results(map(nl.compute_complexity, parts), metadata)
 fig = study.plot_topomap("sample_entropy", by="condition")
 
 # %%
+# Multiscale entropy repeats the sample entropy on ever coarser means.
 
-curves = [nl.compute_multiscale_entropy(part, n_scales=5) for part in parts]
+curves = [nl.compute_multiscale_entropy(part, n_scales=4) for part in parts]
 fig = nl.concatenate_results(curves, metadata).plot(by="condition")
 
 # %%
+# In this plane white noise lies at the bottom right, and structure lifts a signal.
 
 fig = nl.compute_permutation_entropy(parts[0], pool_epochs=True).plot_plane()
 

@@ -35,17 +35,17 @@ table.head(4)
 # The folder ``out`` gets ``group_report.html``, two tables and each recording's result.
 # From a shell, without the cropping, this would be::
 #
-#     mne-nonlin cohort study.csv --by condition --paired-by subject --out out
+#     mne-nonlin cohort study.csv --by condition --paired-by subject \
+#         --set dim=3 --out out
 
 
 def preprocess(raw):
     return raw.crop(0, 59).filter(None, 45)
 
 
+analyses = {"irreversibility": {"dim": 3}}
 options = {"by": "condition", "paired_by": "subject", "preprocess": preprocess}
-cohort = nl.run_cohort(
-    folder / "study.csv", "irreversibility", folder / "out", **options
-)
+cohort = nl.run_cohort(folder / "study.csv", analyses, folder / "out", **options)
 print(cohort)
 tests = pd.read_csv(folder / "out" / "statistics.csv").query("variable == 'excess'")
 tests.nsmallest(3, "p_value")[
@@ -84,7 +84,7 @@ with Client(
 ) as client:
     again = nl.run_cohort(
         folder / "study.csv",
-        "irreversibility",
+        analyses,
         folder / "out",
         scheduler=client,
         **options,

@@ -81,7 +81,7 @@ def _simulate(
             2 * phase[1]
         )
         data += 1.2 * (np.sin(phase[0]) + 0.5 * harmonic)
-    unit = 1e-5 if "eeg" in info else 1e-13
+    unit = 1e-5 if "eeg" in info.get_channel_types() else 1e-13
     info["description"] = "Simulated by mne-nonlin"
     return mne.io.RawArray(data * unit, info)
 

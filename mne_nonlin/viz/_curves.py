@@ -52,12 +52,20 @@ def plot_curves(
     groups = figure.split_groups(values, by)
     levels = {k: figure.split_groups(v, by) for k, v in (references or {}).items()}
     sets = _channel_sets(info, values, hemispheres)
+    alone = False  # a few chosen pairs need no mean
     if not (stacked or hemispheres or normalize) and values.sizes.get("channel", 1) > 1:
         few = values.sizes["channel"] <= 8
+        alone = few and each == "pair"
         for k, name in enumerate(values["channel"].values):
             label = figure.plain(name) if few else f"each {each}" if k == 0 else None
             style = {"color": f"C{k}"} if few else {"color": "#6baed6", "alpha": 0.6}
-            ax.plot(x, values.isel(channel=k), lw=0.8, label=label, **style)
+            ax.plot(
+                x,
+                values.isel(channel=k),
+                lw=1.8 if alone else 0.8,
+                label=label,
+                **style,
+            )
     for g, (group, part) in enumerate(groups):
         for s, (side, rows) in enumerate(sets.items()):
             curve = _pool(part, rows)
@@ -71,9 +79,16 @@ def plot_curves(
                 curve, error = figure.mean_and_error(curve)
             top = float(curve.max()) if normalize else 1.0
             dashes = "-." if s and by is not None else "-"
-            ax.plot(
-                x, curve / top, dashes, color=colour, lw=2, marker=marker, label=label
-            )
+            if not alone:
+                ax.plot(
+                    x,
+                    curve / top,
+                    dashes,
+                    color=colour,
+                    lw=2,
+                    marker=marker,
+                    label=label,
+                )
             if stacked:
                 band = (curve - error) / top, (curve + error) / top
                 ax.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0)

@@ -97,6 +97,7 @@ def plot_boundary(
     if solid:
         _draw_surface(ax, grid, decision)
         ax.set_box_aspect(None, zoom=0.88)
+        ax.locator_params(nbins=4)
     else:
         ax.contourf(*grid, decision, [-1e300, 0, 1e300], colors=_COLOURS, alpha=0.1)
         ax.contour(

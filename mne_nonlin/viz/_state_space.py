@@ -56,4 +56,5 @@ def plot_phase_space(
     if ax.name == "3d":
         ax.set_box_aspect(None, zoom=0.82)
     ax.set_title(figure.plain(title))
+    ax.locator_params(nbins=4)
     return figure.finish(fig, show)
