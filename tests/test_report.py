@@ -1,5 +1,8 @@
+import base64
+import io
 import re
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from scipy import signal
 import mne_nonlin as nl
 from mne_nonlin._cli import main
 from mne_nonlin._registry import ANALYSES
+from mne_nonlin.report._page import Page
 
 
 def report(tmp_path, *args):
@@ -84,6 +88,17 @@ def test_real_recordings(data_dir, tmp_path, capsys, name, n_pairs):
     assert "truncated" in refusal(
         capsys, tmp_path / "cut.edf", "--out", tmp_path / "c.html"
     )
+
+
+def test_figures_reach_the_page_unchanged(tmp_path):
+    fig, page = plt.figure(figsize=(4.6, 4.4)), Page("A page")
+    fig.add_artist(plt.Line2D([0.5, 0.5], [0, 1], color="k", lw=4))
+    page.figure("A line", lambda show: fig)
+    page.save(tmp_path / "a.html", {})
+    text = (tmp_path / "a.html").read_text(encoding="utf-8")
+    png = base64.b64decode(re.findall('data:image/png;base64,([^"]+)', text)[-1])
+    red = plt.imread(io.BytesIO(png))[..., 0]
+    assert not red[:, red.shape[1] // 2].any()
 
 
 def test_every_analysis_has_a_section(tmp_path):

@@ -201,6 +201,15 @@ def test_people_count_once(tmp_path):
         )
 
 
+def test_equal_differences_have_ranks_but_rounding_has_none():
+    before = np.c_[np.arange(10.0), np.ones(10)]
+    study = make_study(
+        np.r_[before + [1, 2e-16], before], group=GROUPS, id=np.arange(20) % 10
+    )
+    p = stats.compare_groups(study, "group", paired_by="id").get_data("p_value")[:, 0]
+    assert p[0] < 0.01 and np.isnan(p[1])
+
+
 def test_refusals():
     study = make_study(
         noise(6, 2),
@@ -289,7 +298,9 @@ def two_visits(n_cells, seed=0):
 def test_a_balanced_mixed_model_equals_t_tests():
     x, columns = two_visits(1)
     result = stats.mixed_model(
-        make_study(1e-13 * x, **columns), "power ~ group + visit", "subject"
+        make_study(1e-13 * x, **columns),
+        "power ~ group + visit + (1 | subject)",
+        "subject",
     )
     first, second = x.reshape(2, 20)
     means = (first + second) / 2
@@ -322,6 +333,7 @@ def test_mixed_model_with_gaps_equals_statsmodels_and_reports_failures():
     assert_allclose(result.get_data("standard_error")[:, 0, 0], peer.bse_fe, rtol=0.02)
     for formula, match in {
         "grup": "Cannot read",
+        "group + (visit | subject)": "only random effect",
         "visit + I(2 * visit)": "follow from",
         "log(power) ~ visit": "Left of",
     }.items():

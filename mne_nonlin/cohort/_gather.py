@@ -86,6 +86,8 @@ def claim_folder(out: Path, table: Any) -> None:
             raise FileExistsError(f"{path} would be replaced. Choose another folder.")
     (out / FOLDER).mkdir(parents=True, exist_ok=True)
     (out / FOLDER / ".cohort").touch()
+    for leftover in (out / FOLDER).glob(".*.partial.h5"):  # of a killed process
+        leftover.unlink(missing_ok=True)
 
 
 def _drop_misfits(outcomes: list[Outcome], name: str) -> list[Outcome]:

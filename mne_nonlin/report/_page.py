@@ -1,6 +1,8 @@
 """An mne.Report in which users' text stays text."""
 
+import base64
 import html
+import io
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -18,11 +20,11 @@ class Page:
     """Titles are ours alone: only some versions of MNE escape them."""
 
     def __init__(self, title: str) -> None:
-        self._report = mne.Report(title=title, image_format="png", verbose="error")
+        self._report = mne.Report(title=title, verbose="error")
         self.section: str | None = None
 
-    def _add(self, title: str, markup: str) -> None:
-        self._report.add_html(markup, title, tags=("text",), section=self.section)
+    def _add(self, title: str, markup: str, tag: str = "text") -> None:
+        self._report.add_html(markup, title, tags=(tag,), section=self.section)
 
     def text(self, title: str, sentences: Iterable[str]) -> None:
         self._add(title, "".join(f"<p>{html.escape(line)}</p>" for line in sentences))
@@ -47,10 +49,19 @@ class Page:
         except ValueError as error:
             self.text(title, [f"Not drawn. {error}"])
             return
-        self._report.add_figure(
-            fig, title, caption=caption, tags=("figure",), section=self.section
-        )
+        # Report.add_figure shears some figures, whose width in pixels it truncates.
+        fig.savefig(image := io.BytesIO(), format="png", dpi=110)
         plt.close(fig)
+        encoded = base64.b64encode(image.getvalue()).decode()
+        self._add(
+            title,
+            '<figure class="text-center">'
+            f'<img class="img-fluid" alt="{html.escape(title)}" '
+            f'src="data:image/png;base64,{encoded}">'
+            f'<figcaption class="figure-caption">{html.escape(caption or "")}'
+            "</figcaption></figure>",
+            "figure",
+        )
 
     def save(self, path: Path, parameters: dict[str, Any]) -> None:
         import pandas as pd

@@ -188,6 +188,8 @@ def average_channels(result: Result) -> Result:
 
 
 def check_stacked(study: Any) -> None:
+    if isinstance(study, list | tuple):
+        raise TypeError("study is a list: stack it with concatenate_results.")
     check_result(study, "study")
     if "recording" not in study._data.dims:
         raise ValueError(

@@ -95,10 +95,12 @@ def mean_by_person(values: np.ndarray, people: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(values).groupby(people).mean()
 
 
-def find_testable(samples: list[np.ndarray], fewest: int) -> np.ndarray:
-    """Tell which cells have enough people in each sample and differ between people."""
+def find_testable(
+    samples: list[np.ndarray], fewest: int, signs: bool = False
+) -> np.ndarray:
+    """Tell which cells have enough people and vary; for ``signs``, are not all 0."""
     enough = np.all([np.isfinite(s).sum(axis=0) >= fewest for s in samples], axis=0)
-    pooled = np.concatenate(samples)
+    pooled = np.concatenate([*samples, np.zeros((int(signs), enough.size))])
     high, low = np.fmax.reduce(pooled), np.fmin.reduce(pooled)
     testable = enough & (high - low > 1e-12 * np.abs(high))
     if not testable.any():
@@ -107,7 +109,7 @@ def find_testable(samples: list[np.ndarray], fewest: int) -> np.ndarray:
             "group, "
             "with values that are finite and not all equal. Check the variable."
         )
-    if n_short := (~enough & np.isfinite(high)).sum():
+    if n_short := (~enough & np.isfinite(np.concatenate(samples)).any(axis=0)).sum():
         warn(
             f"{n_short} of {enough.size} values are known for under {fewest} people "
             "of a "

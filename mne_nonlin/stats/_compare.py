@@ -132,11 +132,12 @@ def compare_groups(
         groups = {"all": mean_by_person(cells.values, people)}
     samples = [group.to_numpy() for group in groups.values()]
     if paired_by is not None:
-        samples = [samples[0] - samples[1]]
-    testable = find_testable(samples, 2)
+        # A difference of rounding alone has a sign, which ranks would take seriously.
+        samples = [(samples[0] - samples[1]) * ~np.isclose(*samples, 1e-12, 0)]
+    ranked = test == "ranksum"
+    testable = find_testable(samples, 2, signs=ranked and len(samples) == 1)
     n_people = np.isfinite(np.concatenate(samples)).sum(axis=0)
     samples = [sample[:, testable] for sample in samples]
-    ranked = test == "ranksum"
     statistic, p, effect = map_complete(
         tests.rank_test if ranked else tests.t_test, samples
     )

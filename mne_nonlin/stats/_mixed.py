@@ -130,6 +130,14 @@ def mixed_model(
     subject, people = find_people(study, subject)
     check_correction(correction)
     variable, predictors = _split_formula(study, formula, variable)
+    predictors = re.sub(
+        rf"\+\s*\(\s*1\s*\|\s*{re.escape(subject)}\s*\)", "", predictors
+    )
+    if "|" in predictors:  # statsmodels would take it for a bitwise or
+        raise ValueError(
+            f"The only random effect is an intercept for {subject!r}: remove the term "
+            "with | from the formula."
+        )
     cells, (design, terms) = Cells(study, variable), _design(study, predictors)
     if people.max() + 1 == people.size:
         raise ValueError(

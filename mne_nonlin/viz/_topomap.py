@@ -57,7 +57,7 @@ def _mark(ax: Any, surface: Surface, values: np.ndarray, marks: Any) -> bool:
     if marks is None:
         ax.plot(*surface.points[known].T, color="k", markersize=1.2, **dots)
     else:
-        for chosen, face, edge in ((marks, "k", "w"), (~marks, "w", "0.3")):
+        for chosen, face, edge in ((~marks, "w", "0.3"), (marks, "k", "w")):
             at = surface.points[known & chosen]
             ax.plot(
                 *at.T,
