@@ -90,8 +90,8 @@ def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.
     for first in range(0, len(p), step):
         rows = slice(first, first + step)
         totals = [np.ascontiguousarray(c[rows].sum(axis=1)) for c in (p, q)]
-        exact = np.float32 if np.max(totals) < 2**24 else np.float64
-        gaps = (q[rows] - p[rows]).astype(exact)
+        exact: type = np.float32 if np.max(totals) < 2**24 else np.float64
+        gaps: np.ndarray = (q[rows] - p[rows]).astype(exact)
         moved = np.tensordot(chosen.astype(exact), gaps, (1, 1))
         draws[:, rows] = _divergences(*totals, moved, _log_table())
     return draws.reshape(len(chosen), *shape[:-2])

@@ -133,7 +133,8 @@ def compare_groups(
     samples = [group.to_numpy() for group in groups.values()]
     if paired_by is not None:
         # A difference of rounding alone has a sign, which ranks would take seriously.
-        samples = [(samples[0] - samples[1]) * ~np.isclose(*samples, 1e-12, 0)]
+        a, b = samples
+        samples = [(a - b) * ~np.isclose(a, b, rtol=1e-12, atol=0)]
     ranked = test == "ranksum"
     testable = find_testable(samples, 2, signs=ranked and len(samples) == 1)
     n_people = np.isfinite(np.concatenate(samples)).sum(axis=0)
