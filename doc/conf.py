@@ -27,11 +27,18 @@ numpydoc_validation_exclude = {r"\.[A-Z]\w*$"}  # users do not construct contain
 autodoc_default_options = {"exclude-members": "set_fit_request, set_score_request"}
 suppress_warnings = ["config.cache"]
 mathmpl_srcset = ["2x"]
-mathmpl_fontsize = 11.0
+mathmpl_fontsize = 13.0
 
 html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
+html_static_path, html_css_files = ["_static"], ["manual.css"]
+html_theme_options = {
+    # Not beside the tutorials, whose code needs the width.
+    "secondary_sidebar_items": dict.fromkeys(
+        ["guide/*", "api", "generated/*", "performance"], ["page-toc"]
+    ),
+}
 html_context = {"default_mode": "light"}
 html_sidebars = {"index": [], "install": [], "performance": []}
 

@@ -1,8 +1,11 @@
 """The report on one recording."""
 
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import mne
 
 from .._registry import ANALYSES, resolve_analyses
 from .._utils import check_target
@@ -54,10 +57,13 @@ def write_report(
         }
         filters = [apply_lowpass(inst, lowpass) for inst in insts.values()]
         inputs = {name: ANALYSES[name].prepare(insts[makers[name]]) for name in wanted}
-        results = {
-            name: ANALYSES[name].run(inputs[name], params, seed, n_jobs)
-            for name, params in wanted.items()
-        }
+        with mne.use_log_level(
+            "info" if sys.stderr.isatty() else "warning"
+        ):  # progress
+            results = {
+                name: ANALYSES[name].run(inputs[name], params, seed, n_jobs)
+                for name, params in wanted.items()
+            }
         page.text("Recording", [_describe(inst, source) for inst in insts.values()])
         for name, result in results.items():
             page.section = ANALYSES[name].title
