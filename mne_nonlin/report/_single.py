@@ -57,9 +57,8 @@ def write_report(
         }
         filters = [apply_lowpass(inst, lowpass) for inst in insts.values()]
         inputs = {name: ANALYSES[name].prepare(insts[makers[name]]) for name in wanted}
-        with mne.use_log_level(
-            "info" if sys.stderr.isatty() else "warning"
-        ):  # progress
+        level = "info" if sys.stderr.isatty() else "warning"  # "info" shows progress
+        with mne.use_log_level(level):
             results = {
                 name: ANALYSES[name].run(inputs[name], params, seed, n_jobs)
                 for name, params in wanted.items()
