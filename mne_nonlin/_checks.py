@@ -1,6 +1,6 @@
 """Argument checks: a wrong type raises TypeError and a wrong value ValueError."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -66,6 +66,28 @@ def check_ranges(ranges: Any, name: str) -> dict[str, tuple[float, float]]:
             raise ValueError(f"{label} must have low < high, got {pair!r}.")
         checked[str(key)] = (low, high)
     return checked
+
+
+def check_selection(
+    wanted: Any, name: str, each: str, parameters: Mapping[str, Collection[str]]
+) -> dict[str, dict[str, Any]]:
+    """Turn a name, a list of names, or names with parameters into the last."""
+    if isinstance(wanted, str):
+        wanted = [wanted]
+    if not isinstance(wanted, list | tuple | dict):
+        raise TypeError(f"{name} must be a name, a list or a dict, got {wanted!r}.")
+    if not wanted:
+        raise ValueError(f"{name} is empty: choose from {join_names(parameters)}.")
+    chosen = {}
+    for key in wanted:
+        check_choice(key, each, parameters)
+        chosen[key] = dict(wanted[key] or {}) if isinstance(wanted, dict) else {}
+        if unknown := set(chosen[key]) - set(parameters[key]):
+            raise ValueError(
+                f"{key} has no parameter {join_names(sorted(unknown))}: it takes "
+                f"{join_names(sorted(parameters[key])) or 'none'}."
+            )
+    return chosen
 
 
 def check_signal(x: ArrayLike, ndim: int | None = 1, name: str = "x") -> np.ndarray:

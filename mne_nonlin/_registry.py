@@ -4,12 +4,11 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from operator import methodcaller
 from typing import Any
 
 import mne
 
-from ._checks import check_choice, join_names
+from ._checks import check_selection
 from .analyses._asymmetry import interhemispheric_asymmetry, intrahemispheric_asymmetry
 from .analyses._balance import structural_balance
 from .analyses._complexity import compute_complexity, compute_multiscale_entropy
@@ -35,7 +34,7 @@ class Analysis:
     compute: Callable[..., Result]
     show: Callable[..., None] = sections.show_values
     details: Callable[..., None] | None = None  # shown after the spectra
-    summarise: Callable[[Any], Result] = methodcaller("average")
+    summarise: Callable[[Any], Result] = lambda mean: mean  # of the mean over segments
     compared: tuple[str, ...] | None = None  # None: every variable of the summary
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
     prepare: Callable[[Any], Any] = lambda inst: inst
@@ -126,20 +125,5 @@ ANALYSES = {
 
 def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
     """Turn a name, a list of names, or names with parameters into the last."""
-    if isinstance(analyses, str):
-        analyses = [analyses]
-    if not isinstance(analyses, list | tuple | dict):
-        raise TypeError(f"analyses must be a name, a list or a dict, got {analyses!r}.")
-    if not analyses:
-        raise ValueError(f"analyses is empty: choose from {join_names(ANALYSES)}.")
-    resolved = {}
-    for name in analyses:
-        check_choice(name, "analysis", ANALYSES)
-        params = dict(analyses[name] or {}) if isinstance(analyses, dict) else {}
-        if unknown := set(params) - (known := ANALYSES[name].parameters):
-            raise ValueError(
-                f"{name} has no parameter {join_names(sorted(unknown))}: choose from "
-                f"{join_names(sorted(known))}."
-            )
-        resolved[name] = params
-    return resolved
+    parameters = {name: analysis.parameters for name, analysis in ANALYSES.items()}
+    return check_selection(analyses, "analyses", "analysis", parameters)

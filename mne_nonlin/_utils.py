@@ -14,6 +14,7 @@ import numpy as np
 
 PathLike = str | os.PathLike
 Verbose = bool | str | int | None
+TIME_DIMS = ("delay", "horizon", "time_scale")
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _DOC = {

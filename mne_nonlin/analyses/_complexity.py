@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_choice, check_int, join_names
+from .._checks import check_int, check_selection, join_names
 from .._utils import Verbose, verbose, warn
 from ..core import _entropy as entropy
 from ..core import _fractal as fractal
@@ -44,24 +44,12 @@ class MultiscaleEntropy(Result):
 
 def _resolve(measures: Any) -> dict[str, dict[str, Any]]:
     """Give every parameter of every measure asked for."""
-    measures = [measures] if isinstance(measures, str) else measures
-    if not isinstance(measures, list | tuple | dict):
-        raise TypeError(f"measures must be a name, a list or a dict, got {measures!r}.")
-    if not measures:
-        raise ValueError(f"measures is empty: choose from {join_names(_MEASURES)}.")
-    resolved = {}
-    for name in measures:
-        check_choice(name, "A measure", _MEASURES)
-        _, *options = inspect.signature(_MEASURES[name][0]).parameters.values()
-        defaults = {option.name: option.default for option in options}
-        given = dict(measures[name] or {}) if isinstance(measures, dict) else {}
-        if unknown := set(given) - set(defaults):
-            raise ValueError(
-                f"{name} has no parameter {join_names(unknown)}: it takes "
-                f"{join_names(defaults) or 'none'}."
-            )
-        resolved[name] = defaults | given
-    return resolved
+    defaults = {}
+    for name, entry in _MEASURES.items():
+        _, *options = inspect.signature(entry[0]).parameters.values()
+        defaults[name] = {option.name: option.default for option in options}
+    given = check_selection(measures, "measures", "A measure", defaults)
+    return {name: defaults[name] | options for name, options in given.items()}
 
 
 def _map(

@@ -23,8 +23,7 @@ def run_locally(plan: Plan, files: list[str], n_jobs: int) -> Iterator[Outcome]:
     except BrokenExecutor as error:
         raise ChildProcessError(
             "A worker was killed, perhaps for lack of memory. What is finished is "
-            "saved: "
-            "run again, with fewer jobs if need be."
+            "saved: run again, with fewer jobs if need be."
         ) from error
 
 

@@ -40,10 +40,9 @@ def _describe(test: Any) -> str:
     return (
         f"{params['label']}, {params['groups'][1]} against {params['groups'][0]} "
         f"({test.get_data('n_people').max()} people, "
-        f"{_TESTS[params['test']][paired]}): "
-        f"{(p[counted] <= 0.05).sum()} of {counted.sum()} values differ at an "
-        "uncorrected "
-        f"p ≤ 0.05, where chance gives about {0.05 * counted.sum():.1f}. {verdict}"
+        f"{_TESTS[params['test']][paired]}): {(p[counted] <= 0.05).sum()} of "
+        f"{counted.sum()} values differ at an uncorrected p ≤ 0.05, where chance gives "
+        f"about {0.05 * counted.sum():.1f}. {verdict}"
     )
 
 

@@ -96,7 +96,6 @@ def read_rows(path: Path) -> Rows:
     if not rows:
         raise ValueError(
             f"{path} has no column 'file'. Give a CSV, TSV or xlsx table with one, "
-            "which "
-            "lists the recordings."
+            "which lists the recordings."
         )
     return rows

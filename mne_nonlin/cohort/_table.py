@@ -110,8 +110,7 @@ def _tidy(rows: Rows, folder: Path) -> pd.DataFrame:
     if (twice := places.duplicated()).any():
         raise ValueError(
             f"The table lists {join_names(frame['file'][twice])} twice, which would "
-            "count "
-            "one recording as two. Remove the repeat."
+            "count one recording as two. Remove the repeat."
         )
     for name in frame.columns.drop("file"):
         frame[name] = _type_column(name, frame[name])
@@ -131,9 +130,8 @@ def _rows_of(frame: pd.DataFrame) -> Rows:
 def _list_bids(root: Path) -> pd.DataFrame:
     if not (root / "dataset_description.json").is_file():
         raise ValueError(
-            f"{root} is a folder without dataset_description.json. Give a BIDS root "
-            "or a "
-            "table with a column 'file'."
+            f"{root} is a folder without dataset_description.json. Give a BIDS root or "
+            "a table with a column 'file'."
         )
     bids = import_optional("mne_bids", "mne-nonlin[bids]")
     kinds = ["meg", "eeg", "ieeg"]

@@ -100,8 +100,9 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
                 result.save(path, overwrite=True)
                 outcome.computed.append(name)
             outcome.warnings += json.loads(result._data.attrs["cohort_warnings"])
-            outcome.summaries[name] = _without_draws(analysis.summarise(result))
-            outcome.means[name] = _without_draws(result.average())
+            mean = result.average()
+            outcome.summaries[name] = _without_draws(analysis.summarise(mean))
+            outcome.means[name] = _without_draws(mean)
         except Exception as error:
             outcome.errors[name] = describe_error(error)
 

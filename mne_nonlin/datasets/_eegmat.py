@@ -35,8 +35,7 @@ def find_folder(path: PathLike | None) -> Path:
         if path is not None and not Path(path).expanduser().is_dir():
             raise FileNotFoundError(
                 f"MNE's data folder {path} does not exist. Create it, or change "
-                "MNE_DATA "
-                "or MNE_DATASETS_EEGMAT_PATH."
+                "MNE_DATA or MNE_DATASETS_EEGMAT_PATH."
             )
     return Path(path or "~/mne_data").expanduser().absolute() / "MNE-eegmat-data"
 
@@ -73,8 +72,7 @@ def _retrieve(base_url: str, folder: Path, name: str, checksum: str | None) -> P
         (folder / _SUMS).unlink(missing_ok=True)  # the fault may lie in the list
         raise OSError(
             f"{url} does not match its published SHA-256 sum, so it was discarded. It "
-            "is "
-            "damaged or cut off: try again."
+            "is damaged or cut off: try again."
         ) from error
     finally:
         pooch.get_logger().setLevel(level)

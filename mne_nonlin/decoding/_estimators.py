@@ -209,8 +209,7 @@ class ExhaustiveSearch(SelectorMixin, _TwoClasses):
         if names.shape != x.shape[1:] or people.shape != x.shape[:1]:
             raise ValueError(
                 f"X has shape {x.shape}: give leads for each column and groups for "
-                "each "
-                "row."
+                "each row."
             )
         usable = find_usable(x)
         costs, sets = find_best(

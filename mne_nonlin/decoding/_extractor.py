@@ -77,8 +77,7 @@ class FeatureExtractor(TransformerMixin, BaseEstimator):
         elif self.info is None or np.ndim(X) != 3:
             raise ValueError(
                 "An array must have the shape (n_epochs, n_channels, n_times), and "
-                "needs "
-                "info=epochs.info in FeatureExtractor."
+                "needs info=epochs.info in FeatureExtractor."
             )
         else:
             data, info, tmin = np.asarray(X), self.info, self.tmin

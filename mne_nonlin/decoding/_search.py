@@ -69,8 +69,7 @@ def _list_leads(values: np.ndarray, channels: list[str], names: list[str]) -> li
         ]
         warn(
             "Features that are constant, or not finite in some recording, are left "
-            "out: "
-            f"{'; '.join(dropped)}."
+            f"out: {'; '.join(dropped)}."
         )
     return [lead * len(names) + np.flatnonzero(row) for lead, row in enumerate(usable)]
 

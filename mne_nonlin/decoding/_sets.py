@@ -40,8 +40,8 @@ def count_sets(leads: list[np.ndarray], sizes: list[int]) -> int:
     if not total:
         raise ValueError(
             f"No lead has more than {max(map(len, leads))} feature(s) that vary and "
-            "are "
-            f"finite, too few for sizes={tuple(sizes)}. Lower sizes, or add features."
+            f"are finite, too few for sizes={tuple(sizes)}. Lower sizes, or add "
+            "features."
         )
     if total > MAX_SETS:
         raise ValueError(

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..result._base import TIME_DIMS, Result
+from .._utils import TIME_DIMS
+from ..result._base import Result
 
 
 def _name(dim: str, label: Any) -> str:

@@ -14,7 +14,6 @@ from .._utils import import_optional
 from ..segments._objects import low_pass
 from ..sensors._labels import is_placed, set_standard_montage
 
-LOWPASS = 45.0
 _RECORDING = threading.RLock()  # Python's warning filters are shared by all threads
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from .._checks import check_choice, join_names
-from .._utils import PathLike, fill_doc
+from .._utils import TIME_DIMS, PathLike, fill_doc
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
 from ._file import read_file, write_file
@@ -19,7 +19,6 @@ from ._file import read_file, write_file
 __all__ = ["Result", "read_result"]
 
 CHANNEL_DIMS = ("channel", "source", "target")
-TIME_DIMS = ("delay", "horizon", "time_scale")
 
 
 def labelled(dims: Any, values: Any, long_name: str, units: str = "") -> xr.Variable:

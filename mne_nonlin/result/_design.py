@@ -94,6 +94,5 @@ def warn_of_floors(study: Result, variables: list[str]) -> None:
             warn(
                 f"The rates come from {seconds.min():.4g} to {seconds.max():.4g} s of "
                 "data. The floor of the rate falls with length, so a difference may "
-                "come "
-                "from length alone. Use the variable 'excess', or equal lengths."
+                "come from length alone. Use the variable 'excess', or equal lengths."
             )

@@ -9,14 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from .._checks import join_names
-from .._utils import column_values
+from .._utils import TIME_DIMS, column_values
 from ..sensors._geometry import pick_names
-from ._base import CHANNEL_DIMS, TIME_DIMS, Result, check_result, mean_over
+from ._base import CHANNEL_DIMS, Result, check_result, mean_over
 
 __all__ = ["average_channels", "concatenate_results", "grand_average"]
 
 # What a single recording's test says does not hold for a mean over recordings.
-TESTS = ("threshold", "p_value", "p_corrected", "significant", "z")
+_TESTS = ("threshold", "p_value", "p_corrected", "significant", "z")
 _AXES = (*TIME_DIMS, "scale", "band", "hemisphere")  # scalar labels after sel
 
 
@@ -160,7 +160,7 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     """
     study = results if isinstance(results, Result) else concatenate_results(results)
     check_stacked(study)
-    kept = [name for name in study.variables if name not in TESTS]
+    kept = [name for name in study.variables if name not in _TESTS]
     return study._new(mean_over(study._data[kept], "recording"))
 
 
@@ -180,7 +180,9 @@ def average_channels(result: Result) -> Result:
     """
     check_result(result)
     data = result.average()._data
-    kept = [v for v in result.variables if "channel" in data[v].dims and v not in TESTS]
+    kept = [
+        v for v in result.variables if "channel" in data[v].dims and v not in _TESTS
+    ]
     if not kept:
         raise ValueError("This result has no value for each channel to average.")
     params = result.params | {"analysis": type(result).__name__}

@@ -12,6 +12,7 @@ from .._checks import (
     check_rng,
 )
 from .._utils import Verbose, verbose
+from ..sensors._geometry import positions
 from ._irreversible import simulate_eeg
 
 __all__ = ["simulate_erp", "simulate_henon", "simulate_lorenz"]
@@ -136,7 +137,7 @@ def simulate_erp(
     """
     noise = simulate_eeg(check_int(n_epochs, "n_epochs", 1), strength=0, rng=rng)
     check_choice(channel, "channel", noise.ch_names)
-    loc = np.array([ch["loc"][:3] for ch in noise.info["chs"]])
+    loc = positions(noise.info)
     nearness = np.exp(
         -((loc - loc[noise.ch_names.index(channel)]) ** 2).sum(axis=1) / 0.05**2
     )

@@ -106,14 +106,12 @@ def find_testable(
     if not testable.any():
         raise ValueError(
             f"There is nothing to test: that takes {fewest} or more people in each "
-            "group, "
-            "with values that are finite and not all equal. Check the variable."
+            "group, with values that are finite and not all equal. Check the variable."
         )
     if n_short := (~enough & np.isfinite(np.concatenate(samples)).any(axis=0)).sum():
         warn(
-            f"{n_short} of {enough.size} values are known for under {fewest} people "
-            "of a "
-            "group, so their tests are NaN. Pick the channels that most people have."
+            f"{n_short} of {enough.size} values are known for under {fewest} people of "
+            "a group, so their tests are NaN. Pick the channels that most people have."
         )
     return testable
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from .._checks import check_positive
 from .._utils import fill_doc
+from ..analyses._pairwise import off_diagonal
 from ..result._base import CHANNEL_DIMS, Result
 
 __all__ = ["GroupTest", "MixedModel"]
@@ -135,7 +136,7 @@ class GroupTest(_Test):
             if all(len(own) == 1 for own in names):
                 where = " to ".join(own[0] for own in names)
             elif "source" in pooled:
-                values = values.where(values["source"] != values["target"])
+                values = off_diagonal(values)
             label = f"{values.attrs['long_name']}, {where}"
             values = values.mean(pooled).assign_attrs(values.attrs, long_name=label)
         return values

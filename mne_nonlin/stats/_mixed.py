@@ -49,8 +49,7 @@ def _design(study: Result, predictors: str) -> tuple[np.ndarray, list[str]]:
     except Exception as error:  # each formula engine has its own classes
         raise ValueError(
             f"Cannot read the formula {predictors!r} ({str(error).splitlines()[0]}). "
-            "Give "
-            f"fixed effects only, from the columns {join_names(columns)}."
+            f"Give fixed effects only, from the columns {join_names(columns)}."
         ) from error
     if np.linalg.matrix_rank(model.exog) < model.exog.shape[1]:
         raise ValueError(
@@ -142,8 +141,7 @@ def mixed_model(
     if people.max() + 1 == people.size:
         raise ValueError(
             f"No value of {subject!r} has two recordings, so there is no random "
-            "intercept "
-            "to estimate. Use compare_groups."
+            "intercept to estimate. Use compare_groups."
         )
     testable = find_testable([cells.values], 3)
     with warnings.catch_warnings():  # what they say ends up in ``converged``
@@ -165,8 +163,7 @@ def mixed_model(
         warn(
             f"{failed.sum()} of {testable.sum()} fits did not converge or had too few "
             f"recordings, and are NaN: {join_names(where, 10) or cells.name}. Use "
-            "fewer "
-            "terms, or leave those values out."
+            "fewer terms, or leave those values out."
         )
     p = 2 * stats.t.sf(np.abs(estimate / error), df)
     each = ("term",)

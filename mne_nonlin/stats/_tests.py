@@ -10,7 +10,8 @@ import mne
 import numpy as np
 from scipy import sparse, stats
 
-from ..result._base import CHANNEL_DIMS, TIME_DIMS
+from .._utils import TIME_DIMS
+from ..result._base import CHANNEL_DIMS
 from ..sensors._geometry import adjacency, pick_names
 
 _BATCH_VALUES = 2**21

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 
+from .._utils import TIME_DIMS
 from ..sensors._geometry import hemispheres as find_sides
 from ..sensors._geometry import pick_names
 from . import _figure as figure
@@ -44,7 +45,7 @@ def plot_curves(
     show: bool = True,
 ) -> Any:
     """Draw each channel, or means with their reference levels, against time."""
-    dim = next(dim for dim in figure.TIME_DIMS if dim in values.dims)
+    dim = next(dim for dim in TIME_DIMS if dim in values.dims)
     x = 1e3 * values[dim].values
     fig, grid = figure.make_axes(axes, 1, 1, (6.0, 3.6))
     ax, marker = grid[0, 0], "o" if x.size == 1 else None
@@ -177,7 +178,7 @@ def plot_values(
     if "source" in values.dims:
         return plot_matrices(values, by, axes, show)
     others = set(values.dims) - {"channel", "recording"}
-    if len(others) == 1 and others <= set(figure.TIME_DIMS):
+    if len(others) == 1 and others <= set(TIME_DIMS):
         return plot_curves(
             info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
         )

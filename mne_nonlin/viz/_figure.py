@@ -7,8 +7,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from .._checks import join_names
+from .._utils import TIME_DIMS
 
-TIME_DIMS = ("delay", "horizon", "time_scale")
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
 
 
