@@ -113,6 +113,16 @@ def test_balance_takes_connectivity_and_nan_channels():
         nl.structural_balance(np.tril(SQUARE))
 
 
+@pytest.mark.parametrize("part", [np.array, np.tril, np.triu])
+def test_a_nan_channel_of_a_connectivity_container_is_left_out(part):
+    from mne_connectivity import Connectivity
+
+    weight = part(np.pad(np.full((4, 4), 0.5), (0, 1), constant_values=np.nan))
+    with pytest.warns(RuntimeWarning, match="4 have NaN"):
+        balance = nl.structural_balance(Connectivity(weight.ravel(), 5))
+    assert balance.get_data() == -(0.5**3)
+
+
 def test_link_occurrence_and_plots():
     networks = [
         nl.compute_signed_network(noise_raw(10, k), bands=BANDS) for k in range(6)

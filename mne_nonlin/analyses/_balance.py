@@ -157,6 +157,16 @@ class LinkOccurrence(PairResult):
         )
 
 
+def _fill_triangle(weight: np.ndarray) -> np.ndarray:
+    """Mirror the links that mne-connectivity gives once. Unknown ones stay NaN."""
+    above = np.triu(np.ones(weight.shape[1:], bool), 1)
+    for triangle in (above, above.T):
+        if not np.nan_to_num(weight[:, triangle]).any():  # padded with 0 or NaN
+            weight = np.where(triangle, np.nan, weight)
+            break
+    return np.where(np.isnan(weight), weight.swapaxes(1, 2), weight)
+
+
 def _from_matrix(network: Any, info: mne.Info | None) -> SignedNetwork:
     names, bands = None, None
     if type(network).__module__.startswith("mne_connectivity"):
@@ -169,10 +179,7 @@ def _from_matrix(network: Any, info: mne.Info | None) -> SignedNetwork:
         weight = np.moveaxis(dense.reshape(len(names), len(names), -1), -1, 0)
         if "freqs" in network.dims:
             bands = [f"{freq:g} Hz" for freq in network.freqs]
-        mirrored = weight.swapaxes(1, 2)  # it often fills one triangle only
-        weight = np.where(
-            np.isnan(weight) | (weight == 0), np.nan_to_num(mirrored), weight
-        )
+        weight = _fill_triangle(weight)
     else:
         weight = np.asarray(network)
     if weight.dtype.kind not in "fi":
