@@ -20,7 +20,7 @@ from .analyses._complexity import (
 from .analyses._embedding import Embedding, estimate_embedding
 from .analyses._erp import ERPFeatures, compute_erp_features
 from .analyses._interdependence import Interdependence, compute_interdependence
-from .analyses._irreversibility import Irreversibility, compute_irreversibility
+from .analyses._irreversibility import compute_irreversibility
 from .analyses._linear import (
     Autocorrelation,
     BandPower,
@@ -32,6 +32,7 @@ from .analyses._permutation_entropy import (
     PermutationEntropy,
     compute_permutation_entropy,
 )
+from .analyses._rates import Irreversibility
 from .analyses._recurrence import Recurrence, compute_recurrence
 from .cohort._gather import Cohort
 from .cohort._run import run_cohort

@@ -77,8 +77,14 @@ def _make_parser(names: list[str]) -> argparse.ArgumentParser:
     add("--reference", metavar="LABEL", help="the group to compare with")
     add(
         "--test",
-        default="ranksum",
-        help="ranksum (default), ttest, permutation or cluster",
+        help="ranksum, ttest, permutation or cluster (default: ttest for "
+        "irreversibility, else ranksum)",
+    )
+    add(
+        "--variable",
+        action="append",
+        metavar="NAME",
+        help="a variable to compare, in place of the usual ones; may be repeated",
     )
     add("--correction", default="fdr", help="fdr (default), holm, bonferroni or none")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of --n-jobs")
@@ -138,6 +144,7 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
             analyses,
             args.out,
             **{key: vars(args)[key] for key in keys},
+            variables=args.variable,
             correction=None if args.correction == "none" else args.correction,
             rng=args.seed,
             verbose="info" if sys.stderr.isatty() else None,  # for the progress bar

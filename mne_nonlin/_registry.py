@@ -15,12 +15,14 @@ from .analyses._complexity import compute_complexity, compute_multiscale_entropy
 from .analyses._embedding import estimate_embedding
 from .analyses._erp import compute_erp_features
 from .analyses._interdependence import compute_interdependence
-from .analyses._irreversibility import Irreversibility, compute_irreversibility
+from .analyses._irreversibility import compute_irreversibility
 from .analyses._linear import compute_autocorrelation, compute_band_power
 from .analyses._network import compute_signed_network
 from .analyses._permutation_entropy import compute_permutation_entropy
+from .analyses._rates import Irreversibility
 from .analyses._recurrence import compute_recurrence
 from .report import _sections as sections
+from .report._irreversibility import show_irreversibility, show_rate_curves
 from .result._base import Result
 from .simulation._irreversible import simulate_dual_probe
 from .simulation._systems import simulate_erp
@@ -35,7 +37,8 @@ class Analysis:
     show: Callable[..., None] = sections.show_values
     details: Callable[..., None] | None = None  # shown after the spectra
     summarise: Callable[[Any], Result] = lambda mean: mean  # of the mean over segments
-    compared: tuple[str, ...] | None = None  # None: every variable of the summary
+    # None: every variable of the summary. (None,): the one that the statistics choose.
+    compared: tuple[str | None, ...] | None = None
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
     prepare: Callable[[Any], Any] = lambda inst: inst
     derived: tuple[Callable[[Any], Result], ...] = ()  # of the summary, compared too
@@ -63,10 +66,10 @@ ANALYSES = {
     "irreversibility": Analysis(
         "Irreversibility",
         compute_irreversibility,
-        sections.show_irreversibility,
-        sections.show_rate_curves,
+        show_irreversibility,
+        show_rate_curves,
         Irreversibility.average_scales,
-        ("excess", "rate"),
+        (None,),
         derived=(interhemispheric_asymmetry, intrahemispheric_asymmetry),
     ),
     "permutation_entropy": Analysis(

@@ -71,6 +71,10 @@ verbose : bool | str | int | None
     "variable": """\
 variable : str | None
     The variable to use; None takes the first.""",
+    "compared": """\
+variable : str | None
+    The variable to use. None takes the first or, for irreversibility and its
+    asymmetries, ``debiased``, ``difference`` or ``slope``, which have no floor.""",
     "by": """\
 by : str | list of str | None
     For stacked results, the metadata columns whose groups are drawn apart.""",
@@ -117,7 +121,9 @@ def fill_doc(function: _F) -> _F:
 
 def verbose(function: _F) -> _F:
     """Fill the docstring and honour the ``verbose`` argument."""
-    return mne.verbose(fill_doc(function))
+    # MNE formats the docstring with %, so a percent sign must be doubled for it.
+    function.__doc__ = (fill_doc(function).__doc__ or "").replace("%", "%%")
+    return mne.verbose(function)
 
 
 def warn(message: str) -> None:

@@ -94,3 +94,34 @@ def prediction_error(data, dims, lags, horizons, recenter):
                 chance = np.mean(distances(guess, truth) ** 2)  # every reference time
                 error[s, k, j] = np.sqrt(((guess - truth) ** 2).sum(1).mean() / chance)
     return error
+
+
+def block_counts(stretches, dim, lag, n_blocks):
+    """Forward and backward counts of consecutive blocks of the stretches' vectors."""
+    vectors = np.concatenate([embed(x, dim, lag) for x in stretches])
+    edges = len(vectors) * np.arange(n_blocks + 1) // n_blocks
+    index = {pattern: k for k, pattern in enumerate(permutations(range(dim)))}
+    found = np.zeros((2, n_blocks, len(index)))
+    for b in range(n_blocks):
+        for vector in vectors[edges[b] : edges[b + 1]]:
+            for side, values in enumerate((vector, vector[::-1])):
+                found[side, b, index[tuple(np.argsort(values, kind="stable"))]] += 1
+    return found
+
+
+def debiased(forward, backward):
+    """The estimate, and the same without each block in turn."""
+    n = forward.sum(axis=1)
+    s = (forward + backward).sum(axis=0) / n.sum()
+    d = ((forward - backward) / n[:, None])[:, s > 0]
+    h, blocks = d / s[s > 0] @ d.T, range(len(n))
+
+    def mean(kept):
+        return np.mean([h[a, b] for a in kept for b in kept if abs(a - b) > 1])
+
+    return mean(blocks), np.array([mean(set(blocks) - {a}) for a in blocks])
+
+
+def jackknife_variance(left_out):
+    n = len(left_out)
+    return (n - 1) / n * np.sum((left_out - np.mean(left_out)) ** 2)

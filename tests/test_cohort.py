@@ -57,7 +57,7 @@ def test_the_command_reports_failures_and_keeps_text_as_text(table, capsys):
     table.write_text(text + "bad_raw.fif,9,pre\nslow_raw.fif,8,pre\n")
     out = table.parent / "out"
     args = ["cohort", str(table), "--out", str(out), "--lowpass=none", "--set=dim=3"]
-    assert main([*args, "--by=Visit", "--paired-by=@who"]) == 1
+    assert main([*args, "--by=Visit", "--paired-by=@who", "--variable=rate"]) == 1
     said = capsys.readouterr().err
     assert "error: bad_raw.fif: Cannot read" in said and "250 and 200 Hz" in said
     page = (out / "group_report.html").read_text(encoding="utf-8")
@@ -85,6 +85,28 @@ def test_the_command_reports_failures_and_keeps_text_as_text(table, capsys):
         tests["p_value"],
         wilcoxon(expected[3:], expected[:3], correction=True, method="approx").pvalue,
     )
+
+
+def test_the_cohort_compares_what_has_no_floor_and_lists_the_asymmetries(
+    table, no_figures
+):
+    study = run(table, by="visit", paired_by="subject").results["irreversibility"]
+    tests = pd.read_csv(table.parent / "out" / "statistics.csv")
+    assert tests["variable"].unique().tolist() == ["debiased", "difference", "slope"]
+    assert set(tests["test"]) == {"ttest"} and tests["warning"].isna().all()
+    listed = pd.read_csv(table.parent / "out" / "values.csv").groupby("variable")
+    between = nl.interhemispheric_asymmetry(study)
+    within = nl.intrahemispheric_asymmetry(study)
+    for name, expected in {
+        "difference": between.get_data("difference"),
+        "difference_p_value": between.get_data("p_value"),
+        "total": between.get_data("total"),
+        "slope_se": within.get_data("slope_se"),
+        "p_value": study.average_scales().get_data("p_value"),
+    }.items():
+        assert_allclose(listed.get_group(name)["value"], expected.ravel())
+    with pytest.warns(RuntimeWarning, match="No analysis has a variable debaised"):
+        run(table, variables="debaised")
 
 
 def test_a_rerun_computes_only_what_changed(table, no_figures):

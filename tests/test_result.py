@@ -74,7 +74,7 @@ def test_selection(result):
 
 def test_curves_show_the_floor_in_the_users_axes(result):
     ax = plt.subplots()[1]
-    assert result.plot(hemispheres=True, axes=ax) is ax.figure
+    assert result.plot("rate", hemispheres=True, axes=ax) is ax.figure
     lines = {line.get_label(): line for line in ax.lines}
     assert_allclose(lines["right"].get_ydata(), result.get_data()[0, 1::2].mean(0))
     assert lines["right"].get_xdata()[0] == 4

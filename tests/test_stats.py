@@ -234,17 +234,6 @@ def test_refusals():
         stats.compare_groups(nl.grand_average(study), "two")
 
 
-def test_rates_of_unequal_lengths_point_to_excess():
-    results = [
-        nl.compute_irreversibility(noise_raw(10 * (1 + k // 3), k), dim=3, rng=0)
-        for k in range(6)
-    ]
-    study = nl.concatenate_results(results, {"group": list("aaabbb")}).average_scales()
-    with pytest.warns(RuntimeWarning, match="10 to 20 s.*'excess'"):
-        stats.compare_groups(study, "group")
-    assert np.isfinite(stats.compare_groups(study, "group", "excess").get_data()).all()
-
-
 def test_links_are_corrected_once_and_drawn():
     results = []
     for k in range(12):
@@ -360,7 +349,7 @@ def test_the_simulated_cohort_shows_its_findings():
     assert 0.01 < delays[peak] < 0.02
     study = curves.average_scales()
     model = stats.mixed_model(
-        nl.average_channels(study), "group + retest + treated", "subject", "excess"
+        nl.average_channels(study), "group + retest + treated", "subject"
     )
     group = model.sel(term="group[T.patient]")
     assert np.sign(group.get_data()).tolist() == [1, -1]
@@ -368,7 +357,7 @@ def test_the_simulated_cohort_shows_its_findings():
     assert (model.sel(term=["retest", "treated"]).get_data("p_corrected") > 0.01).all()
     controls = study.sel(group="control", scale="slow")
     sides = stats.compare_groups(
-        nl.interhemispheric_asymmetry(controls), None, "total", "ttest"
+        nl.interhemispheric_asymmetry(controls), None, "mean_difference"
     )
     back = stats.compare_groups(
         nl.intrahemispheric_asymmetry(controls), None, test="ttest"

@@ -1,218 +1,133 @@
 """Time irreversibility from ordinal patterns."""
 
 from math import factorial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from .._checks import Rng, check_choice, check_int, check_ranges, draw_seeds
-from .._utils import Verbose, fill_doc, verbose, warn
-from ..core._irreversibility import pattern_divergence, scale_weights, summarise_null
-from ..result._base import Result, build_dataset, labelled, mean_over
+from .._checks import Rng, check_choice, check_int, draw_seeds
+from .._utils import Verbose, verbose, warn
+from ..core._debiasing import debias
+from ..core._irreversibility import divergence_of_counts
+from ..result._base import build_dataset, labelled
+from ..result._uncertainty import BLOCK
+from ..segments._overlap import choose_disjoint
 from ..segments._parallel import run_tasks
 from ..segments._source import Source
 from . import _nulls as nulls
 from ._patterns import PatternPlan, Task
+from ._rates import Irreversibility, add_tests
 
-__all__ = ["Irreversibility", "compute_irreversibility"]
+__all__ = ["compute_irreversibility"]
 
-SCALES = {"fast": (0.008, 0.030), "slow": (0.030, 0.070)}
-_TEST_LABELS = {
-    "threshold": ("99th percentile of the null", "nats/s"),
-    "p_value": ("p-value", ""),
-    "p_corrected": ("Corrected p-value", ""),
-}
+_DIMS = ("segment", "channel", "delay")
 
 
-def _mean_of_segments(data: xr.Dataset) -> xr.Dataset:
-    """Average over the segments that have a floor, so that rate and floor agree."""
-    if "segment" in data.dims:
-        has_floor = data["floor"].notnull()
-        used = has_floor | ~has_floor.any("segment")
-        data = data.assign(rate=data["rate"].where(used))
-    return mean_over(data, "segment")
+class _Measurer:
+    """Fill the arrays of a result, task by task and from any thread."""
 
+    def __init__(
+        self, plan: PatternPlan, null: str | None, n_null: int, rng: Rng
+    ) -> None:
+        self.plan, self.null, self.n_null = plan, null, n_null
+        self.seeds = draw_seeds(rng, len(plan.segments))
+        self.seconds = (plan.dim - 1) * plan.delays
+        self.blocks = [nulls.plan_blocks(plan, s) for s in plan.segments]
+        self.most_blocks = max(blocks.number for blocks in self.blocks)
+        self.rate, self.floor, self.unseen = plan.empty(), plan.empty(), plan.empty()
+        self.debiased, self.df = plan.empty(), plan.empty()
+        self.deviations = np.zeros((*self.rate.shape, self.most_blocks))
 
-def _add_tests(data: xr.Dataset) -> xr.Dataset:
-    """Test the mean over segments against the kept draws, a recording at a time."""
-    rate = _mean_of_segments(data[["rate", "floor"]])["rate"]
-    tests = {name: np.full(rate.shape, np.nan) for name in _TEST_LABELS}
-    if "_draws" in data:
-        for k in range(rate.sizes["recording"]) if "recording" in rate.dims else [None]:
-            where = {} if k is None else {"recording": k}
-            one = rate.isel(where)
-            draws = data["_draws"].isel(where).transpose("draw", *one.dims).values
-            for name, values in summarise_null(one.values, draws).items():
-                tests[name][... if k is None else k] = values
-    return data.assign(
-        {name: labelled(rate.dims, tests[name], *_TEST_LABELS[name]) for name in tests}
-    )
+    def __call__(self, task: Task) -> tuple[int, np.ndarray, np.ndarray] | None:
+        """Measure, and give the segment, the rows and their draws from the null."""
+        k, blocks = task.segment, self.blocks[task.segment]
+        rows, forward, backward = self.plan.count(task, blocks.number)
+        if not rows.size:
+            return None
+        p, q = forward.sum(axis=2), backward.sum(axis=2)
+        self.rate[k, rows] = divergence_of_counts(p, q) / self.seconds
+        self.unseen[k, rows] = ((p == 0) != (q == 0)).sum(axis=-1)
+        fitting = nulls.find_fitting(self.plan, task, blocks)
+        seconds = np.where(fitting, self.seconds, np.nan)
+        if fitting.any():
+            debiased, deviations = debias(forward, backward)
+            self.debiased[k, rows] = debiased / seconds
+            self.deviations[k, rows, :, : blocks.number] = deviations / seconds[:, None]
+            self.df[k, rows] = blocks.number - 1
+        drawing = self.n_null, self.seeds[k]
+        if self.null == "gaussian":
+            draws = nulls.draw_gaussian(self.plan, task._replace(rows=rows), *drawing)
+            draws /= self.seconds
+        elif self.null == "block" and fitting.any():
+            draws = nulls.draw_blocks(forward, backward, *drawing)
+            draws /= seconds
+        else:
+            return None
+        # Along the last axis the order of the sum does not depend on the batch.
+        self.floor[k, rows] = np.ascontiguousarray(np.moveaxis(draws, 0, -1)).mean(-1)
+        return k, rows, draws
 
-
-class Irreversibility(Result):
-    """The irreversibility rate with its floor and tests.
-
-    See :func:`compute_irreversibility` for the variables. The tests are of the mean
-    over all segments, so selecting segments with ``sel`` makes them NaN.
-    """
-
-    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
-        data = super()._select(coords)
-        if data.sizes.get("segment", 1) != self._data.sizes.get("segment", 1):
-            data = _add_tests(data.drop_vars("_draws", errors="ignore"))
-        return data
-
-    def _mean(self, variable: str | None) -> xr.DataArray:
-        return _mean_of_segments(self._data)[self._array(variable).name]
-
-    def _feature_names(self) -> list[str]:
-        tested = "excess" in self._data and self._data["excess"].notnull().any()
-        return ["rate", "excess"] if tested else ["rate"]
-
-    def average(self) -> Self:
-        """Average over segments, leaving out any that was too short for a floor.
-
-        Returns
-        -------
-        result : Irreversibility
-            A new result without the ``segment`` dimension.
-        """
-        return self._new(_mean_of_segments(self._data))
-
-    def average_scales(
-        self, scales: dict[str, tuple[float, float]] | None = None
-    ) -> Self:
-        """Average over segments and over ranges of delays, and test those means.
-
-        Parameters
-        ----------
-        scales : dict | None
-            Names and ``(low, high)`` delays in seconds. None means ``"fast"``, 8 to
-            30 ms, and ``"slow"``, 30 to 70 ms.
-
-        Returns
-        -------
-        result : Irreversibility
-            The same variables over channel and scale. ``p_corrected`` is corrected
-            over those two.
-        """
-        if "delay" not in self._data.dims:
-            if "scale" in self._data.coords and scales is None:
-                return self.copy()
-            raise ValueError("This result has no delays left to average over.")
-        ranges = check_ranges(SCALES if scales is None else scales, "scales")
-        data = _mean_of_segments(self._data).sortby("delay")
-        delays = data["delay"].values
-        weights = np.array([scale_weights(delays, *edges) for edges in ranges.values()])
-        covered = (
-            f"The delays run from {1e3 * delays[0]:.3g} to {1e3 * delays[-1]:.3g} ms"
-        )
-        if np.isnan(weights).all():
-            raise ValueError(
-                f"{covered} and reach none of the scales {ranges} (in seconds). Choose "
-                "other delays or scales."
-            )
-        short = [
-            name
-            for name, (low, high) in ranges.items()
-            if delays[0] > low + 1e-9 or delays[-1] < high - 1e-9
-        ]
-        if short:
-            warn(
-                f"{covered} and do not cover the scale {', '.join(short)}. The covered "
-                "part is used, or NaN if there is none. Add delays to cover it."
-            )
-        matrix = xr.DataArray(weights, {"scale": list(ranges)}, ("scale", "delay"))
-        means = {
-            name: xr.dot(values, matrix, dim="delay").assign_attrs(values.attrs)
-            for name, values in data.data_vars.items()
-            if name not in _TEST_LABELS
+    def variables(self) -> dict[str, Any]:
+        return {
+            "rate": labelled(_DIMS, self.rate, "Irreversibility rate", "nats/s"),
+            "floor": labelled(_DIMS, self.floor, "Floor of the rate", "nats/s"),
+            "excess": labelled(
+                _DIMS, self.rate - self.floor, "Rate above the floor", "nats/s"
+            ),
+            "n_unseen": labelled(
+                _DIMS, self.unseen, "Patterns unseen in one direction"
+            ),
+            "debiased": labelled(_DIMS, self.debiased, "Debiased rate", "nats/s"),
+            "_deviations": labelled((*_DIMS, BLOCK), self.deviations, "Deviations"),
+            "_df": labelled(_DIMS, self.df, "Degrees of freedom"),
         }
-        result = self._new(_add_tests(xr.Dataset(means)))
-        result.params["scales"] = {name: list(edges) for name, edges in ranges.items()}
-        return result
-
-    def _map(self, variable: str | None) -> dict[str, Any]:
-        spec = super()._map(variable)
-        if "p_value" in self._data and self._data["p_value"].notnull().any():
-            spec |= {"marks": self._data["p_value"] <= 0.05}
-            spec |= {"meaning": "p ≤ 0.05, uncorrected"}
-        return spec
-
-    @fill_doc
-    def plot(
-        self,
-        variable: str | None = None,
-        *,
-        hemispheres: bool = False,
-        normalize: bool = False,
-        by: Any = None,
-        axes: Any = None,
-        show: bool = True,
-    ) -> Any:
-        """Plot the rate against the delay, over its floor and threshold.
-
-        Parameters
-        ----------
-        {variable}
-        hemispheres : bool
-            Whether to show the mean of each hemisphere, not each channel.
-        normalize : bool
-            Whether to divide each mean curve by its maximum.
-        {by}
-        {axes}
-
-        {figure}
-        """
-        from ..viz._curves import plot_curves, plot_points
-
-        values, references = self._mean(variable), {}
-        if values.name == "rate":
-            labels = {
-                "floor": "floor (mean of the null)",
-                "threshold": "threshold (99 %)",
-            }
-            for name, label in labels.items():
-                if name in self._data and self._data[name].notnull().any():
-                    references[label] = self._mean(name)
-        if "delay" not in values.dims:
-            if references:
-                both = [values, self._mean("floor")]
-                values = xr.concat(both, "level").assign_coords(level=["rate", "floor"])
-            return plot_points(values, by, axes, show)
-        style: dict[str, Any] = {"hemispheres": hemispheres, "normalize": normalize}
-        return plot_curves(
-            self.info,
-            values,
-            references=references,
-            **style,
-            by=by,
-            axes=axes,
-            show=show,
-        )
 
 
-def _warn_of_short_data(
-    rate: np.ndarray, floor: np.ndarray, unseen: np.ndarray, dim: int, null: str | None
-) -> None:
-    if (sparse := unseen > factorial(dim) / 10).any():
+def _warn_of_short_data(found: _Measurer) -> None:
+    n_patterns = factorial(found.plan.dim)
+    if (sparse := found.unseen > n_patterns / 10).any():
         warn(
-            f"Over a tenth of the {factorial(dim)} patterns were unseen in one "
+            f"Over a tenth of the {n_patterns} patterns were unseen in one "
             f"direction in {sparse.sum()} of {sparse.size} values, so the rate is a "
             "lower bound there (see n_unseen). Lower dim, or use "
             "longer segments or delays."
         )
-    if (
-        null
-        and (untested := (np.isnan(floor) & ~np.isnan(rate)).any(axis=(1, 2))).any()
-    ):
+    if found.null is None:
+        return
+    lacking = np.isnan(found.debiased) & ~np.isnan(found.rate)
+    lost = "no debiased rate" + (", floor or test" if found.null == "block" else "")
+    short = lacking[..., 0].any(axis=1)  # even for the shortest delay
+    if short.any():
+        other = " For a test of the rate alone, use null='gaussian'."
         warn(
-            f"{untested.sum()} of {untested.size} segment(s) are too short for the "
-            f"block null, which needs {nulls.FEWEST_BLOCKS} blocks of "
-            f"{nulls.BLOCK_SECONDS} s: they have NaN for a floor and no part in the "
-            "test. Use longer segments, pool_epochs=True or null='gaussian'."
+            f"{short.sum()} of {short.size} segment(s) are too short for "
+            f"{nulls.FEWEST_BLOCKS} blocks of {nulls.BLOCK_SECONDS} s, each longer "
+            f"than a vector, so they have {lost}. Use longer segments or "
+            "pool_epochs=True." + other * (found.null == "block")
         )
+    if (long := lacking[~short].any(axis=(0, 1))).any():
+        warn(
+            f"Delays from {found.plan.delays[long][0]:g} s have {lost} in some "
+            f"segments, which are too short for {nulls.FEWEST_BLOCKS} blocks that are "
+            "each longer than a vector. Use shorter delays or longer segments."
+        )
+
+
+def _mark_overlaps(found: _Measurer) -> tuple[np.ndarray, dict[str, Any]]:
+    """Tell which segments count in the mean, and keep the spans that say so."""
+    starts, stops = found.plan.spans_of_segments()
+    counted = choose_disjoint(starts, stops)
+    if counted.all() or (found.most_blocks == 1 and found.null != "gaussian"):
+        return np.ones_like(counted), {}
+    warn(
+        f"The epochs overlap, so their mean and its tests take only the "
+        f"{counted.sum()} of {counted.size} that do not. pool_epochs=True counts every "
+        "sample once."
+    )
+    return counted, {
+        "_start": labelled("segment", starts, "First sample"),
+        "_stop": labelled("segment", stops, "Last sample that starts a vector"),
+    }
 
 
 @verbose
@@ -235,8 +150,11 @@ def compute_irreversibility(
 
     The rate is the Kullback-Leibler divergence between the ordinal patterns of the
     series and of its reverse, over ``(dim - 1) * delay``. A finite reversible series
-    has a positive rate too, so read it against the floor. A causal filter can make a
-    signal irreversible: use zero-phase filters.
+    has a positive rate too, whose size follows its spectrum and length. The debiased
+    rate has no such floor: use it to compare channels, sides or people.
+
+    A causal filter can make a signal irreversible: use zero-phase filters. What
+    overlapping epochs share counts once.
 
     Parameters
     ----------
@@ -254,62 +172,42 @@ def compute_irreversibility(
     Returns
     -------
     result : Irreversibility
-        Over segment, channel and delay: ``rate``, ``floor`` (the null's mean) and
-        ``excess`` (their difference) in nats per second, and ``n_unseen`` (patterns
-        that only one direction showed). For the mean over segments: ``threshold``
-        (the null's 99th percentile), ``p_value``, and ``p_corrected`` over channels
-        and delays. What needs a null is NaN without one.
+        Over segment, channel and delay, in nats per second: ``rate``, ``floor`` (the
+        null's mean), ``excess`` (their difference) and ``debiased``; and ``n_unseen``
+        (patterns that only one direction showed).
+
+        For the mean over segments: ``threshold`` (the null's 99th percentile),
+        ``p_value``, and ``p_corrected`` over channels and delays; and the standard
+        error ``debiased_se``, with a 95 % interval from ``debiased_low`` to
+        ``debiased_high``.
+
+        What needs a null is NaN without one. The debiased rate needs no null, but 4 s
+        in a segment, and is best from 10 s.
     """
     check_choice(null, "null", ("block", "gaussian", None))
     n_null = check_int(n_null, "n_null", 1, 9999)
     source = Source(inst, picks, reject_by_annotation, n_jobs)
-    plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs)
-    seeds = draw_seeds(rng, len(plan.segments))
-    seconds = (plan.dim - 1) * plan.delays
-    rate, floor, unseen = plan.empty(), plan.empty(), plan.empty()
-
-    def measure(task: Task) -> tuple[np.ndarray, np.ndarray] | None:
-        k = task.segment
-        n_blocks = nulls.count_blocks(plan, k) if null == "block" else 1
-        rows, forward, backward = plan.count(task, n_blocks)
-        p, q = forward.sum(axis=2), backward.sum(axis=2)
-        rate[k, rows] = pattern_divergence(p, q) / seconds
-        unseen[k, rows] = ((p == 0) != (q == 0)).sum(axis=-1)
-        if rows.size and null == "gaussian":
-            draws = nulls.draw_gaussian(
-                plan, task._replace(rows=rows), n_null, seeds[k]
-            )
-        elif rows.size and n_blocks > 1:
-            draws = nulls.draw_blocks(forward, backward, n_null, seeds[k])
-        else:
-            return None
-        draws /= seconds
-        floor[k, rows] = np.ascontiguousarray(np.moveaxis(draws, 0, -1)).mean(axis=-1)
-        return rows, draws
-
-    tasks = plan.tasks(nulls.MOST_BLOCKS if null == "block" else 1)
+    plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs, once=True)
+    found = _Measurer(plan, null, n_null, rng)
+    counted, spans = _mark_overlaps(found)
+    tasks = plan.tasks(found.most_blocks)
     if null == "gaussian":  # holds whole stretches, so a few channels at a time
         tasks = [part for task in tasks for part in plan.split(task)]
-    sums = np.zeros((n_null if null else 0, *rate.shape[1:]))
-    for drawn in run_tasks(measure, tasks, source.n_jobs, "Irreversibility"):
-        if drawn is not None:
-            sums[:, drawn[0]] += drawn[1]
+    sums = np.zeros((n_null if null else 0, *found.rate.shape[1:]))
+    for drawn in run_tasks(found, tasks, source.n_jobs, "Irreversibility"):
+        if drawn is not None and counted[drawn[0]]:
+            _, rows, draws = drawn
+            sums[:, rows] += np.where(np.isnan(draws), 0.0, draws)
     source.warn_unusable()
-    _warn_of_short_data(rate, floor, unseen, plan.dim, null)
-    dims = ("segment", "channel", "delay")
-    variables = {
-        "rate": labelled(dims, rate, "Irreversibility rate", "nats/s"),
-        "floor": labelled(dims, floor, "Floor of the rate", "nats/s"),
-        "excess": labelled(dims, rate - floor, "Rate above the floor", "nats/s"),
-        "n_unseen": labelled(dims, unseen, "Patterns unseen in one direction"),
-    }
+    _warn_of_short_data(found)
+    variables = found.variables() | spans
     if null:
-        n_tested = np.isfinite(floor).sum(axis=0)
-        draws = sums / np.where(n_tested, n_tested, np.nan)
+        n_tested = np.isfinite(found.floor[counted]).sum(axis=0)
+        sums /= np.where(n_tested, n_tested, np.nan)
         variables["_draws"] = labelled(
-            ("draw", *dims[1:]), draws, "Null rate", "nats/s"
+            ("draw", *_DIMS[1:]), sums, "Null rate", "nats/s"
         )
-    data = _add_tests(build_dataset(variables, plan.coords()))
+    data = add_tests(build_dataset(variables, plan.coords()))
     return Irreversibility(
         source.info, data, plan.params | {"null": null, "n_null": n_null}
     )

@@ -1,25 +1,54 @@
 """The two nulls of the irreversibility test."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import fft
 
 from .._checks import frozen
 from ..core._irreversibility import block_null, pattern_divergence
 from ..core._surrogates import random_spectrum
-from ..segments._source import count_samples
+from ..segments._source import Segment
 from ..segments._spans import subtract
 from ._patterns import PatternPlan, Task
 
 MOST_BLOCKS, FEWEST_BLOCKS, BLOCK_SECONDS = 32, 8, 0.5
 
 
-def count_blocks(plan: PatternPlan, segment: int) -> int:
-    """Give the number of blocks, or 1 where there are too few for a test."""
-    # Stretches too short for a vector of the longest delay fill no block.
-    useful = [part for part in plan.segments[segment] if part.size > plan.span]
-    seconds = count_samples(useful) / plan.source.sfreq
-    n_blocks = min(MOST_BLOCKS, int(seconds / BLOCK_SECONDS + 1e-9))
-    return n_blocks if n_blocks >= FEWEST_BLOCKS else 1
+class Blocks(NamedTuple):
+    """How many blocks a segment is cut into, and the delays that they can serve."""
+
+    number: int
+    fitting: np.ndarray
+
+
+def _count_fitting(plan: PatternPlan, stretches: Segment) -> np.ndarray:
+    """Give, for each delay, the most blocks that are no shorter than its vectors.
+
+    Two blocks with such a block between them share no sample. Nor do they if the block
+    between them reaches over the end of a stretch, which short epochs rely on.
+    """
+    n_vectors = plan.measure_stretches(stretches)[1]
+    unbroken = plan.span if plan.has_overlaps else n_vectors.max(axis=0, initial=0)
+    return n_vectors.sum(axis=0) // np.clip(unbroken, 1, plan.spans)
+
+
+def plan_blocks(plan: PatternPlan, segment: Segment) -> Blocks:
+    """Choose the most blocks that suit every delay that has enough for a test."""
+    own, n_vectors = plan.measure_stretches(segment)
+    seconds = (own * (n_vectors > 0)).sum(axis=0) / plan.source.sfreq
+    by_length = (seconds / BLOCK_SECONDS + 1e-9).astype(int)
+    most = np.minimum(by_length, _count_fitting(plan, segment))
+    fitting = most >= FEWEST_BLOCKS
+    count = int(most[fitting].min(initial=MOST_BLOCKS)) if fitting.any() else 1
+    return Blocks(count, fitting)
+
+
+def find_fitting(plan: PatternPlan, task: Task, blocks: Blocks) -> np.ndarray:
+    """Tell which delays fit, in channels that may have lost spans of their own."""
+    if task.stretches == plan.segments[task.segment]:
+        return blocks.fitting
+    return blocks.fitting & (_count_fitting(plan, task.stretches) >= blocks.number)
 
 
 def draw_blocks(
@@ -48,15 +77,15 @@ def draw_gaussian(plan: PatternPlan, task: Task, n_null: int, seed: int) -> np.n
             for gap in subtract(whole, inside):  # bad in these channels alone
                 data[:, gap.start - whole.start : gap.stop - whole.start] = level
             data -= level
-        spectra.append((fft.rfft(data), whole.size, own))
+        spectra.append((fft.rfft(data), whole.size, own, plan.count_own(whole)))
     rng, draws = np.random.default_rng(seed), []
     for _ in range(n_null):
         counter = plan.counter(task, 1)
-        for spectrum, size, own in spectra:
+        for spectrum, size, own, n_starts in spectra:
             series = fft.irfft(
                 spectrum * random_spectrum(size, rng, gaussian=True), size
             )
             for part in own:
-                counter.add(frozen(series[:, part]), size)
+                counter.add(frozen(series[:, part]), max(n_starts - part.start, 0))
         draws.append(pattern_divergence(*counter.counts())[..., 0])
     return np.array(draws)

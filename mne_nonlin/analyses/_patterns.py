@@ -9,7 +9,9 @@ import numpy as np
 from .._checks import check_bool, check_int, to_lags
 from ..core._counting import PatternCounter
 from ..core._ordinal import MAX_DIM
+from ..segments._overlap import count_own_samples
 from ..segments._source import CHUNK_VALUES, Segment, Source, count_samples
+from ..segments._spans import Stretch
 
 _MOST_COUNTS = 2**23  # cells of pattern counts that one task holds
 
@@ -31,15 +33,24 @@ class PatternPlan:
     """Check the ordinal arguments, and count patterns in bounded memory."""
 
     def __init__(
-        self, source: Source, dim: int, delays: Any, duration: float | None, pool: bool
+        self,
+        source: Source,
+        dim: int,
+        delays: Any,
+        duration: float | None,
+        pool: bool,
+        *,
+        once: bool = False,
     ) -> None:
+        """With ``once``, a vector that pooled epochs share is counted in the last."""
         self.source, sfreq = source, source.sfreq
         self.dim = check_int(dim, "dim", 2, MAX_DIM)
         self.lags = (
             _default_lags(sfreq) if delays is None else to_lags(delays, sfreq, "delays")
         )
         self.delays = self.lags / sfreq
-        self.span = (self.dim - 1) * int(self.lags[-1])
+        self.spans = (self.dim - 1) * self.lags
+        self.span = int(self.spans[-1])
         segments = source.pooled_segments(duration, check_bool(pool, "pool_epochs"))
         self.segments = [s for s in segments if max(p.size for p in s) > self.span]
         if not self.segments:
@@ -50,6 +61,14 @@ class PatternPlan:
                 f"longest has {longest / sfreq:g} s. Use shorter delays (they are in "
                 "seconds) or longer segments."
             )
+        self._places = source.place_epochs() if once else None
+        self._own = np.full(source.n_epochs, source.n_times)
+        if self._places is not None and pool:
+            self._own = count_own_samples(self._places, source.n_times)
+            self.segments = [  # blocks must follow each other in time
+                sorted(segment, key=self._place) for segment in self.segments
+            ]
+        self.has_overlaps = bool((self._own < source.n_times).any())
         cut = source.is_raw and duration is not None
         self.params = {
             "dim": self.dim,
@@ -57,6 +76,27 @@ class PatternPlan:
             "segment_duration": round((duration or 0) * sfreq) / sfreq if cut else None,
             "pool_epochs": pool,
         }
+
+    def _place(self, stretch: Stretch) -> int:
+        offset = 0 if self._places is None else self._places[stretch.epoch]
+        return int(offset + stretch.start)
+
+    def spans_of_segments(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give where each segment's first vector starts, and just past its last."""
+        starts = np.array([self._place(segment[0]) for segment in self.segments])
+        lasts = [segment[-1] for segment in self.segments]
+        stops = np.array([self._place(last) + last.size for last in lasts])
+        return starts, stops - self.spans[0]
+
+    def count_own(self, stretch: Stretch) -> int:
+        """Count the first samples of a stretch, which no later epoch has too."""
+        return max(min(int(self._own[stretch.epoch]), stretch.stop) - stretch.start, 0)
+
+    def measure_stretches(self, stretches: Segment) -> tuple[np.ndarray, np.ndarray]:
+        """Give each stretch's own samples, and each lag's vectors that start there."""
+        sizes = np.array([part.size for part in stretches], int)[:, None]
+        own = np.array([self.count_own(part) for part in stretches], int)[:, None]
+        return own, np.clip(sizes - self.spans, 0, own)
 
     def tasks(self, n_blocks: int) -> list[Task]:
         source, tasks = self.source, []
@@ -92,12 +132,17 @@ class PatternPlan:
         if mostly_bad or max(part.size for part in task.stretches) <= self.span:
             n_flat[:] = np.inf
         else:
-            yield from self.source.chunks(task.rows, task.stretches, self.span, n_flat)
+            for stretch in task.stretches:
+                n_left = self.count_own(stretch)
+                pieces = self.source.chunks(task.rows, [stretch], self.span, n_flat)
+                for data, n_new in pieces:
+                    yield data, min(n_new, max(n_left, 0))
+                    n_left -= n_new
         usable[:] = self.source.judge(task.rows, n_flat, n_times)
 
     def counter(self, task: Task, n_blocks: int) -> PatternCounter:
-        lengths = [part.size for part in task.stretches] or [0]
-        return PatternCounter(len(task.rows), self.dim, self.lags, lengths, n_blocks)
+        totals = self.measure_stretches(task.stretches)[1].sum(axis=0)
+        return PatternCounter(len(task.rows), self.dim, self.lags, totals, n_blocks)
 
     def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, ...]:
         """Give the usable rows, and their forward and backward counts."""
@@ -105,6 +150,8 @@ class PatternPlan:
         for data, n_new in self.chunks(task, usable):
             counter.add(data, n_new)
         forward, backward = counter.counts()
+        if usable.all():
+            return task.rows, forward, backward
         return task.rows[usable], forward[usable], backward[usable]
 
     def empty(self) -> np.ndarray:
@@ -113,4 +160,8 @@ class PatternPlan:
         )
 
     def coords(self) -> dict[str, Any]:
-        return self.source.coords(self.segments) | {"delay": self.delays}
+        n_clean = np.array([sum(map(self.count_own, s)) for s in self.segments])
+        return self.source.coords(self.segments) | {
+            "clean_duration": ("segment", n_clean / self.source.sfreq),
+            "delay": self.delays,
+        }

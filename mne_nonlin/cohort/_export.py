@@ -12,6 +12,10 @@ from .._utils import atomic_write
 from ..result._base import Result
 
 COLUMNS = ("analysis", "variable", "value", "units")
+_CONTRASTS = {
+    "InterhemisphericAsymmetry": "difference",
+    "IntrahemisphericAsymmetry": "slope",
+}
 # In some locales a spreadsheet starts a new cell at each semicolon.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
@@ -40,6 +44,9 @@ def write_csv(path: Path, columns: list[str], frames: Any) -> None:
 def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
     for variable in study.variables:
         array = study._data[variable]
+        contrast = _CONTRASTS.get(type(study).__name__)
+        if contrast and variable in ("p_value", "p_corrected"):  # say of what
+            variable = f"{contrast}_{variable}"
         if {*array.dims} <= {*study._table_dims()}:
             step = max(2**18 * len(array) // array.size, 1)
             for first in range(0, len(array), step):
@@ -49,14 +56,12 @@ def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
                 )
 
 
-def write_values(path: Path, metadata: list[str], summaries: dict[str, Result]) -> None:
+def write_values(
+    path: Path, metadata: list[str], summaries: dict[str, list[Result]]
+) -> None:
     """Write one row for each recording, analysis, variable and label."""
-    dims = [
-        d
-        for study in summaries.values()
-        for d in study._table_dims()
-        if d != "recording"
-    ]
+    studies = [(name, study) for name, own in summaries.items() for study in own]
+    dims = [d for _, study in studies for d in study._table_dims() if d != "recording"]
     columns = [
         *metadata,
         *COLUMNS[:2],
@@ -64,9 +69,7 @@ def write_values(path: Path, metadata: list[str], summaries: dict[str, Result]) 
         *COLUMNS[2:],
         "clean_duration",
     ]
-    write_csv(
-        path, columns, (f for item in summaries.items() for f in _list_values(*item))
-    )
+    write_csv(path, columns, (f for item in studies for f in _list_values(*item)))
 
 
 def write_statistics(path: Path, tests: list[Result]) -> None:

@@ -16,7 +16,7 @@ from ..result._base import Result, read_result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
 from ._fingerprint import digest
-from ._page import add_analysis, add_overview
+from ._page import add_analysis, add_overview, derive
 from ._worker import FOLDER, Outcome, Plan
 
 __all__ = ["Cohort"]
@@ -109,7 +109,15 @@ def _rename_taken(frame: pd.DataFrame, outcomes: list[Outcome]) -> dict[str, str
     for outcome in outcomes:
         for result in (*outcome.means.values(), *outcome.summaries.values()):
             taken.update(result._data.variables)
-    taken |= {"left", "hemisphere", "log_ratio", "total", "beta"}  # of the asymmetries
+    taken |= {
+        "left",
+        "hemisphere",
+        "log_ratio",
+        "total",
+        "beta",
+        "difference",
+        "slope",
+    }  # of the asymmetries
     return {name: f"metadata_{name}" for name in frame if name in taken}
 
 
@@ -144,13 +152,18 @@ def gather(
             if own:
                 rows = frame[frame["file"].isin([outcome.file for outcome in own])]
                 means = concatenate_results([o.means[name] for o in own], rows)
-                summaries[name] = concatenate_results(
-                    [o.summaries[name] for o in own], rows
+                summary = concatenate_results([o.summaries[name] for o in own], rows)
+                summaries[name], reasons = derive(name, summary)
+                tests += add_analysis(
+                    page, name, means, summaries[name], reasons, design
                 )
-                tests += add_analysis(page, name, means, summaries[name], design)
-                parameters |= {
-                    f"{name}.{k}": v for k, v in summaries[name].params.items()
-                }
+                parameters |= {f"{name}.{k}": v for k, v in summary.params.items()}
+        known = {v: 0 for own in summaries.values() for s in own for v in s.variables}
+        if unknown := [name for name in design["variables"] if name not in known]:
+            warn(
+                f"No analysis has a variable {join_names(unknown)} to compare. Choose "
+                f"from {join_names(known, 40)}, and run again: the results are saved."
+            )
     noted = [("", text) for text in of_table + of_groups]
     noted += [(outcome.file, text) for outcome in outcomes for text in outcome.warnings]
     warnings = pd.DataFrame(noted, columns=["file", "warning"])

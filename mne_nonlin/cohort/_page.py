@@ -11,6 +11,7 @@ from .._utils import warn
 from ..report._page import Page
 from ..report._recording import collect_warnings
 from ..result._base import Result
+from ..result._floors import choose_variable
 from ..stats._compare import compare_groups
 
 _MOST_ROWS = 10
@@ -69,21 +70,44 @@ def _compare(study: Result, variable: str | None, design: dict[str, Any]) -> Res
     return test
 
 
+def derive(name: str, summary: Result) -> tuple[list[Result], list[str]]:
+    """Give the summary with what follows from it, and why anything does not."""
+    studies, reasons = [summary], []
+    for function in ANALYSES[name].derived:
+        try:
+            studies.append(function(summary))
+        except ValueError as error:
+            reasons.append(str(error))
+    return studies, reasons
+
+
+def _list_compared(
+    name: str, studies: list[Result], named: list[str]
+) -> list[tuple[Result, str]]:
+    """Give the variables that the user named, or else the analysis's own choice."""
+    chosen = [
+        (owners[0], variable)
+        for variable in named
+        if (owners := [study for study in studies if variable in study.variables])
+    ]
+    summary, *derived = studies
+    usual = [(summary, v) for v in ANALYSES[name].compared or summary.variables]
+    usual += [(study, None) for study in derived]
+    return chosen or [(study, choose_variable(study, v)) for study, v in usual]
+
+
 def add_analysis(
-    page: Page, name: str, means: Result, summary: Result, design: dict[str, Any]
+    page: Page,
+    name: str,
+    means: Result,
+    studies: list[Result],
+    reasons: list[str],
+    design: dict[str, Any],
 ) -> list[Result]:
     """Show one analysis by group, and give its tests."""
-    analysis, by = ANALYSES[name], design["by"]
-    page.section = analysis.title
-    shown: list[tuple[Result, str | None]] = [
-        (summary, variable) for variable in analysis.compared or summary.variables
-    ]
-    sentences = []
-    for derive in analysis.derived:
-        try:
-            shown.append((derive(summary), None))
-        except ValueError as error:
-            sentences.append(str(error))
+    design, sentences = dict(design), list(reasons)
+    shown, by = _list_compared(name, studies, design.pop("variables")), design["by"]
+    page.section = ANALYSES[name].title
     tests = {}
     for k, (study, variable) in enumerate(shown if by else ()):
         try:

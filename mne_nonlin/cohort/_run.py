@@ -62,7 +62,8 @@ def run_cohort(
     by: str | None = None,
     paired_by: str | None = None,
     reference: Any = None,
-    test: str = "ranksum",
+    variables: Any = None,
+    test: str | None = None,
     correction: str | None = "fdr",
     preprocess: Callable[[Any], Any] | None = None,
     lowpass: float | None = None,
@@ -93,7 +94,10 @@ def run_cohort(
     paired_by : str | None
         The column that pairs the groups, such as ``"subject"``.
     {reference}
-    test : "ranksum" | "ttest" | "permutation" | "cluster"
+    variables : str | list of str | None
+        The variables to compare. An analysis that has none of them compares its usual
+        ones: for irreversibility, ``debiased``, ``difference`` and ``slope``.
+    test : "ranksum" | "ttest" | "permutation" | "cluster" | None
         See :func:`mne_nonlin.stats.compare_groups`.
     {correction}
     preprocess : callable | None
@@ -142,6 +146,7 @@ def run_cohort(
         "by": by,
         "paired_by": _check_column(frame, paired_by, "the pairs"),
         "reference": _find_reference(frame, by, reference),
+        "variables": [] if variables is None else np.ravel(variables).tolist(),
         "test": test,
         "correction": correction,
         "rng": plan.seed,

@@ -16,6 +16,7 @@ from .._registry import ANALYSES
 from .._utils import describe_error, warn
 from ..report._recording import apply_lowpass, collect_warnings, read_recording
 from ..result._base import Result, read_result
+from ..result._uncertainty import INTERNAL
 from ._fingerprint import digest, digest_recording
 from ._table import locate
 
@@ -72,8 +73,10 @@ def _prepare(plan: Plan, inst: Any) -> Any:
     return inst
 
 
-def _without_draws(result: Result) -> Result:
-    return result._new(result._data[result.variables])
+def _slim(result: Result, kept: tuple[str, ...] = ()) -> Result:
+    """Drop the internal variables, which are large, but for those that are kept."""
+    internal = [name for name in kept if name in result._data]
+    return result._new(result._data[result.variables + internal])
 
 
 def _analyse(plan: Plan, outcome: Outcome) -> None:
@@ -101,8 +104,8 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
                 outcome.computed.append(name)
             outcome.warnings += json.loads(result._data.attrs["cohort_warnings"])
             mean = result.average()
-            outcome.summaries[name] = _without_draws(analysis.summarise(mean))
-            outcome.means[name] = _without_draws(mean)
+            outcome.summaries[name] = _slim(analysis.summarise(mean), INTERNAL)
+            outcome.means[name] = _slim(mean)
         except Exception as error:
             outcome.errors[name] = describe_error(error)
 

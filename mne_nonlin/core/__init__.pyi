@@ -1,4 +1,5 @@
 from ._balance import balance_measures, triads_per_link
+from ._debiasing import debiased_divergence
 from ._embedding import false_neighbours, mutual_information
 from ._entropy import (
     approximate_entropy,
@@ -31,6 +32,7 @@ __all__ = [
     "balance_measures",
     "band_power",
     "block_null",
+    "debiased_divergence",
     "dfa",
     "embed",
     "erp_features",

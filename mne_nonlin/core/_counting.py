@@ -220,11 +220,11 @@ class PatternCounter:
     """Sum the patterns of several channels over stretches that arrive in pieces."""
 
     def __init__(
-        self, n_rows: int, dim: int, lags: np.ndarray, lengths: list[int], n_blocks: int
+        self, n_rows: int, dim: int, lags: np.ndarray, totals: np.ndarray, n_blocks: int
     ) -> None:
+        """Take, as ``totals``, the number of vectors that will come for each lag."""
         self._dim, self._lags = dim, lags.astype(np.int64)
         self._spans = (dim - 1) * self._lags
-        totals = np.maximum(np.array(lengths)[:, None] - self._spans, 0).sum(axis=0)
         self._edges = totals[:, None] * np.arange(n_blocks + 1) // n_blocks
         shifts = self._lags[:, None] * np.arange(1, dim)
         self._shifts = np.unique(shifts)

@@ -59,11 +59,14 @@ def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
         raise ValueError(f"The counts differ in shape: {p.shape} and {q.shape}.")
     if (p % 1).any() or (q % 1).any() or (p < 0).any() or (q < 0).any():
         raise ValueError("forward and backward must be counts, not probabilities.")
-    shape = p.shape[:-1]
-    p, q = (np.array(c, np.int64, order="C").reshape(-1, c.shape[-1]) for c in (p, q))
-    return _divergences(
-        p, q, np.zeros((1, *p.shape), np.float32), _log_table()
-    ).reshape(shape)
+    return divergence_of_counts(*(np.array(c, np.int64, order="C") for c in (p, q)))
+
+
+def divergence_of_counts(forward: np.ndarray, backward: np.ndarray) -> np.ndarray:
+    """Do the work of :func:`pattern_divergence`, for counts known to be sound."""
+    p, q = (c.reshape(-1, c.shape[-1]) for c in (forward, backward))
+    unmoved = np.zeros((1, *p.shape), np.float32)
+    return _divergences(p, q, unmoved, _log_table()).reshape(forward.shape[:-1])
 
 
 def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.ndarray:

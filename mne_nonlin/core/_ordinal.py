@@ -57,7 +57,8 @@ def ordinal_counts(
         The counts. Each block holds the same vectors in both directions.
     """
     x, dim, lags = _check(x, dim, lags)
-    counter = PatternCounter(1, dim, lags, [x.size], check_int(n_blocks, "n_blocks", 1))
+    totals, n_blocks = x.size - (dim - 1) * lags, check_int(n_blocks, "n_blocks", 1)
+    counter = PatternCounter(1, dim, lags, totals, n_blocks)
     counter.add(x[None], x.size)
     forward, backward = counter.counts()
     return forward[0], backward[0]

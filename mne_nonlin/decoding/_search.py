@@ -9,10 +9,11 @@ import xarray as xr
 
 from .._checks import Rng, check_choice, check_int, check_rng, join_names
 from .._utils import Verbose, verbose, warn
-from ..analyses._irreversibility import Irreversibility
+from ..analyses._rates import Irreversibility
 from ..core._irreversibility import count_p_value
 from ..result._base import Result, labelled
-from ..result._design import find_people, split_in_two, warn_of_floors
+from ..result._design import find_people, split_in_two
+from ..result._floors import find_debiased, warn_of_comparison
 from ..segments._parallel import count_jobs, run_tasks
 from ..sensors._geometry import pick_names
 from ._estimators import make_svm
@@ -113,7 +114,7 @@ def search_features(
     {rng}
     variables : str | list of str | None
         The variables to use, with a feature for each band, scale or delay. None takes
-        all measures; for irreversibility, ``rate`` and ``excess`` at its time scales.
+        all measures; for irreversibility, ``debiased`` at its time scales.
     {reference}
     {subject}
     {n_jobs}
@@ -146,8 +147,10 @@ def search_features(
             )
     if variables is None and isinstance(study, Irreversibility):
         study = study.average_scales() if "delay" in study._data.dims else study
+    if variables is None:
+        variables = find_debiased(study)
     values, names = tabulate(study, variables, "recording")
-    warn_of_floors(study, [name.split()[0] for name in names])
+    warn_of_comparison(study, [name.split()[0] for name in names])
     channels = study._data["channel"].values.tolist()
     leads = _list_leads(values, channels, names)
     n_sets = count_sets(leads, sizes)

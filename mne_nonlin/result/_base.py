@@ -15,6 +15,7 @@ from .._utils import TIME_DIMS, PathLike, fill_doc
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
 from ._file import read_file, write_file
+from ._uncertainty import Estimate
 
 __all__ = ["Result", "read_result"]
 
@@ -98,6 +99,19 @@ class Result:
 
     def _mean(self, variable: str | None) -> xr.DataArray:
         return mean_over(self._array(variable), "segment")
+
+    def _estimate(self, variable: str | None) -> Estimate:
+        """Give the mean over segments, with its deviations where they are kept."""
+        return Estimate(self._mean(variable))
+
+    def _bounds(self, name: str) -> list[xr.DataArray] | None:
+        """Give the two ends of a variable's interval, if it has one."""
+        ends = [f"{name}_low", f"{name}_high"]
+        return [self._data[end] for end in ends] if ends[0] in self._data else None
+
+    def _plotted(self, variable: str | None) -> str | None:
+        """Name the variable that ``plot`` draws."""
+        return variable
 
     @fill_doc
     def get_data(self, variable: str | None = None) -> np.ndarray:
@@ -265,7 +279,8 @@ class Result:
     ) -> Any:
         """Plot the mean over segments: as curves, a matrix, or a point per channel.
 
-        Stacked results show each group's mean with its standard error.
+        A point shows its 95 % interval if it has one. Stacked results show each
+        group's mean with its standard error.
 
         Parameters
         ----------
@@ -279,7 +294,9 @@ class Result:
         """
         from ..viz._curves import plot_values
 
-        return plot_values(self.info, self._mean(variable), hemispheres, by, axes, show)
+        values = self._mean(self._plotted(variable))
+        bounds = self._bounds(values.name)
+        return plot_values(self.info, values, bounds, hemispheres, by, axes, show)
 
     def _map(self, variable: str | None) -> dict[str, Any]:
         """Give the values of a topomap, and any marks or colour scale they need."""
@@ -302,6 +319,9 @@ class Result:
         Each scale, band or term gets a panel, as do up to five delays or horizons
         (choose others with :meth:`sel`). All panels share one colour bar. Sensors
         that share a place, such as planar gradiometers, are averaged.
+
+        Where the variable has a test, a filled dot marks each sensor that passed it
+        after correction, and the others are faded. Colour stays near the sensors.
 
         Parameters
         ----------

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .._checks import join_names
-from .._utils import warn
 from ._base import Result
 from ._stack import check_stacked
 
@@ -83,16 +82,3 @@ def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, li
     labels.sort(key=lambda label: label != reference)
     names = [label if isinstance(label, str) else f"{by} {label}" for label in labels]
     return np.array([labels.index(value) for value in values.tolist()]), names
-
-
-def warn_of_floors(study: Result, variables: list[str]) -> None:
-    """Warn where the irreversibility rate would differ through length alone."""
-    of_rate = "rate" in (*variables, study.params.get("variable"))  # or its asymmetry
-    if of_rate and "clean_duration" in study._data.coords:
-        seconds = study._data["clean_duration"].values
-        if seconds.max() > 1.1 * seconds.min():
-            warn(
-                f"The rates come from {seconds.min():.4g} to {seconds.max():.4g} s of "
-                "data. The floor of the rate falls with length, so a difference may "
-                "come from length alone. Use the variable 'excess', or equal lengths."
-            )

@@ -9,15 +9,50 @@ import pandas as pd
 import xarray as xr
 
 from .._checks import join_names
-from .._utils import TIME_DIMS, column_values
+from .._utils import TIME_DIMS, column_values, warn
 from ..sensors._geometry import pick_names
 from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+from ._uncertainty import INTERVAL, Estimate, pad_blocks
 
 __all__ = ["average_channels", "concatenate_results", "grand_average"]
 
 # What a single recording's test says does not hold for a mean over recordings.
 _TESTS = ("threshold", "p_value", "p_corrected", "significant", "z")
+# Results saved by the first release lack these, and still stack with new ones.
+_NEWER = ("debiased", "difference", "slope", "mean_", "p_value", "p_corrected")
 _AXES = (*TIME_DIMS, "scale", "band", "hemisphere")  # scalar labels after sel
+
+
+def _is_test(name: str) -> bool:
+    return name.removeprefix("mean_") in _TESTS or name.endswith(INTERVAL)
+
+
+def _list_lasting(result: Result) -> list[str]:
+    """Name the variables that every result of this kind and parameters must have."""
+    if "rate" not in (*result.variables, result.params.get("variable")):
+        newer = ("difference", "slope", "mean_difference", "mean_log_ratio")
+        return [name for name in result.variables if name not in newer]
+    return [name for name in result.variables if not name.startswith(_NEWER)]
+
+
+def _find_common(results: list[Result]) -> list[str]:
+    """Name the variables that all results have, and that mean the same in each."""
+    first = results[0]._data
+    common = [
+        name
+        for name, values in first.data_vars.items()
+        if all(
+            name in r._data and r._data[name].attrs.get("of") == values.attrs.get("of")
+            for r in results
+        )
+    ]
+    every = dict.fromkeys(name for result in results for name in result.variables)
+    if lost := [name for name in every if name not in common]:
+        warn(
+            f"The stack has no {join_names(lost, 4)}, as some results lack them. "
+            "Compute those again, if an earlier release saved them."
+        )
+    return common
 
 
 def check_alike(
@@ -39,7 +74,7 @@ def check_alike(
                 f"{where} was made with {key}={theirs!r}, but {model} with "
                 f"{key}={ours!r}. {cure}"
             )
-    if other.variables != first.variables:
+    if _list_lasting(other) != _list_lasting(first):
         raise ValueError(f"{where} holds other variables than {model}. {cure}")
     for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, "segment"}:
         is_axis = name in first._data.dims or name in other._data.dims
@@ -115,7 +150,7 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
     for dim in set(CHANNEL_DIMS) & set(first.dims):
         used = {name for result in means for name in result._data[dim].values}
         channels[dim] = [name for name in info.ch_names if name in used]
-    names = [v for v in first.data_vars if all(v in r._data for r in means)]
+    names = _find_common(means)
     parts = [
         result._data[names]
         .reset_coords(drop=True)
@@ -123,7 +158,7 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         for result in means
     ]
     data = xr.concat(
-        parts, "recording", data_vars="all", coords="minimal", join="exact"
+        pad_blocks(parts), "recording", data_vars="all", coords="minimal", join="exact"
     )
     data = data.assign_coords(recording=np.arange(len(means)))
     data.attrs = {}
@@ -155,12 +190,12 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     Returns
     -------
     result : Result
-        The mean over the recordings that have each channel. The thresholds and
-        p-values of single recordings are dropped: use :mod:`mne_nonlin.stats`.
+        The mean over the recordings that have each channel. The thresholds, p-values
+        and intervals of single recordings are dropped: use :mod:`mne_nonlin.stats`.
     """
     study = results if isinstance(results, Result) else concatenate_results(results)
     check_stacked(study)
-    kept = [name for name in study.variables if name not in _TESTS]
+    kept = [name for name in study.variables if not _is_test(name)]
     return study._new(mean_over(study._data[kept], "recording"))
 
 
@@ -176,17 +211,23 @@ def average_channels(result: Result) -> Result:
     -------
     result : Result
         The mean over the channels that are not NaN. The tests of single channels
-        are dropped.
+        are dropped. The debiased rate gets the interval of its mean.
     """
     check_result(result)
     data = result.average()._data
     kept = [
-        v for v in result.variables if "channel" in data[v].dims and v not in _TESTS
+        v for v in result.variables if "channel" in data[v].dims and not _is_test(v)
     ]
     if not kept:
         raise ValueError("This result has no value for each channel to average.")
     params = result.params | {"analysis": type(result).__name__}
-    return Result(result.info.copy(), mean_over(data[kept], "channel"), params)
+    means = mean_over(data[kept], "channel")
+    for name in kept:
+        if f"{name}_se" in data and "_deviations" in data:
+            means = means.assign(
+                Estimate.read(data, name).mean("channel").interval(name)
+            )
+    return Result(result.info.copy(), means, params)
 
 
 def check_stacked(study: Any) -> None:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import lru_cache
 from typing import Any
 
 import mne
@@ -11,6 +12,7 @@ import numpy as np
 from .._checks import check_bool, frozen, join_names, to_samples
 from .._utils import column_values, warn
 from ..core._quality import scan
+from ._overlap import place_epochs
 from ._parallel import count_jobs, run_tasks
 from ._picks import resolve_picks
 from ._spans import Stretch, find_bad_spans, subtract
@@ -151,6 +153,18 @@ class Source:
             )
         return frozen(data)
 
+    def place_epochs(self) -> np.ndarray:
+        """Give each epoch's first sample on a line where shared samples coincide."""
+        if self.is_raw:
+            return np.zeros(1, int)
+        some = self.rows[:: -(-len(self.rows) // 8)]
+
+        @lru_cache(2)
+        def read(epoch: int) -> np.ndarray:
+            return self.read(some, Stretch(int(epoch), 0, self.n_times))
+
+        return place_epochs(self.inst, read)
+
     def read_labelled(self, labels: Any, duration: float, sfreq: float) -> np.ndarray:
         """Read again the segment that a result labels by its onset or its event."""
         size, start, epochs = round(duration * sfreq), 0, np.zeros(0, int)
@@ -256,7 +270,7 @@ class Source:
         }
         if self.is_raw:
             facts["onset"] = [segment[0].start / self.sfreq for segment in segments]
-        elif all(segment[0].epoch == segment[-1].epoch for segment in segments):
+        elif all(len({part.epoch for part in segment}) == 1 for segment in segments):
             kept = [segment[0].epoch for segment in segments]
             events = self.inst.events[kept]
             conditions = {code: name for name, code in self.inst.event_id.items()}

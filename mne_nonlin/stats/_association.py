@@ -42,7 +42,7 @@ def correlate(
     {study}
     score : str
         A column of numbers.
-    {variable}
+    {compared}
     method : "pearson" | "spearman"
         The coefficient.
     {correction}
@@ -111,7 +111,7 @@ def midpoint_cut(
     {study}
     by : str
         The column of the two groups.
-    {variable}
+    {compared}
     {reference}
     {subject}
 

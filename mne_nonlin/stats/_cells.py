@@ -10,7 +10,7 @@ import xarray as xr
 from .._checks import check_choice
 from .._utils import warn
 from ..result._base import Result
-from ..result._design import warn_of_floors
+from ..result._floors import choose_variable, is_debiased, warn_of_comparison
 from ..result._stack import check_stacked
 
 CORRECTIONS = {"fdr": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni", None: None}
@@ -21,8 +21,10 @@ class Cells:
 
     def __init__(self, study: Result, variable: str | None) -> None:
         check_stacked(study)
-        array = study._mean(variable).transpose("recording", ...).astype(float)
-        warn_of_floors(study, [array.name])
+        array = study._mean(choose_variable(study, variable))
+        array = array.transpose("recording", ...).astype(float)
+        warn_of_comparison(study, [array.name])
+        self.is_debiased = is_debiased(study, array.name)
         self.study, self.name = study, array.name
         self.label = array.attrs.get("long_name", array.name)
         self.template = array.isel(recording=0, drop=True)

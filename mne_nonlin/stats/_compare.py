@@ -25,14 +25,24 @@ __all__ = ["compare_groups"]
 TESTS = ("ranksum", "ttest", "permutation", "cluster")
 
 
-def check_test(test: str, correction: str | None) -> str | None:
+def check_test(test: str | None, correction: str | None) -> str | None:
     """Give the correction that the test will use."""
-    check_choice(test, "test", TESTS)
+    check_choice(test, "test", (*TESTS, None))
     check_correction(correction)
-    own = {"permutation": "max", "cluster": "cluster"}.get(test)
+    own = {"permutation": "max", "cluster": "cluster"}.get(test or "")
     if own and correction not in ("fdr", None):
         raise ValueError(f"test={test!r} corrects by itself: leave correction out.")
     return own or correction
+
+
+def _choose_test(cells: Cells, test: str | None) -> str:
+    if test == "ranksum" and cells.is_debiased:
+        warn(
+            f"{cells.name!r} is skewed: by chance it is zero in its mean, but not in "
+            "its median, so a rank test finds too much. Use test='ttest' or "
+            "'permutation'."
+        )
+    return test or ("ttest" if cells.is_debiased else "ranksum")
 
 
 def gather_groups(
@@ -69,7 +79,7 @@ def compare_groups(
     study: Result,
     by: str | None,
     variable: str | None = None,
-    test: str = "ranksum",
+    test: str | None = None,
     correction: str | None = "fdr",
     paired_by: str | None = None,
     rng: Rng = None,
@@ -90,8 +100,10 @@ def compare_groups(
     {study}
     by : str | None
         The column of the two groups. None tests everyone against zero.
-    {variable}
-    test : "ranksum" | "ttest" | "permutation" | "cluster"
+    {compared}
+    test : "ranksum" | "ttest" | "permutation" | "cluster" | None
+        None takes ``"ttest"`` for the debiased rate and its asymmetries, which must be
+        tested by their mean, and ``"ranksum"`` for anything else.
         ``"ranksum"`` is the asymptotic Mann-Whitney test with continuity correction,
         or for pairs and one sample Wilcoxon's signed-rank test. ``"ttest"`` is Welch's,
         paired or one-sample. ``"permutation"`` corrects that t by its maximum, and
@@ -118,6 +130,7 @@ def compare_groups(
         cluster's p-value says that an effect exists, not where it ends.
     """
     cells, correction = Cells(study, variable), check_test(test, correction)
+    test = _choose_test(cells, test)
     n_permutations = check_int(n_permutations, "n_permutations", 1, 100_000)
     (seed,) = draw_seeds(rng, 1)
     if by is not None:

@@ -20,6 +20,7 @@ _CORRECTED = {
     None: "uncorrected",
 }
 _SIGNED = ("statistic", "effect_size", "difference", "estimate")
+_TESTED = (*_SIGNED, "p_value", "p_corrected")
 
 
 class _Test(Result):
@@ -30,7 +31,7 @@ class _Test(Result):
         values = self._array(variable)
         return {
             "values": values,
-            "marks": self._data["p_corrected"] <= 0.05,
+            "p_values": self._data["p_corrected"] if values.name in _TESTED else None,
             "meaning": self._meaning(),
             "signed": values.name in _SIGNED,
             "asymmetry": "left" in self._data.coords,

@@ -114,7 +114,7 @@ def mixed_model(
         variable's name. It is evaluated as Python.
     subject : str
         The column that names the people.
-    {variable}
+    {compared}
     correction : "fdr" | "holm" | "bonferroni" | None
         The correction of each term over all values tested.
     {verbose}

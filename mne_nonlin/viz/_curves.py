@@ -1,5 +1,6 @@
 """Values against a delay, a horizon or a list of labels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,6 +11,8 @@ from .._utils import TIME_DIMS
 from ..sensors._geometry import hemispheres as find_sides
 from ..sensors._geometry import pick_names
 from . import _figure as figure
+
+_DWARFING, _MOST_GIANTS = 3.0, 5  # how many times as high, and how many channels
 
 
 def _channel_sets(info: mne.Info, values: Any, hemispheres: bool) -> dict[str, Any]:
@@ -32,11 +35,47 @@ def _pool(values: Any, rows: Any) -> Any:
     )
 
 
+def _find_giants(values: Any) -> dict[str, Any]:
+    """Give the few channels whose curves rise far above all the others'."""
+    curves = figure.mean_of_recordings(values)
+    if curves.sizes.get("channel", 0) < 4:
+        return {}
+    peaks = np.nan_to_num(abs(curves).max(set(curves.dims) - {"channel"}).values)
+    order = np.argsort(-peaks)[: np.count_nonzero(peaks)]
+    for n in range(min(max(len(order) // 4, 1), _MOST_GIANTS, len(order) - 1), 0, -1):
+        if peaks[order[n - 1]] > _DWARFING * peaks[order[n]]:
+            return {
+                figure.plain(curves["channel"].values[k]): curves.isel(channel=k)
+                for k in order[:n]
+            }
+    return {}
+
+
+def _draw_each(ax: Any, x: np.ndarray, values: Any, each: str, width: float) -> None:
+    few = values.sizes["channel"] <= 8
+    for k, name in enumerate(values["channel"].values):
+        label = figure.plain(name) if few else f"each {each}" if k == 0 else None
+        style = {"color": f"C{k}"} if few else {"color": "#6baed6", "alpha": 0.6}
+        ax.plot(x, values.isel(channel=k), lw=width, label=label, **style)
+
+
+def _name_giants(ax: Any, x: np.ndarray, values: Any, are_drawn: bool) -> None:
+    if giants := _find_giants(values):
+        verb = "dwarfs" if len(giants) == 1 else "dwarf"
+        text = f"{', '.join(giants)} {verb} the other channels: look for an artefact"
+        ax.set_title(figure.wrap_label(text, 70), loc="left", fontsize="small")
+    for name, curve in giants.items() if are_drawn else ():
+        peak = np.nanargmax(np.abs(curve.values))
+        at = x[peak], curve.values[peak]
+        ax.annotate(name, at, (4, 0), textcoords="offset points", size="small")
+
+
 def plot_curves(
     info: mne.Info,
     values: Any,
     *,
     references: dict[str, Any] | None = None,
+    bound_mean: Callable[[Any], list[np.ndarray]] | None = None,
     hemispheres: bool = False,
     normalize: bool = False,
     each: str = "channel",
@@ -44,61 +83,53 @@ def plot_curves(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Draw each channel, or means with their reference levels, against time."""
+    """Draw each channel, or means with their reference levels, against time.
+
+    ``bound_mean`` gives the 95 % interval of one recording's mean over some rows.
+    """
     dim = next(dim for dim in TIME_DIMS if dim in values.dims)
     x = 1e3 * values[dim].values
     fig, grid = figure.make_axes(axes, 1, 1, (6.0, 3.6))
     ax, marker = grid[0, 0], "o" if x.size == 1 else None
-    stacked = "recording" in values.dims
-    groups = figure.split_groups(values, by)
+    stacked, n_channels = "recording" in values.dims, values.sizes.get("channel", 0)
     levels = {k: figure.split_groups(v, by) for k, v in (references or {}).items()}
     sets = _channel_sets(info, values, hemispheres)
-    alone = False  # a few chosen pairs need no mean
-    if not (stacked or hemispheres or normalize) and values.sizes.get("channel", 1) > 1:
-        few = values.sizes["channel"] <= 8
-        alone = few and each == "pair"
-        for k, name in enumerate(values["channel"].values):
-            label = figure.plain(name) if few else f"each {each}" if k == 0 else None
-            style = {"color": f"C{k}"} if few else {"color": "#6baed6", "alpha": 0.6}
-            ax.plot(
-                x,
-                values.isel(channel=k),
-                lw=1.8 if alone else 0.8,
-                label=label,
-                **style,
-            )
-    for g, (group, part) in enumerate(groups):
+    shows_each = not (stacked or hemispheres or normalize) and n_channels > 1
+    shows_mean = not (shows_each and each == "pair" and n_channels <= 8)
+    if shows_each:
+        _draw_each(ax, x, values, each, 0.8 if shows_mean else 1.8)
+    for g, (group, part) in enumerate(figure.split_groups(values, by)):
         for s, (side, rows) in enumerate(sets.items()):
-            curve = _pool(part, rows)
+            curve, band = _pool(part, rows), None
             colour = figure.SIDE_COLOURS.get(side, "k") if by is None else f"C{g}"
             label = ", ".join(filter(None, (group, side))) or "mean"
-            if values.sizes.get("channel") == 1 and label == "mean":
+            if n_channels == 1 and label == "mean":
                 label = figure.plain(values["channel"].values[0])
-            error = 0 * curve
             if stacked:
                 label += f" (n = {curve.sizes['recording']}, ± SEM)"
                 curve, error = figure.mean_and_error(curve)
-            top = float(curve.max()) if normalize else 1.0
-            dashes = "-." if s and by is not None else "-"
-            if not alone:
-                ax.plot(
-                    x,
-                    curve / top,
-                    dashes,
-                    color=colour,
-                    lw=2,
-                    marker=marker,
-                    label=label,
-                )
-            if stacked:
-                band = (curve - error) / top, (curve + error) / top
-                ax.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0)
+                band = [curve - error, curve + error]
+            elif bound_mean is not None:
+                label, band = f"{label}, with 95 % interval", bound_mean(rows)
+            # A curve that is nowhere positive must not be turned over.
+            top = (float(abs(curve).max()) or 1.0) if normalize else 1.0
+            style = {"color": colour, "marker": marker}
+            if shows_mean:
+                dashes = "-." if s and by is not None else "-"
+                ax.plot(x, curve / top, dashes, lw=2, label=label, **style)
+            if band is not None:
+                ends = [end / top for end in band]
+                ax.fill_between(x, *ends, color=colour, alpha=0.2, lw=0, zorder=1.9)
+                if marker:
+                    ax.vlines(x, *ends, color=colour)
             for (name, parts), dashes in zip(levels.items(), ("--", ":")):
                 level = figure.mean_of_recordings(_pool(parts[g][1], rows)) / top
                 shown = name if g == s == 0 else None
-                ax.plot(
-                    x, level, dashes, color=colour, lw=1.1, marker=marker, label=shown
-                )
+                ax.plot(x, level, dashes, lw=1.1, label=shown, **style)
+    if bound_mean is not None:
+        ax.axhline(0, color="0.4", linewidth=0.8, zorder=0)
+    if each == "channel":
+        _name_giants(ax, x, values, shows_each)
     name = values.attrs.get("long_name", values.name)
     ax.set_ylabel(f"{name} / maximum" if normalize else figure.value_label(values))
     ax.set_xlabel(f"{dim.replace('_', ' ').capitalize()} (ms)")
@@ -107,23 +138,29 @@ def plot_curves(
     return figure.finish(fig, show)
 
 
-def plot_points(values: Any, by: Any, axes: Any, show: bool) -> Any:
+def plot_points(
+    values: Any, by: Any, axes: Any, show: bool, bounds: list[Any] | None = None
+) -> Any:
     """Draw a point for each channel or label, and a colour for each series."""
+    stacked = "recording" in values.dims
+    reach = None if stacked or bounds is None else (bounds[1] - bounds[0]) / 2
     dims = [dim for dim in values.dims if dim != "recording"]
     if not dims:
         values, dims = values.expand_dims(quantity=[""]), ["quantity"]
     dim = "channel" if "channel" in dims else dims[0]
     series = [
-        (", ".join(filter(None, (group, title))), part.isel(where))
+        (", ".join(filter(None, (group, title))), part.isel(where), where)
         for group, part in figure.split_groups(values, by)
         for title, where in figure.list_panels(values, (dim,))
     ]
     n = values.sizes[dim]
     fig, grid = figure.make_axes(axes, 1, 1, (float(np.clip(0.16 * n, 5, 12)), 3.4))
-    ax, stacked = grid[0, 0], "recording" in values.dims
-    for k, (label, part) in enumerate(series):
+    ax = grid[0, 0]
+    for k, (label, mean, where) in enumerate(series):
         x = np.arange(n) + 0.5 * ((k + 0.5) / len(series) - 0.5)
-        mean, error = figure.mean_and_error(part) if stacked else (part, None)
+        error = None if reach is None else reach.isel(where).values
+        if stacked:
+            mean, error = figure.mean_and_error(mean)
         ax.errorbar(x, mean.astype(float), error, fmt="o", markersize=4, label=label)
     step = -(-n // 80)
     names = [figure.plain(name) for name in values[dim].values[::step]]
@@ -131,7 +168,9 @@ def plot_points(values: Any, by: Any, axes: Any, show: bool) -> Any:
         range(0, n, step), names, rotation=90 if n > 9 else 0, fontsize="small"
     )
     ax.set(xlim=(-0.6, n - 0.4), xlabel=dim.capitalize() if dim != "quantity" else "")
-    ax.set_ylabel(figure.value_label(values) + (", mean ± SEM" if stacked else ""))
+    bars = "mean ± SEM" if stacked else "" if reach is None else "with 95 % interval"
+    name = figure.wrap_label(figure.value_label(values), 38)
+    ax.set_ylabel(f"{name}\n{bars}".strip())
     if ax.get_ylim()[0] < 0 < ax.get_ylim()[1]:
         ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
     if len(series) > 1:
@@ -172,7 +211,13 @@ def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
 
 
 def plot_values(
-    info: mne.Info, values: Any, hemispheres: bool, by: Any, axes: Any, show: bool
+    info: mne.Info,
+    values: Any,
+    bounds: list[Any] | None,
+    hemispheres: bool,
+    by: Any,
+    axes: Any,
+    show: bool,
 ) -> Any:
     """Choose the plot that suits the dimensions."""
     if "source" in values.dims:
@@ -182,4 +227,4 @@ def plot_values(
         return plot_curves(
             info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
         )
-    return plot_points(values, by, axes, show)
+    return plot_points(values, by, axes, show, bounds)

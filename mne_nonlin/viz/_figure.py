@@ -1,5 +1,6 @@
 """What every figure shares: axes, labels, groups and colour scales."""
 
+import textwrap
 from itertools import product
 from typing import Any
 
@@ -20,6 +21,15 @@ def plain(text: Any) -> str:
 def value_label(values: Any) -> str:
     name, units = values.attrs.get("long_name", values.name), values.attrs.get("units")
     return plain(f"{name} ({units})" if units else name)
+
+
+def wrap_label(label: str, width: int) -> str:
+    """Break a label that would be longer than its axis, but never inside its unit."""
+    name, bracket, unit = label.partition(" (")
+    whole_unit = (bracket + unit.replace(" ", "\0")) if bracket else ""
+    return textwrap.fill(name + whole_unit, width, break_long_words=False).replace(
+        "\0", " "
+    )
 
 
 def make_axes(

@@ -58,7 +58,11 @@ def plot_correlation(
                 ms=4,
                 label=f"{group} {_describe_fit(u, v, stacked, ranked)}".strip(),
             )
-        ax.set(title=title, xlabel=figure.value_label(x), ylabel=figure.value_label(y))
+        ax.set(
+            title=title,
+            xlabel=figure.value_label(x),
+            ylabel=figure.wrap_label(figure.value_label(y), 30),
+        )
         ax.locator_params(nbins=4)
         ax.spines[["top", "right"]].set_visible(False)
         ax.legend(fontsize="small")
@@ -87,6 +91,6 @@ def plot_boxes(values: Any, by: Any, axes: Any, show: bool) -> Any:
         ax.set_xticks(range(len(groups)), names, fontsize="small")
         ax.set_title(title, fontsize="medium")
         if n == 0 or (axes is None and ax.get_subplotspec().is_first_col()):
-            ax.set_ylabel(figure.value_label(values))
+            ax.set_ylabel(figure.wrap_label(figure.value_label(values), 32))
         ax.spines[["top", "right"]].set_visible(False)
     return figure.finish(fig, show)

@@ -1,81 +1,94 @@
 """Topographic maps."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import matplotlib.pyplot as plt
 import mne
 import numpy as np
-from matplotlib.patches import Wedge
 
-from ..sensors._geometry import distinct_points, pick_names
+from ..sensors._geometry import pick_names
 from . import _figure as figure
+from ._paint import paint
 from ._surfaces import Surface, draw_outline, find_surfaces
 
-
-def _paint(
-    ax: Any, surface: Surface, values: np.ndarray, half: bool, **style: Any
-) -> None:
-    known = np.isfinite(values)
-    if not known.any():
-        return
-    points, place = distinct_points(surface.points[known])
-    means = np.bincount(place, values[known]) / np.bincount(place)
-    if len(points) < 4 or np.linalg.svd(points - points.mean(axis=0))[1][1] < 0.05:
-        norm = plt.Normalize(*style["vlim"])  # too few to interpolate between
-        ax.scatter(*points.T, c=means, s=220, cmap=style["cmap"], norm=norm)
-        return
-    # Colour only near the sensors, unless they surround the centre on all sides.
-    ringed = np.r_[points, points * [-1, 1]] if half else points
-    covered = min(*ringed.max(axis=0), *-ringed.min(axis=0)) > 0.6
-    if half and covered:  # the mirror image keeps the midline from overshooting
-        points, means = ringed, np.r_[means, means]
-    radius = surface.radius
-    image, _ = mne.viz.plot_topomap(
-        means,
-        points,
-        sensors=False,
-        contours=0,
-        outlines=None,
-        sphere=(0.0, 0.0, 0.0, radius),
-        extrapolate="head" if covered else "local",
-        image_interp="linear" if half else "cubic",  # few pairs: cubic overshoots
-        res=96,
-        axes=ax,
-        show=False,
-        **style,
-    )
-    if covered:
-        angles = (-90, 90) if half else (0, 360)
-        image.set_clip_path(Wedge((0, 0), radius, *angles, transform=ax.transData))
+_LEVEL = 0.05
+_DOTS = {"linestyle": "", "marker": "o", "markeredgewidth": 0.6, "zorder": 4}
 
 
-def _mark(ax: Any, surface: Surface, values: np.ndarray, marks: Any) -> bool:
-    """Draw the sensors, and tell whether any is missing."""
-    known = np.isfinite(values)
-    dots = {"linestyle": "", "marker": "o", "markeredgewidth": 0.6, "zorder": 4}
-    size = 5.0 if len(values) < 80 else 3.0
-    if marks is None:
-        ax.plot(*surface.points[known].T, color="k", markersize=1.2, **dots)
-    else:
-        for chosen, face, edge in ((~marks, "w", "0.3"), (marks, "k", "w")):
-            at = surface.points[known & chosen]
-            ax.plot(
-                *at.T,
-                mfc=face,
-                mec=edge,
-                ms=size * (1.2 if face == "k" else 0.7),
-                **dots,
-            )
-    missing = np.r_[surface.points[~known], surface.absent]
+class _Map(NamedTuple):
+    """One head or disc. ``p`` is None for a quantity that never has a test."""
+
+    title: str
+    surface: Surface
+    values: np.ndarray
+    p: np.ndarray | None
+
+
+def _list_maps(
+    layouts: list[list[Surface]], values: Any, p_values: Any, by: Any, asymmetry: bool
+) -> list[_Map]:
+    maps = []
+    for group, part in figure.split_groups(values, by):
+        for surfaces in layouts:
+            for panel, where in figure.list_panels(values, ("channel",)):
+                mean = figure.mean_of_recordings(part.isel(where)).values.astype(float)
+                # One recording's test says nothing of a mean over recordings.
+                p = None if p_values is None else np.full(mean.shape, np.nan)
+                if np.ndim(p_values) and "recording" not in values.dims:
+                    p = p_values.isel(where).values
+                for surface in surfaces:
+                    side = "" if asymmetry and surface.is_disc else surface.name
+                    lines = group, ", ".join(filter(None, (panel, side)))
+                    title, rows = "\n".join(filter(None, lines)), surface.rows
+                    own = None if p is None else p[rows]
+                    maps.append(_Map(title, surface, mean[rows], own))
+    return maps
+
+
+def _mark(ax: Any, drawn: _Map) -> set[str]:
+    """Draw the sensors, and name the kinds of mark that were needed."""
+    points, known = drawn.surface.points, np.isfinite(drawn.values)
+    size = 5.0 if len(points) < 80 else 3.0
+    p = np.full(len(points), np.nan) if drawn.p is None else drawn.p
+    plain = known & np.isnan(p)
+    if drawn.p is None:
+        ax.plot(*points[plain].T, color="k", markersize=1.2, **_DOTS)
+    else:  # no dot, which could pass for a filled one
+        ax.plot(*points[plain].T, "+", color="0.3", ms=0.7 * size, mew=0.6, zorder=4)
+    if np.isfinite(p).any():
+        ax.plot(
+            *points[known & (p > _LEVEL)].T, mfc="w", mec="0.3", ms=0.7 * size, **_DOTS
+        )
+        ax.plot(
+            *points[known & (p <= _LEVEL)].T, mfc="k", mec="w", ms=1.2 * size, **_DOTS
+        )
+    missing = np.r_[points[~known], drawn.surface.absent]
     ax.plot(*missing.T, "x", color="#e7298a", markersize=size, mew=1.4, zorder=4)
-    return bool(len(missing))
+    needed = {
+        "tested": np.isfinite(p).any(),
+        "untested": drawn.p is not None and plain.any(),
+        "missing": len(missing) > 0,
+        "axis": drawn.surface.is_disc,
+    }
+    return {kind for kind, is_there in needed.items() if is_there}
+
+
+def _explain(marks: set[str], meaning: str, stacked: bool) -> list[str]:
+    lines, symbols = [], []
+    if "tested" in marks:
+        lines += [f"● {meaning}", "○ within chance, faded"]
+        symbols += ["+ not tested"] * ("untested" in marks)
+    elif "untested" in marks:
+        lines.append("means of recordings, not tested" if stacked else "not tested")
+    symbols += ["× missing"] * ("missing" in marks)
+    symbols += ["- - coronal axis"] * ("axis" in marks)
+    return [*lines, "   ".join(symbols)] if symbols else lines
 
 
 def plot_topomaps(
     info: mne.Info,
     values: Any,
     *,
-    marks: Any = None,
+    p_values: Any = None,
     meaning: str = "",
     asymmetry: bool = False,
     sides: bool = True,
@@ -87,60 +100,41 @@ def plot_topomaps(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Draw a map for each group, sensor type and remaining label, on one scale."""
+    """Draw a map for each group, sensor type and remaining label, on one scale.
+
+    ``p_values`` are the corrected ones of these very values, and NaN where a reader
+    would expect a test but there is none.
+    """
     if "channel" not in values.dims:
         raise ValueError(f"{values.name!r} has no value for each channel: use plot().")
-    if "recording" in values.dims:
-        marks = None
     layouts = find_surfaces(pick_names(info, values["channel"].values), ch_type)
-    panels = figure.list_panels(values, ("channel",))
-    groups = figure.split_groups(values, by)
-    cells = [
-        (
-            [
-                group,
-                title,
-                surface.name if not asymmetry or not surface.is_disc else "",
-            ],
-            surface,
-            figure.mean_of_recordings(part.isel(where))
-            .values[surface.rows]
-            .astype(float),
-            None if marks is None else marks.isel(where).values[surface.rows],
-        )
-        for group, part in groups
-        for surfaces in layouts
-        for title, where in panels
-        for surface in surfaces
-    ]
-    per_row = len(panels) * len(layouts[0])
+    maps = _list_maps(layouts, values, p_values, by, asymmetry)
+    per_row = len(figure.list_panels(values, ("channel",))) * len(layouts[0])
     if per_row > 6:
         per_row = 5 if len(layouts[0]) == 1 else 4
     elif per_row == len(layouts[0]):
         per_row *= 4 // per_row
-    fig, grid = figure.wrap_axes(axes, len(cells), per_row, (2.5, 2.8))
+    fig, grid = figure.wrap_axes(axes, len(maps), per_row, (2.5, 3.0))
     vlim, cmap = figure.colour_scale(
-        [c[2] for c in cells], vlim, cmap, signed or (asymmetry and sides)
+        [drawn.values for drawn in maps], vlim, cmap, signed or (asymmetry and sides)
     )
-    any_missing = False
-    for ax, (words, surface, shown, marked) in zip(grid, cells):
-        half = asymmetry and not surface.is_disc
-        _paint(ax, surface, shown, half, vlim=vlim, cmap=cmap)
-        any_missing |= _mark(ax, surface, shown, marked)
-        draw_outline(ax, surface)
-        lines = [words[0], ", ".join(filter(None, words[1:]))]
-        ax.set_title("\n".join(filter(None, lines)), fontsize="medium")
-    bar = figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
-    notes = []
+    marks: set[str] = set()
+    for ax, drawn in zip(grid, maps):
+        faded = None if drawn.p is None else drawn.p > _LEVEL
+        half = asymmetry and not drawn.surface.is_disc
+        paint(ax, drawn.surface, drawn.values, faded, half=half, vlim=vlim, cmap=cmap)
+        marks |= _mark(ax, drawn)
+        draw_outline(ax, drawn.surface)
+        ax.set_title(drawn.title, fontsize="medium")
+    label = figure.wrap_label(figure.value_label(values), 30)
+    bar = figure.add_colourbar(fig, grid, vlim, cmap, label)
     if asymmetry and sides:  # a test of an asymmetry has the pairs, but not its scale
         bar.ax.set_title("right\nhigher", fontsize="small")
         bar.ax.set_xlabel("left\nhigher", fontsize="small")
-    if asymmetry:
-        notes.append("each pair at its right sensor")
-    if marks is not None:
-        notes.append(f"● {meaning}   ○ not significant")
-    symbols = ["× missing"] * any_missing + ["- - coronal axis"] * layouts[0][0].is_disc
-    if notes := notes + ["   ".join(symbols)] * bool(symbols):
-        joint = "   " if len(cells) > 3 and per_row > 3 else "\n"
-        figure.add_note(fig, grid, joint.join(notes), axes is None)
+    notes = ["each pair at its right sensor"] * asymmetry
+    if notes := notes + _explain(marks, meaning, "recording" in values.dims):
+        per_line = min(len(maps), per_row) if axes is None else 1
+        lines = [notes[k : k + per_line] for k in range(0, len(notes), per_line)]
+        text = "\n".join("   ".join(line) for line in lines)
+        figure.add_note(fig, grid, text, axes is None)
     return figure.finish(fig, show)

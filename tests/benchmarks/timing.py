@@ -8,6 +8,12 @@ for variable in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
 os.environ["MNE_LOGGING_LEVEL"] = "error"
 
 
+def say(label, values):
+    import numpy as np  # only now, once its threads are pinned
+
+    print(f"{label}: {np.round(values, 3)}", flush=True)
+
+
 def best_time(function, repeats=3):
     """Give the best of some runs, after one that compiles."""
     times = []

@@ -1,9 +1,9 @@
 """Error rates on signals with a known answer, and what the real recordings give.
 
-The second part needs MNE_NONLIN_TEST_DATA.
+Name the parts to run, or none for all. Most need MNE_NONLIN_TEST_DATA.
 """
 
-import timing  # noqa: F401  # isort: skip
+from timing import say  # isort: skip
 
 import os
 import sys
@@ -17,10 +17,7 @@ import mne_nonlin as nl
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from helpers import coloured, make_raw, make_study, noise_raw, reversible
-
-
-def say(label, values):
-    print(f"{label}: {np.round(values, 3)}", flush=True)
+from validate_debiased import debiased
 
 
 def chance():
@@ -89,7 +86,8 @@ def chance():
     )
 
 
-def real(folder):
+def real():
+    folder = Path(os.environ["MNE_NONLIN_TEST_DATA"])
     raws, metadata = nl.datasets.read_example_eeg(range(12), ["rest", "arithmetic"])
     rest = [raw.copy().filter(None, 45) for raw in raws[::2]]
     for seconds in (10, 30, 60, 160):
@@ -151,6 +149,10 @@ def real(folder):
 
 
 if __name__ == "__main__":
-    chance()
+    parts = {"chance": chance}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
-        real(Path(os.environ["MNE_NONLIN_TEST_DATA"]))
+        parts |= {"debiased": debiased, "real": real}
+    for name in sys.argv[1:] or parts:
+        if name not in parts:
+            sys.exit(f"Choose from {', '.join(parts)}, or set MNE_NONLIN_TEST_DATA.")
+        parts[name]()

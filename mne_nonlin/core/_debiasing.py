@@ -1,0 +1,98 @@
+"""A divergence without a floor, and the jackknife that gives its standard error."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._jit import summing_kernel
+
+__all__ = ["debiased_divergence"]
+
+_FEWEST_BLOCKS = 5  # with fewer, leaving one out can leave no two that lie apart
+
+
+@summing_kernel
+def _sum_products(forward: np.ndarray, backward: np.ndarray) -> np.ndarray:
+    """Sum each block's products with every block that is not its neighbour.
+
+    The matrix of all products is never built: a block is multiplied once with the sum
+    of all blocks, less itself and its two neighbours.
+    """
+    n_rows, n_blocks, n_patterns = forward.shape
+    sums = np.empty((n_rows, n_blocks))
+    gaps = np.zeros((n_blocks + 2, n_patterns))  # a row of zeros beyond either end
+    all_gaps, weights = np.empty(n_patterns), np.empty(n_patterns)
+    for row in range(n_rows):
+        all_gaps[:], weights[:], n_vectors = 0.0, 0.0, 0
+        for b in range(n_blocks):
+            size = 0
+            for k in range(n_patterns):
+                size += forward[row, b, k]
+            n_vectors += size
+            share = 1.0 / size
+            for k in range(n_patterns):
+                gap = (forward[row, b, k] - backward[row, b, k]) * share
+                gaps[b + 1, k] = gap
+                all_gaps[k] += gap
+                weights[k] += forward[row, b, k] + backward[row, b, k]
+        for k in range(n_patterns):
+            weights[k] = n_vectors / weights[k] if weights[k] else 0.0
+        for b in range(n_blocks):
+            total = 0.0
+            for k in range(n_patterns):
+                apart = all_gaps[k] - gaps[b, k] - gaps[b + 1, k] - gaps[b + 2, k]
+                total += gaps[b + 1, k] * weights[k] * apart
+            sums[row, b] = total
+    return sums
+
+
+def debias(forward: np.ndarray, backward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Do the work of :func:`debiased_divergence`, for counts known to be sound."""
+    *shape, n_blocks, n_patterns = forward.shape
+    counts = (c.reshape(-1, n_blocks, n_patterns) for c in (forward, backward))
+    sums = _sum_products(*counts).reshape(*shape, n_blocks)
+    n_partners = np.full(n_blocks, n_blocks - 3)
+    n_partners[[0, -1]] += 1
+    total, n_products = sums.sum(axis=-1, keepdims=True), n_partners.sum()
+    left_out = (total - 2 * sums) / (n_products - 2 * n_partners)
+    left_out -= left_out.mean(axis=-1, keepdims=True)
+    return total[..., 0] / n_products, left_out * np.sqrt((n_blocks - 1) / n_blocks)
+
+
+def debiased_divergence(
+    forward: ArrayLike, backward: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """Estimate how far forward and backward patterns differ, without a floor.
+
+    Squaring the gap between the two directions also squares its noise, which is what
+    gives :func:`pattern_divergence` a floor. Here the gap of one block is multiplied
+    with that of another, whose noise is independent and so averages out.
+
+    Parameters
+    ----------
+    forward, backward : array of int, shape (..., n_blocks, n_patterns)
+        The counts of five or more consecutive blocks, as from :func:`ordinal_counts`.
+        No block may be shorter than the span of a vector.
+
+    Returns
+    -------
+    divergence : array, shape (...)
+        An estimate of ``sum((p - q)**2 / (p + q))``, in nats. It is zero on average
+        for a reversible series, and can be negative. It is NaN if a block is empty.
+        Divided by ``(dim - 1) * delay`` it is the debiased rate.
+    deviations : array, shape (..., n_blocks)
+        How the estimate moves when each block is left out, scaled so that the root
+        of the sum of their squares is its standard error. Take the same mean or
+        difference of them as of the estimates to get the standard error of that.
+        Intervals take Student's t with ``n_blocks - 1`` degrees of freedom.
+    """
+    p, q = np.asarray(forward), np.asarray(backward)
+    if p.shape != q.shape:
+        raise ValueError(f"The counts differ in shape: {p.shape} and {q.shape}.")
+    if p.ndim < 2 or p.shape[-2] < _FEWEST_BLOCKS:
+        raise ValueError(
+            f"The counts need {_FEWEST_BLOCKS} or more blocks on their last axis but "
+            f"one, got shape {p.shape}. Pass n_blocks to ordinal_counts."
+        )
+    if any(not np.isfinite(c).all() or (c % 1).any() or (c < 0).any() for c in (p, q)):
+        raise ValueError("forward and backward must be counts, not probabilities.")
+    return debias(np.array(p, np.int64, order="C"), np.array(q, np.int64, order="C"))

@@ -1,0 +1,153 @@
+"""Standard errors that follow an estimate through means and contrasts.
+
+A result may keep two internal variables beside one estimate. ``_deviations`` says how
+the estimate moves when each block of the recording is left out, scaled so that the sum
+of their squares is its variance, and ``_df`` counts the degrees of freedom. Whatever is
+linear in the estimate is as linear in its deviations.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+BLOCK = "_block"
+INTERNAL = ("_deviations", "_df")
+INTERVAL = ("_se", "_low", "_high")  # the endings of the variables of an interval
+
+
+class Estimate(NamedTuple):
+    """Values with, where their error is known, their deviations and df."""
+
+    value: xr.DataArray
+    deviations: xr.DataArray | None = None
+    df: xr.DataArray | None = None
+
+    @classmethod
+    def read(cls, data: xr.Dataset, name: str) -> "Estimate":
+        return cls(data[name], data.get("_deviations"), data.get("_df"))
+
+    def weigh(self, weights: xr.DataArray, dim: str) -> "Estimate":
+        """Sum over a dimension with weights. What has weight 0 may be NaN."""
+        value = weighted_sum(self.value, weights, dim)
+        if self.deviations is None or self.df is None:
+            return Estimate(value)
+        fewest = self.df.where(weights != 0, np.inf).min(dim).transpose(*value.dims)
+        deviations = weighted_sum(self.deviations, weights, dim)
+        return Estimate(value, deviations.transpose(..., BLOCK), fewest)
+
+    def mean(self, dim: str) -> "Estimate":
+        """Average what is not NaN."""
+        known = self.value.notnull()
+        return self.weigh(known / known.sum(dim).where(known.any(dim)), dim)
+
+    def bound_mean(self, rows: Any) -> list[np.ndarray]:
+        """Give the two ends of the interval of the mean over some channels."""
+        chosen = Estimate(
+            *(part.isel(channel=rows) for part in self if part is not None)
+        )
+        interval = chosen.mean("channel").interval("mean")
+        return [interval["mean_low"].values, interval["mean_high"].values]
+
+    def _spread(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give the standard errors and the df, shaped like the values."""
+        assert self.deviations is not None and self.df is not None
+        deviations = self.deviations.variable.transpose(*self.value.dims, BLOCK).values
+        error = np.sqrt(np.einsum("...b,...b->...", deviations, deviations))
+        known = ~np.isnan(self.value.values)
+        df = self.df.variable.transpose(*self.value.dims).values
+        return np.where(known, error, np.nan), np.where(known, df, np.nan)
+
+    def interval(self, name: str) -> dict[str, xr.Variable]:
+        """Give the standard error and the ends of the 95 % interval, if known."""
+        if self.deviations is None:
+            return {}
+        error, df = self._spread()
+        distinct, which = np.unique(df, return_inverse=True)  # the quantile is slow
+        reach = error * special.stdtrit(distinct, 0.975)[which].reshape(df.shape)
+        found = {
+            "_se": (error, "standard error"),
+            "_low": (self.value.values - reach, "95 % interval from"),
+            "_high": (self.value.values + reach, "95 % interval to"),
+        }
+        title, units = self.value.attrs["long_name"], self.value.attrs["units"]
+        return {
+            name + ending: xr.Variable(
+                self.value.dims,
+                values,
+                {"long_name": f"{title}: {words}", "units": units},
+            )
+            for ending, (values, words) in found.items()
+        }
+
+    def tests(self, prefix: str = "") -> dict[str, xr.Variable]:
+        """Test against zero, and correct by Holm's rule within each recording."""
+        if self.deviations is None:
+            return {}
+        error, df = self._spread()
+        with np.errstate(invalid="ignore", divide="ignore"):
+            t = np.where(error > 0, np.abs(self.value.values) / error, np.nan)
+        p = xr.Variable(self.value.dims, 2 * special.stdtr(df, -t))
+        by_recording = p.transpose("recording", ..., missing_dims="ignore")
+        families = by_recording.values.reshape(p.sizes.get("recording", 1), -1)
+        corrected = holm(families).reshape(by_recording.shape)
+        corrected = by_recording.copy(data=corrected).transpose(*p.dims)
+        p.attrs = {"long_name": "p-value", "units": ""}
+        corrected.attrs = {"long_name": "Corrected p-value", "units": ""}
+        return {f"{prefix}p_value": p, f"{prefix}p_corrected": corrected}
+
+    def internals(self) -> dict[str, xr.Variable]:
+        if self.deviations is None or self.df is None:
+            return {}
+        return {"_deviations": self.deviations.variable, "_df": self.df.variable}
+
+
+def holm(p: np.ndarray) -> np.ndarray:
+    """Correct each row of p-values, of which NaN are no tests."""
+    order = np.argsort(p, axis=1)  # NaN come last
+    n_left = np.isfinite(p).sum(axis=1, keepdims=True) - np.arange(p.shape[1])
+    stepped = np.maximum.accumulate(np.take_along_axis(p, order, 1) * n_left, axis=1)
+    corrected = np.empty_like(p)
+    np.put_along_axis(corrected, order, np.minimum(stepped, 1), axis=1)
+    return corrected
+
+
+def weighted_sum(values: Any, weights: xr.DataArray, dim: str) -> xr.DataArray:
+    """Sum over a dimension; the sum is NaN only if a value that has weight is."""
+    unknown = values.isnull()
+    if not unknown.any():
+        total = xr.dot(values, weights, dim=dim)
+    else:
+        total = xr.dot(values.fillna(0), weights, dim=dim)
+        total = total.where(~xr.dot(unknown, weights != 0, dim=dim))
+    return total.assign_attrs(values.attrs)
+
+
+def join_segments(data: xr.Dataset, name: str) -> dict[str, xr.Variable]:
+    """Give the internal variables of an estimate's mean over segments.
+
+    Segments are independent, so the blocks of all of them simply stand side by side.
+    """
+    known = data[name].variable.transpose(..., "segment")
+    dims, used = known.dims, ~np.isnan(known.values)
+    deviations = data["_deviations"].variable.transpose(*dims, BLOCK).values
+    n_used = used.sum(axis=-1)[..., None, None]
+    deviations = np.where(used[..., None], deviations, 0.0) / np.maximum(n_used, 1)
+    df = np.where(used, data["_df"].variable.transpose(*dims).values, 0.0).sum(axis=-1)
+    side_by_side = deviations.reshape(*df.shape, -1)
+    return {
+        "_deviations": xr.Variable((*dims[:-1], BLOCK), side_by_side),
+        "_df": xr.Variable(dims[:-1], df),
+    }
+
+
+def pad_blocks(parts: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Give every recording as many blocks as the longest has, by adding zeros."""
+    most = max(part.sizes.get(BLOCK, 0) for part in parts)
+    return [
+        part.pad({BLOCK: (0, most - part.sizes[BLOCK])}, constant_values=0.0)
+        if part.sizes.get(BLOCK, most) < most
+        else part
+        for part in parts
+    ]

@@ -1,0 +1,97 @@
+"""Maps and curves say what was tested, and paint only where there are sensors."""
+
+import mne
+import numpy as np
+import pytest
+from helpers import NAMES, figure_text, map_result, noise_raw
+from numpy.testing import assert_allclose
+
+import mne_nonlin as nl
+
+
+def dots(ax, face):
+    lines = [line for line in ax.lines if line.get_marker() == "o"]
+    found = [line.get_xydata() for line in lines if line.get_mfc() == face]
+    return np.concatenate([np.empty((0, 2)), *found])
+
+
+def pixels(ax, points):
+    """Give the painted values and their opacities at some points."""
+    image = ax.images[0]
+    values = np.ma.filled(image.get_array(), np.nan)
+    scaled = (np.array(points) / image.get_extent()[1] + 1) / 2 * len(values)
+    columns, rows = scaled.astype(int).T
+    opacity = np.ones_like(values) if image.get_alpha() is None else image.get_alpha()
+    return values[rows, columns], opacity[rows, columns]
+
+
+@pytest.fixture(scope="module")
+def planted():
+    raw = nl.simulation.simulate_eeg(100, gradient=0.6, rng=0)
+    return nl.compute_irreversibility(raw, rng=0).average_scales()
+
+
+@pytest.mark.parametrize("name", ["debiased", "difference"])
+def test_filled_dots_passed_the_corrected_test_and_the_rest_fade(planted, name):
+    result = planted if name == "debiased" else nl.interhemispheric_asymmetry(planted)
+    result = result.sel(scale="slow")
+    sure, values = result.get_data("p_corrected") <= 0.05, result.get_data(name)
+    assert 0 < sure.sum() < (result.get_data("p_value") <= 0.05).sum()
+    ax = result.plot_topomap().axes[0]
+    filled, faded = pixels(ax, dots(ax, "k")), pixels(ax, dots(ax, "w"))
+    assert_allclose(filled[0], values[sure])
+    assert_allclose(faded[0], values[~sure])
+    assert (filled[1] == 1).all() and (faded[1] < 0.5).all()
+
+
+def test_what_has_no_test_says_so(planted):
+    between = nl.interhemispheric_asymmetry(planted)
+    untested = nl.compute_irreversibility(noise_raw(), null=None).average_scales()
+    with pytest.warns(RuntimeWarning, match="too short"):
+        short = nl.compute_irreversibility(noise_raw(3), dim=3)
+    for fig in (
+        between.plot_topomap("log_ratio"),
+        untested.plot_topomap(),
+        nl.interhemispheric_asymmetry(short).plot_topomap(),
+        nl.concatenate_results([between, between]).plot_topomap(),
+        nl.grand_average([planted, planted]).plot_topomap(),
+    ):
+        assert "not tested" in figure_text(fig) and "chance" not in figure_text(fig)
+        assert not len(dots(fig.axes[0], "k")) + len(dots(fig.axes[0], "w"))
+    assert "●" not in figure_text(planted.plot_topomap("floor"))
+
+
+def test_colour_stays_near_the_sensors():
+    info = nl.simulation.simulate_eeg(1).info
+    values = np.where(np.array(info.ch_names) == "C3", np.nan, np.arange(1.0, 20))
+    ax = map_result(info, values).plot_topomap().axes[0]
+    (missing,) = (line.get_xydata() for line in ax.lines if line.get_marker() == "x")
+    assert np.isnan(pixels(ax, missing)[0]).all()
+    assert 1 <= ax.images[0].get_array().min() and ax.images[0].get_array().max() <= 19
+    rim = mne.create_info(["Fp1", "Fp2", "T7", "T8", "O1", "O2"], 250.0, "eeg")
+    result = map_result(nl.set_standard_montage(rim), np.arange(1.0, 7))
+    for one in (result, nl.interhemispheric_asymmetry(result)):
+        ax = one.plot_topomap().axes[0]
+        assert np.isnan(pixels(ax, [[0, 0], [0.3, 0]])[0]).all()
+
+
+def test_curves_and_points_show_their_intervals():
+    result = nl.compute_irreversibility(noise_raw(), dim=3, rng=0)
+    band = result.plot(hemispheres=True).axes[0].collections[1].get_paths()[0].vertices
+    right = nl.average_channels(result.copy().pick(NAMES[1::2])).sel(delay=0.02)
+    ends = [right.get_data(f"debiased_{end}") for end in ("low", "high")]
+    assert_allclose(np.sort(band[np.isclose(band[:, 0], 20), 1]), ends)
+    within = nl.intrahemispheric_asymmetry(result).sel(scale="fast")
+    bars = np.array(within.plot().axes[0].collections[0].get_segments())[..., 1]
+    assert_allclose(
+        bars.T, [within.get_data(f"slope_{end}") for end in ("low", "high")]
+    )
+
+
+def test_a_channel_that_dwarfs_the_others_is_named():
+    raw = nl.simulation.simulate_eeg(30, strength=0, rng=0)
+    assert "dwarf" not in figure_text(nl.compute_irreversibility(raw).plot())
+    raw.apply_function(lambda x: x + 1e-6 * (np.arange(x.size) % 50), picks="T8")
+    result = nl.compute_irreversibility(raw)
+    for fig in (result.plot(), result.plot(hemispheres=True)):
+        assert "T8 dwarfs" in figure_text(fig)
