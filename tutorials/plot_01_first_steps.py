@@ -22,9 +22,10 @@ raw = raw.filter(None, 45)
 # %%
 # At which time scale?
 # --------------------
-# One call gives the rate for each channel and delay. Chance alone gives a positive
-# rate, the dashed floor, so what counts is the distance above it. A warning
-# about unseen patterns is usual at the shortest delays, where filtered data are smooth.
+# One call gives the rate for each channel and delay. The plot shows its debiased form,
+# which is zero on average for a reversible signal, and the 95 % interval of the mean
+# over channels. A warning about unseen patterns is usual at the shortest delays, where
+# filtered data are smooth.
 
 ir = nl.compute_irreversibility(raw, rng=0)
 print(ir)
@@ -34,7 +35,7 @@ fig = ir.plot()
 # Where?
 # ------
 # We average over fast (8 to 30 ms) and slow (30 to 70 ms) delays. Filled dots mark the
-# sensors that beat chance.
+# sensors that beat chance, after correction for all of them. The rest are faded.
 
 scales = ir.average_scales()
 fig = scales.plot_topomap()
@@ -42,10 +43,19 @@ fig = scales.plot_topomap()
 # %%
 # On which side?
 # --------------
-# Each right sensor is compared with its mirror image. At an open dot neither side beat
-# chance, so the ratio there is one of two floors and means nothing.
+# Each right sensor is compared with its mirror image, and a filled dot means that the
+# two differ by more than chance. One pair needs a long recording to show that.
 
-fig = nl.interhemispheric_asymmetry(ir).plot_topomap()
+between = nl.interhemispheric_asymmetry(ir)
+fig = between.plot_topomap()
+
+# %%
+# The mean over all pairs is steadier. Here it is with its interval.
+
+for scale in ("fast", "slow"):
+    one = between.sel(scale=scale)
+    low, high = (one.get_data(f"mean_difference_{end}") for end in ("low", "high"))
+    print(f"{scale}: right minus left lies between {low:+.3f} and {high:+.3f} nats/s")
 
 # %%
 # Take the numbers with you
@@ -54,4 +64,5 @@ fig = nl.interhemispheric_asymmetry(ir).plot_topomap()
 # ``scales.save("rest-nl.h5")`` would keep it whole, for :func:`mne_nonlin.read_result`.
 
 table = scales.to_data_frame()
-table.nsmallest(5, "p_corrected")[["channel", "scale", "rate", "floor", "p_corrected"]]
+columns = ["channel", "scale", "debiased", "debiased_se", "p_corrected"]
+table.nlargest(5, "debiased")[columns]

@@ -10,15 +10,24 @@ them. This page shows how to do the analysis. It is no replication.
 # %%
 # Compute for each recording, then stack
 # --------------------------------------
-# For recordings of your own, :func:`mne_nonlin.set_dual_probe` gives the layout.
+# For recordings of your own, :func:`mne_nonlin.set_dual_probe` gives the layout. The
+# paper cuts each recording into six segments of 300 s. Ours have 10 s, to be quick.
+
+import warnings
+
+import pandas as pd
 
 import mne_nonlin as nl
 
-raws, metadata = nl.simulation.simulate_cohort(duration=45, rng=0)
+raws, metadata = nl.simulation.simulate_cohort(duration=60, rng=0)
 print(metadata.groupby(["group", "visit"]).size())
 entropy = nl.concatenate_results(map(nl.compute_permutation_entropy, raws), metadata)
 curves = nl.concatenate_results(
-    (nl.compute_irreversibility(raw, rng=k) for k, raw in enumerate(raws)), metadata
+    (
+        nl.compute_irreversibility(raw, segment_duration=10, rng=k)
+        for k, raw in enumerate(raws)
+    ),
+    metadata,
 )
 
 # %%
@@ -47,7 +56,7 @@ fig = study.sel(visit=1, scale=["slow"]).plot_topomap(by="group")
 # %%
 # Between the hemispheres
 # -----------------------
-# Controls lean to the right at the slow scale.
+# Controls lean to the right at the slow scale. The maps show right minus left.
 
 between = nl.interhemispheric_asymmetry(study)
 fig = between.sel(visit=1).plot_topomap(by="group")
@@ -55,14 +64,14 @@ fig = between.sel(visit=1).plot_topomap(by="group")
 # %%
 # Within each hemisphere
 # ----------------------
-# ``beta`` is positive where the back of a probe is heavier. Without groups,
+# The slope is positive where the back of a probe is more irreversible. Without groups,
 # :func:`~mne_nonlin.stats.compare_groups` tests against zero, after averaging each
 # person's visits.
 
 within = nl.intrahemispheric_asymmetry(study)
 fig = within.sel(visit=1).plot(by="group")
-beta = nl.stats.compare_groups(within.sel(group="control"), None, test="ttest")
-beta.to_data_frame()[["hemisphere", "scale", "difference", "statistic", "p_corrected"]]
+slope = nl.stats.compare_groups(within.sel(group="control"), None)
+slope.to_data_frame()[["hemisphere", "scale", "difference", "statistic", "p_corrected"]]
 
 # %%
 # The mixed model
@@ -71,7 +80,39 @@ beta.to_data_frame()[["hemisphere", "scale", "difference", "statistic", "p_corre
 # second visit and ``treated`` a patient's. Only the group has an effect in the
 # simulation.
 
-model = nl.stats.mixed_model(
-    nl.average_channels(study), "group + retest + treated", "subject", "excess"
-)
+formula = "group + retest + treated"
+model = nl.stats.mixed_model(nl.average_channels(study), formula, "subject")
 model.to_data_frame()[["term", "scale", "estimate", "statistic", "df", "p_corrected"]]
+
+# %%
+# The paper's variables, each beside its debiased form
+# ----------------------------------------------------
+# The paper models the ``rate``, the ``total`` of the log ratios, and ``beta``. These
+# have a floor that follows the spectrum and the length, so naming one gives a warning.
+# Here all recordings have one spectrum and length, and we silence it. In a real study,
+# trust a finding only if the debiased form has it too.
+
+warnings.filterwarnings("ignore", ".*depends on the floor")
+
+
+def model_side_by_side(result, names):
+    """Give the group's t and corrected p-value for each variable."""
+    tables = {}
+    for name in names:
+        model = nl.stats.mixed_model(result, formula, "subject", name)
+        group = model.sel(term="group[T.patient]").to_xarray()
+        tables[name] = group.to_dataframe()[["statistic", "p_corrected"]]
+    return pd.concat(tables, axis=1).round(3)
+
+
+model_side_by_side(nl.average_channels(study), ["rate", "debiased"])
+
+# %%
+# Between the hemispheres, the patients lack the controls' slow lean to the right.
+
+model_side_by_side(between, ["total", "mean_difference"])
+
+# %%
+# Within them, the patients lack the controls' weight at the back.
+
+model_side_by_side(within, ["beta", "slope"])

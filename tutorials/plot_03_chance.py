@@ -2,16 +2,17 @@
 Is it more than chance?
 =======================
 
-Every finite recording has a positive rate. Here we see how large that floor is, which
-null to test with, and what ties and filters do. **All signals here are simulated**, so
-we know which are reversible.
+Every finite recording has a positive rate. Here we see how large that floor is, how to
+be rid of it, which null to test with, and what ties and filters do. **All signals here
+are simulated**, so we know which are reversible.
 """
 
 # %%
 # The floor falls with length
 # ---------------------------
 # This signal is reversible, yet its rate is ten times higher in a recording a tenth as
-# long. The floor follows, so compare ``excess`` where lengths differ.
+# long. The floor also follows the spectrum, so equal lengths would be no cure. The
+# debiased rate, below, lies about zero in both: the short one is only noisier.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,12 +20,13 @@ import numpy as np
 import mne_nonlin as nl
 
 raw = nl.simulation.simulate_eeg(200, strength=0, rng=0)
-fig, axes = plt.subplots(1, 2, figsize=(9, 3.2), sharey=True, layout="constrained")
-for ax, seconds in zip(axes, (20, 200)):
+fig, axes = plt.subplots(2, 2, figsize=(9, 6), sharey="row", layout="constrained")
+for (above, below), seconds in zip(axes.T, (20, 200)):
     part = raw.copy().crop(0, seconds - 0.004)
     ir = nl.compute_irreversibility(part, delays=np.arange(3, 20) / 250, rng=0)
-    ir.plot(axes=ax, show=False)
-    ax.set_title(f"Reversible, {seconds} s")
+    ir.plot("rate", axes=above, show=False)
+    ir.plot("debiased", axes=below, show=False)
+    above.set_title(f"Reversible, {seconds} s")
 
 # %%
 # Two nulls

@@ -31,25 +31,26 @@ table.head(4)
 # %%
 # The run
 # -------
-# Our own preprocessing crops all recordings to one length, so that their floors match.
+# Our own preprocessing is a low-pass. Rest lasts three times as long as arithmetic,
+# which does no harm: the run compares the debiased rate and its asymmetries.
 # The folder ``out`` gets ``group_report.html``, two tables and each recording's result.
-# From a shell, without the cropping, this would be::
+# From a shell, where a low-pass is the default, this would be::
 #
 #     mne-nonlin cohort study.csv --by condition --paired-by subject \
 #         --set dim=3 --out out
 
 
 def preprocess(raw):
-    return raw.crop(0, 59).filter(None, 45)
+    return raw.filter(None, 45)
 
 
 analyses = {"irreversibility": {"dim": 3}}
 options = {"by": "condition", "paired_by": "subject", "preprocess": preprocess}
 cohort = nl.run_cohort(folder / "study.csv", analyses, folder / "out", **options)
 print(cohort)
-tests = pd.read_csv(folder / "out" / "statistics.csv").query("variable == 'excess'")
+tests = pd.read_csv(folder / "out" / "statistics.csv")
 tests.nsmallest(3, "p_value")[
-    ["channel", "scale", "statistic", "p_value", "p_corrected"]
+    ["variable", "channel", "scale", "statistic", "p_value", "p_corrected"]
 ]
 
 # %%
@@ -57,7 +58,7 @@ tests.nsmallest(3, "p_value")[
 
 study = cohort.results["irreversibility"].average_scales()
 test = nl.stats.compare_groups(
-    study, "condition", "excess", "cluster", paired_by="subject", rng=0
+    study, "condition", test="cluster", paired_by="subject", rng=0
 )
 fig = test.plot_topomap()
 

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ._private import rate_of_events
+
 Reader = Callable[[int], np.ndarray]  # an epoch's number -> (channel, time)
 
 _SAME = 1 - 1e-6  # the correlation of samples that differ by a baseline at most
@@ -43,9 +45,8 @@ def _suggest_starts(epochs: Any, read: Reader) -> np.ndarray:
     samples = epochs.events[:, 0]
     if (np.diff(samples) == 1).all():  # numbered, as windows cut from an array are
         return np.arange(samples.size) * _find_window_step(read(0), read(1))
-    # Events keep the recording's rate when epochs are resampled. Only this name tells.
-    own_rate = getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"]
-    return np.round(samples * (epochs.info["sfreq"] / own_rate)).astype(int)
+    scale = epochs.info["sfreq"] / rate_of_events(epochs)
+    return np.round(samples * scale).astype(int)
 
 
 def _confirm(

@@ -15,6 +15,7 @@ from ..core._quality import scan
 from ._overlap import place_epochs
 from ._parallel import count_jobs, run_tasks
 from ._picks import resolve_picks
+from ._private import loaded_samples
 from ._spans import Stretch, find_bad_spans, subtract
 
 Segment = list[Stretch]
@@ -51,10 +52,9 @@ class Source:
             raise ValueError("There are no epochs left: see epochs.drop_log for why.")
         self.inst = inst
         self._lock: Any = nullcontext() if inst.preload else threading.Lock()
-        self._epochs = None
-        if inst.preload and not self.is_raw:
-            self._epochs = inst.get_data(copy=False)
+        self._loaded = loaded_samples(inst)
         self._spans = find_bad_spans(inst, self.info.ch_names, reject)
+        self._marked_rows = {row for _, row in self._spans}
         self._unusable: set[int] = set()
 
     def clean_stretches(self, *, all_channels: bool = False) -> list[Stretch]:
@@ -71,6 +71,8 @@ class Source:
 
     def own_stretches(self, segment: Segment, row: int) -> Segment:
         """Also cut out the spans that are bad in this channel alone."""
+        if row not in self._marked_rows:
+            return segment
         return [
             part
             for stretch in segment
@@ -140,10 +142,12 @@ class Source:
         epoch, start, stop = stretch
         picks = self.picks[rows]
         with self._lock:
-            if self.is_raw:
+            if self._loaded is not None:
+                in_a_row = picks.size and (np.diff(picks) == 1).all()  # needs no copy
+                chosen = slice(picks[0], picks[-1] + 1) if in_a_row else picks
+                data = self._loaded[epoch, chosen, start:stop]
+            elif self.is_raw:
                 data = self.inst.get_data(picks, start, stop)
-            elif self._epochs is not None:
-                data = self._epochs[epoch, picks, start:stop]
             else:
                 data = self.inst.get_data(picks, item=epoch, verbose="error")
                 data = data[0, :, start:stop]

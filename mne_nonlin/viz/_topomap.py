@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
+from matplotlib.colors import ListedColormap
 
 from ..sensors._geometry import pick_names
 from . import _figure as figure
@@ -59,7 +61,7 @@ def _mark(ax: Any, drawn: _Map) -> set[str]:
             *points[known & (p > _LEVEL)].T, mfc="w", mec="0.3", ms=0.7 * size, **_DOTS
         )
         ax.plot(
-            *points[known & (p <= _LEVEL)].T, mfc="k", mec="w", ms=1.2 * size, **_DOTS
+            *points[known & (p <= _LEVEL)].T, mfc="k", mec="k", ms=1.2 * size, **_DOTS
         )
     missing = np.r_[points[~known], drawn.surface.absent]
     ax.plot(*missing.T, "x", color="#e7298a", markersize=size, mew=1.4, zorder=4)
@@ -118,6 +120,8 @@ def plot_topomaps(
     vlim, cmap = figure.colour_scale(
         [drawn.values for drawn in maps], vlim, cmap, signed or (asymmetry and sides)
     )
+    if p_values is not None and cmap == "RdBu_r":  # its ends would hide a black dot
+        cmap = ListedColormap(plt.get_cmap(cmap)(np.linspace(0.12, 0.88, 255)))
     marks: set[str] = set()
     for ax, drawn in zip(grid, maps):
         faded = None if drawn.p is None else drawn.p > _LEVEL
