@@ -1,44 +1,42 @@
 from . import core, datasets, decoding, simulation, stats
-from .analyses._asymmetry import (
-    InterhemisphericAsymmetry,
-    IntrahemisphericAsymmetry,
-    interhemispheric_asymmetry,
-    intrahemispheric_asymmetry,
-)
-from .analyses._balance import (
-    LinkOccurrence,
-    StructuralBalance,
-    link_occurrence,
-    structural_balance,
-)
-from .analyses._complexity import (
+from .analyses.complexity._complexity import (
     Complexity,
     MultiscaleEntropy,
     compute_complexity,
     compute_multiscale_entropy,
 )
-from .analyses._embedding import Embedding, estimate_embedding
-from .analyses._erp import ERPFeatures, compute_erp_features
-from .analyses._interdependence import Interdependence, compute_interdependence
-from .analyses._irreversibility import compute_irreversibility
-from .analyses._linear import (
-    Autocorrelation,
-    BandPower,
-    compute_autocorrelation,
-    compute_band_power,
-)
-from .analyses._network import SignedNetwork, compute_signed_network
-from .analyses._permutation_entropy import (
+from .analyses.complexity._permutation_entropy import (
     PermutationEntropy,
     compute_permutation_entropy,
 )
-from .analyses._rates import Irreversibility
-from .analyses._recurrence import Recurrence, compute_recurrence
+from .analyses.coupling._balance import (
+    LinkOccurrence,
+    StructuralBalance,
+    link_occurrence,
+    structural_balance,
+)
+from .analyses.coupling._interdependence import Interdependence, compute_interdependence
+from .analyses.coupling._network import SignedNetwork, compute_signed_network
+from .analyses.irreversibility._asymmetry import (
+    InterhemisphericAsymmetry,
+    IntrahemisphericAsymmetry,
+    interhemispheric_asymmetry,
+    intrahemispheric_asymmetry,
+)
+from .analyses.irreversibility._irreversibility import compute_irreversibility
+from .analyses.irreversibility._rates import Irreversibility
+from .analyses.linear._autocorrelation import Autocorrelation, compute_autocorrelation
+from .analyses.linear._band_power import BandPower, compute_band_power
+from .analyses.linear._erp import ERPFeatures, compute_erp_features
+from .analyses.state_space._embedding import Embedding, estimate_embedding
+from .analyses.state_space._recurrence import Recurrence, compute_recurrence
 from .cohort._gather import Cohort
 from .cohort._run import run_cohort
+from .preprocessing._pca import denoise_pca
+from .preprocessing._segments import make_segments
+from .preprocessing._surrogates import make_surrogates
 from .result._base import Result, read_result
 from .result._stack import average_channels, concatenate_results, grand_average
-from .segments._objects import denoise_pca, make_segments, make_surrogates
 from .sensors._labels import set_standard_montage
 from .sensors._pairs import find_homologous_pairs
 from .sensors._probe import make_dual_probe_info, set_dual_probe

@@ -134,8 +134,8 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
 
 
 def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
+    from ._messages import collect_warnings
     from .cohort._run import run_cohort
-    from .report._recording import collect_warnings
 
     keys = ("by", "paired_by", "reference", "test", "lowpass", "n_jobs", "scheduler")
     with collect_warnings() as warnings:
@@ -163,8 +163,8 @@ def main(argv: list[str] | None = None) -> int:
     import mne
 
     matplotlib.use("agg")
-    from ._registry import ANALYSES
-    from ._utils import describe_error
+    from ._messages import describe_error
+    from .analyses._table import ANALYSES
 
     args = _make_parser(list(ANALYSES)).parse_args(argv)
     try:

@@ -8,7 +8,7 @@ from typing import Any
 
 import joblib
 
-from .._utils import describe_error, import_optional
+from .._messages import describe_error, import_optional
 from ._worker import Outcome, Plan, process
 
 _CONNECT_SECONDS = 10

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._utils import atomic_write
+from .._files import atomic_write
+from ..result._access import dataset_of, table_dims_of
 from ..result._base import Result
 
 COLUMNS = ("analysis", "variable", "value", "units")
@@ -43,11 +44,11 @@ def write_csv(path: Path, columns: list[str], frames: Any) -> None:
 
 def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
     for variable in study.variables:
-        array = study._data[variable]
+        array = dataset_of(study)[variable]
         contrast = _CONTRASTS.get(type(study).__name__)
         if contrast and variable in ("p_value", "p_corrected"):  # say of what
             variable = f"{contrast}_{variable}"
-        if {*array.dims} <= {*study._table_dims()}:
+        if {*array.dims} <= {*table_dims_of(study)}:
             step = max(2**18 * len(array) // array.size, 1)
             for first in range(0, len(array), step):
                 frame = array[first : first + step].astype(float).to_dataframe("value")
@@ -61,7 +62,7 @@ def write_values(
 ) -> None:
     """Write one row for each recording, analysis, variable and label."""
     studies = [(name, study) for name, own in summaries.items() for study in own]
-    dims = [d for _, study in studies for d in study._table_dims() if d != "recording"]
+    dims = [d for _, study in studies for d in table_dims_of(study) if d != "recording"]
     columns = [
         *metadata,
         *COLUMNS[:2],
@@ -86,7 +87,7 @@ def write_statistics(path: Path, tests: list[Result]) -> None:
         for test in tests
     ]
     first = ["analysis", "variable", "group", "reference", "test", "correction"]
-    dims = [dim for test in tests for dim in test._table_dims()]
+    dims = [dim for test in tests for dim in table_dims_of(test)]
     write_csv(
         path, [*first, *dict.fromkeys(dims), *tests[0].variables, "warning"], frames
     )

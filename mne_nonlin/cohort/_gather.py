@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from .._checks import join_names
-from .._utils import PathLike, warn
+from .._files import PathLike
+from .._messages import collect_warnings, warn
 from ..report._page import Page
-from ..report._recording import collect_warnings
+from ..result._access import dataset_of
 from ..result._base import Result, read_result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
@@ -108,7 +109,7 @@ def _rename_taken(frame: pd.DataFrame, outcomes: list[Outcome]) -> dict[str, str
     taken = {"recording", *export.COLUMNS}
     for outcome in outcomes:
         for result in (*outcome.means.values(), *outcome.summaries.values()):
-            taken.update(result._data.variables)
+            taken.update(dataset_of(result).variables)
     taken |= {
         "left",
         "hemisphere",

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._registry import ANALYSES
-from .._utils import warn
+from .._messages import collect_warnings, warn
+from ..analyses._table import ANALYSES
 from ..report._page import Page
-from ..report._recording import collect_warnings
+from ..result._access import array_of, table_dims_of
 from ..result._base import Result
 from ..result._floors import choose_variable
 from ..stats._compare import compare_groups
@@ -48,7 +48,7 @@ def _describe(test: Any) -> str:
 
 
 def _show_test(page: Page, title: str, test: Any) -> None:
-    dims, caution = test._table_dims(), test.params["warning"] or None
+    dims, caution = table_dims_of(test), test.params["warning"] or None
     if "source" in dims:
         page.figure(f"{title}: pairs that differ", test.plot_arrows, caution)
     elif "channel" in dims:
@@ -115,7 +115,7 @@ def add_analysis(
             tests[k].params["analysis"] = name
             sentences.append(_describe(tests[k]))
         except ValueError as error:
-            title = study._array(variable).attrs["long_name"]
+            title = array_of(study, variable).attrs["long_name"]
             sentences.append(f"{title} was not tested. {error}")
             warn(sentences[-1])
     if tests:
@@ -123,7 +123,7 @@ def add_analysis(
     if sentences:
         page.text("Findings", sentences)
     for k, (study, variable) in enumerate(shown):
-        values = study._array(variable)
+        values = array_of(study, variable)
         title = values.attrs["long_name"]
         if {"channel", "source"} & {*values.dims}:
             page.figure(f"{title}: means", partial(study.plot_topomap, variable, by=by))

@@ -16,16 +16,17 @@ from .._checks import (
     draw_seeds,
     join_names,
 )
-from .._registry import resolve_analyses
-from .._utils import PathLike, Verbose, verbose, warn
-from ..report._recording import collect_warnings
-from ..result._design import find_gaps, fold_label
+from .._docs import Verbose, verbose
+from .._files import PathLike
+from .._labels import find_gaps, fold_label
+from .._messages import collect_warnings, warn
+from ..analyses._table import resolve_analyses
+from ..io._table import column_name, read_table
 from ..segments._parallel import count_jobs
 from ..stats._compare import check_test
 from ._backends import run_locally, run_on_dask
 from ._fingerprint import digest_function
 from ._gather import Cohort, claim_folder, gather
-from ._table import column_name, read_table
 from ._worker import Plan
 
 __all__ = ["run_cohort"]

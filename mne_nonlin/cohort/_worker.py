@@ -12,13 +12,15 @@ import mne
 from threadpoolctl import ThreadpoolController
 
 from .. import __version__
-from .._registry import ANALYSES
-from .._utils import describe_error, warn
-from ..report._recording import apply_lowpass, collect_warnings, read_recording
+from .._messages import collect_warnings, describe_error, warn
+from ..analyses._table import ANALYSES
+from ..io._recording import read_recording
+from ..io._table import locate
+from ..preprocessing._filters import apply_lowpass
+from ..result._access import dataset_of, with_dataset
 from ..result._base import Result, read_result
 from ..result._uncertainty import INTERNAL
 from ._fingerprint import digest, digest_recording
-from ._table import locate
 
 FOLDER = "recordings"
 
@@ -58,7 +60,7 @@ def _read_saved(path: Path, key: str) -> Result | None:
         result = read_result(path)
     except (OSError, ValueError):
         return None
-    return result if result._data.attrs.get("cohort_key") == key else None
+    return result if dataset_of(result).attrs.get("cohort_key") == key else None
 
 
 def _prepare(plan: Plan, inst: Any) -> Any:
@@ -75,8 +77,8 @@ def _prepare(plan: Plan, inst: Any) -> Any:
 
 def _slim(result: Result, kept: tuple[str, ...] = ()) -> Result:
     """Drop the internal variables, which are large, but for those that are kept."""
-    internal = [name for name in kept if name in result._data]
-    return result._new(result._data[result.variables + internal])
+    internal = [name for name in kept if name in dataset_of(result)]
+    return with_dataset(result, dataset_of(result)[result.variables + internal])
 
 
 def _analyse(plan: Plan, outcome: Outcome) -> None:
@@ -99,10 +101,13 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
                     result = analysis.run(analysis.prepare(prepared), params, seed, 1)
                 # Inside the file, so that a result and its key are written as one.
                 noted = json.dumps(of_preparing + own)
-                result._data.attrs |= {"cohort_key": key, "cohort_warnings": noted}
+                dataset_of(result).attrs |= {
+                    "cohort_key": key,
+                    "cohort_warnings": noted,
+                }
                 result.save(path, overwrite=True)
                 outcome.computed.append(name)
-            outcome.warnings += json.loads(result._data.attrs["cohort_warnings"])
+            outcome.warnings += json.loads(dataset_of(result).attrs["cohort_warnings"])
             mean = result.average()
             outcome.summaries[name] = _slim(analysis.summarise(mean), INTERNAL)
             outcome.means[name] = _slim(mean)

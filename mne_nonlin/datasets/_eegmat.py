@@ -11,7 +11,8 @@ import pandas as pd
 import pooch
 
 from .._checks import check_choice, check_int
-from .._utils import PathLike, Verbose, verbose
+from .._docs import Verbose, verbose
+from .._files import PathLike
 
 __all__ = ["fetch_eegmat"]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import mne
 
-from .._utils import Verbose, verbose
+from .._docs import Verbose, verbose
 from ..sensors._labels import set_standard_montage
 from ..simulation._irreversible import simulate_eeg
 from ._eegmat import find_folder, list_files

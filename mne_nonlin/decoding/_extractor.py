@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._checks import join_names
-from .._registry import ANALYSES, resolve_analyses
+from ..analyses._table import ANALYSES, resolve_analyses
 from ._table import tabulate
 
 __all__ = ["FeatureExtractor"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import check_int
-from .._utils import fill_doc
+from .._docs import fill_doc
 from ..result._base import Result
 from ._estimators import make_svm
 from ._sets import find_best, find_usable

@@ -8,9 +8,11 @@ import sklearn
 import xarray as xr
 
 from .._checks import Rng, check_choice, check_int, check_rng, join_names
-from .._utils import Verbose, verbose, warn
-from ..analyses._rates import Irreversibility
+from .._docs import Verbose, verbose
+from .._messages import warn
+from ..analyses.irreversibility._rates import Irreversibility
 from ..core._irreversibility import count_p_value
+from ..result._access import dataset_of
 from ..result._base import Result, labelled
 from ..result._design import find_people, split_in_two
 from ..result._floors import find_debiased, warn_of_comparison
@@ -146,12 +148,12 @@ def search_features(
                 f"{_FEWEST_PEOPLE}. Add recordings."
             )
     if variables is None and isinstance(study, Irreversibility):
-        study = study.average_scales() if "delay" in study._data.dims else study
+        study = study.average_scales() if "delay" in dataset_of(study).dims else study
     if variables is None:
         variables = find_debiased(study)
     values, names = tabulate(study, variables, "recording")
     warn_of_comparison(study, [name.split()[0] for name in names])
-    channels = study._data["channel"].values.tolist()
+    channels = dataset_of(study)["channel"].values.tolist()
     leads = _list_leads(values, channels, names)
     n_sets = count_sets(leads, sizes)
     if not nested:

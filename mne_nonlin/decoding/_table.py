@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import TIME_DIMS
+from .._labels import TIME_DIMS
+from ..result._access import array_of, feature_names_of
 from ..result._base import Result
 
 
@@ -16,9 +17,9 @@ def _name(dim: str, label: Any) -> str:
 def tabulate(result: Result, variables: Any, rows: str) -> tuple[np.ndarray, list[str]]:
     """Give values over (row, channel, feature), and the features' names."""
     if variables is None:
-        variables = result._feature_names()
+        variables = feature_names_of(result)
     arrays = [
-        result._array(name) for name in dict.fromkeys(np.ravel(variables).tolist())
+        array_of(result, name) for name in dict.fromkeys(np.ravel(variables).tolist())
     ]
     if not arrays or any({rows, "channel"} - {*array.dims} for array in arrays):
         raise ValueError(

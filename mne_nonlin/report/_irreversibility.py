@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import join_names
-from ..analyses._asymmetry import interhemispheric_asymmetry, intrahemispheric_asymmetry
+from ..analyses.irreversibility._asymmetry import (
+    interhemispheric_asymmetry,
+    intrahemispheric_asymmetry,
+)
 from ..result._stack import average_channels
 from ._page import Page
 

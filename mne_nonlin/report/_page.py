@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import mne
 
-from .._utils import atomic_write
+from .._files import atomic_write
 
 _PACKAGES = ("mne-nonlin", "mne", "numpy", "scipy", "numba")
 

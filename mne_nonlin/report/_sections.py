@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analyses._balance import structural_balance
+from ..analyses.coupling._balance import structural_balance
+from ..result._access import array_of
+from ._irreversibility import show_irreversibility, show_rate_curves
 from ._page import Page
 
 
@@ -14,13 +16,13 @@ def show_values(
 ) -> None:
     """Map each variable where that can be done, and plot the first."""
     for name in variables or result.variables:
-        title = result._array(name).attrs["long_name"]
+        title = array_of(result, name).attrs["long_name"]
         page.figure(f"{title}: map", partial(result.plot_topomap, name))
     page.figure("Values", result.plot)
 
 
 def show_curves(page: Page, result: Any, inst: Any) -> None:
-    page.figure(result._array(None).attrs["long_name"], result.plot)
+    page.figure(array_of(result, None).attrs["long_name"], result.plot)
 
 
 def show_entropy(page: Page, result: Any, inst: Any) -> None:
@@ -58,3 +60,17 @@ def show_erp(page: Page, result: Any, inst: Any) -> None:
     largest = result.ch_names[np.nan_to_num(result.get_data("PP")).argmax()]
     page.figure("The largest waveform", partial(result.plot_waveform, inst, largest))
     show_values(page, result, inst, ["AMP", "LAT", "PP"])
+
+
+# Any other analysis gets show_values.
+SECTIONS = {
+    "irreversibility": show_irreversibility,
+    "permutation_entropy": show_entropy,
+    "autocorrelation": show_curves,
+    "embedding": show_curves,
+    "recurrence": show_recurrence,
+    "interdependence": show_interdependence,
+    "signed_network": show_network,
+    "erp_features": show_erp,
+}
+DETAILS = {"irreversibility": show_rate_curves}  # shown after the spectra

@@ -7,12 +7,15 @@ from typing import Any
 
 import mne
 
-from .._registry import ANALYSES, resolve_analyses
-from .._utils import check_target
+from .._files import check_target
+from .._messages import collect_warnings
+from ..analyses._table import ANALYSES, resolve_analyses
+from ..io._recording import read_recording
+from ..preprocessing._filters import apply_lowpass
 from ..segments._spectra import welch_spectra
 from ..viz._traces import plot_spectra
 from ._page import Page
-from ._recording import apply_lowpass, collect_warnings, read_recording
+from ._sections import DETAILS, SECTIONS, show_values
 
 
 def _describe(inst: Any, source: Path | None) -> str:
@@ -66,7 +69,7 @@ def write_report(
         page.text("Recording", [_describe(inst, source) for inst in insts.values()])
         for name, result in results.items():
             page.section = ANALYSES[name].title
-            ANALYSES[name].show(page, result, inputs[name])
+            SECTIONS.get(name, show_values)(page, result, inputs[name])
         page.section = "Spectra and curves"
         first = next(iter(wanted))
         spectra = welch_spectra(insts[makers[first]], wanted[first].get("picks"))
@@ -74,7 +77,7 @@ def write_report(
             "Spectra", partial(plot_spectra, *spectra), f"Low-pass: {filters[0]}."
         )
         for name, result in results.items():
-            if details := ANALYSES[name].details:
+            if details := DETAILS.get(name):
                 details(page, result, inputs[name])
     page.section = None
     if warnings:

@@ -11,7 +11,9 @@ import numpy as np
 import xarray as xr
 
 from .._checks import check_choice, join_names
-from .._utils import TIME_DIMS, PathLike, fill_doc
+from .._docs import fill_doc
+from .._files import PathLike
+from .._labels import TIME_DIMS
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
 from ._file import read_file, write_file

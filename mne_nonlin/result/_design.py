@@ -1,16 +1,15 @@
 """What a stack's metadata say of groups and people."""
 
-import unicodedata
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import join_names
+from .._labels import SUBJECT_COLUMNS, find_gaps, fold_label
 from ._base import Result
 from ._stack import check_stacked
 
-SUBJECT_COLUMNS = ("subject", "participant_id", "participant", "subject_id")
 _BASELINES = "control controls ctrl hc healthy placebo sham rest baseline pre before"
 
 
@@ -25,14 +24,6 @@ def read_column(study: Result, name: str) -> np.ndarray:
     if name not in (columns := list_columns(study)):
         raise ValueError(f"There is no column {name!r}: use {join_names(columns)}.")
     return study._data[name].values
-
-
-def find_gaps(values: np.ndarray) -> np.ndarray:
-    return pd.isna(values) | (values.astype(str) == "")
-
-
-def fold_label(label: Any) -> str:
-    return "".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
 
 
 def get_column(study: Result, name: str) -> np.ndarray:

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 import xarray as xr
 
-from .._utils import PathLike, atomic_write, check_target
+from .._files import PathLike, atomic_write, check_target
 
 FORMAT_VERSION = 1
 _TITLE = "mne_nonlin"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._checks import join_names
-from .._utils import warn
+from .._messages import warn
 from ._base import Result
 
 # What has a floor, or is made of something that has, and what to use in its place.

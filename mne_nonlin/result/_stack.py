@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from .._checks import join_names
-from .._utils import TIME_DIMS, column_values, warn
+from .._labels import TIME_DIMS, column_values
+from .._messages import warn
 from ..sensors._geometry import pick_names
 from ._base import CHANNEL_DIMS, Result, check_result, mean_over
 from ._uncertainty import INTERVAL, Estimate, pad_blocks

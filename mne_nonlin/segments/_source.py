@@ -10,7 +10,8 @@ import mne
 import numpy as np
 
 from .._checks import check_bool, frozen, join_names, to_samples
-from .._utils import column_values, warn
+from .._labels import column_values
+from .._messages import warn
 from ..core._quality import scan
 from ._overlap import place_epochs
 from ._parallel import count_jobs, run_tasks

@@ -8,7 +8,8 @@ import mne
 import numpy as np
 
 from .._checks import join_names
-from .._utils import Verbose, verbose, warn
+from .._docs import Verbose, verbose
+from .._messages import warn
 
 __all__ = ["set_standard_montage"]
 

@@ -14,7 +14,7 @@ from .._checks import (
     check_real,
     check_rng,
 )
-from .._utils import Verbose, verbose
+from .._docs import Verbose, verbose
 from ..sensors._geometry import hemispheres, positions
 from ..sensors._labels import set_standard_montage
 from ..sensors._probe import make_dual_probe_info

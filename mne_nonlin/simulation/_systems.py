@@ -11,7 +11,7 @@ from .._checks import (
     check_real,
     check_rng,
 )
-from .._utils import Verbose, verbose
+from .._docs import Verbose, verbose
 from ..sensors._geometry import positions
 from ._irreversible import simulate_eeg
 

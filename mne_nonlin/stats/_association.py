@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from .._checks import check_choice
-from .._utils import fill_doc
+from .._docs import fill_doc
 from ..result._base import Result, labelled
 from ..result._design import find_people, read_column
 from ._cells import (

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from .._checks import check_choice
-from .._utils import warn
+from .._messages import warn
+from ..result._access import mean_of
 from ..result._base import Result
 from ..result._floors import choose_variable, is_debiased, warn_of_comparison
 from ..result._stack import check_stacked
@@ -21,7 +22,7 @@ class Cells:
 
     def __init__(self, study: Result, variable: str | None) -> None:
         check_stacked(study)
-        array = study._mean(choose_variable(study, variable))
+        array = mean_of(study, choose_variable(study, variable))
         array = array.transpose("recording", ...).astype(float)
         warn_of_comparison(study, [array.name])
         self.is_debiased = is_debiased(study, array.name)

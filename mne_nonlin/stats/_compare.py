@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
-from .._utils import Verbose, verbose, warn
+from .._docs import Verbose, verbose
+from .._messages import warn
 from ..result._base import Result
 from ..result._design import find_people, get_column, split_in_two
 from . import _tests as tests

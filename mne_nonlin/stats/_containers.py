@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from .._checks import check_positive
-from .._utils import fill_doc
+from .._docs import fill_doc
 from ..analyses._pairwise import off_diagonal
 from ..result._base import CHANNEL_DIMS, Result
 

@@ -10,7 +10,9 @@ import statsmodels.api as sm
 from scipy import stats
 
 from .._checks import join_names
-from .._utils import Verbose, verbose, warn
+from .._docs import Verbose, verbose
+from .._messages import warn
+from ..result._access import dataset_of
 from ..result._base import Result
 from ..result._design import find_people, get_column, list_columns
 from ..segments._parallel import run_tasks
@@ -43,7 +45,7 @@ def _design(study: Result, predictors: str) -> tuple[np.ndarray, list[str]]:
         c for c in columns if re.search(rf"(?<!\w){re.escape(c)}(?!\w)", predictors)
     ]
     frame = pd.DataFrame({name: get_column(study, name) for name in used})
-    frame["_value"] = np.arange(study._data.sizes["recording"], dtype=float)
+    frame["_value"] = np.arange(dataset_of(study).sizes["recording"], dtype=float)
     try:
         model = sm.OLS.from_formula(f"_value ~ {predictors}", frame, missing="raise")
     except Exception as error:  # each formula engine has its own classes

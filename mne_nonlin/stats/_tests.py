@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from scipy import sparse, stats
 
-from .._utils import TIME_DIMS
+from .._labels import TIME_DIMS
 from ..result._base import CHANNEL_DIMS
 from ..sensors._geometry import adjacency, pick_names
 

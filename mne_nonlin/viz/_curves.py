@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 
-from .._utils import TIME_DIMS
+from .._labels import TIME_DIMS
 from ..sensors._geometry import hemispheres as find_sides
 from ..sensors._geometry import pick_names
 from . import _figure as figure

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from .._checks import join_names
-from .._utils import TIME_DIMS
+from .._labels import TIME_DIMS
 
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
 

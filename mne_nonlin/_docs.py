@@ -1,0 +1,118 @@
+"""Docstring entries that many functions share."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import mne
+
+Verbose = bool | str | int | None
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+_DOC = {
+    "inst": """\
+inst : mne.io.Raw | mne.Epochs
+    The recording, loaded or not. It is left unchanged.""",
+    "segment_duration": """\
+segment_duration : float | None
+    Seconds in each unbroken clean segment of a Raw; None takes the longest clean
+    stretch. Each epoch is one segment.""",
+    "ordinal": """\
+dim : int
+    The pattern length, 2 to 7.
+delays : array of float | None
+    In seconds, rounded to whole samples. None takes every lag up to 0.1 s,
+    thinned evenly to 50 at most.
+segment_duration : float | None
+    Seconds in each segment of a Raw; None takes the whole recording. A segment
+    adds up its clean stretches, and is left out if it is over half bad.
+pool_epochs : bool
+    Whether all epochs add up to one segment.""",
+    "planted": """\
+duration : float
+    The length, in seconds.
+sfreq : float
+    The sampling rate, in Hz.
+scale : "fast" | "slow" | float
+    The delay, in seconds, near which the rate peaks: 15 ms if fast, 50 ms if slow.
+side : "left" | "right" | "both"
+    Where it is planted. The spectrum is the same at every sensor.
+gradient : float
+    From -1 (at the front) through 0 (even) to 1 (at the back).
+strength : float
+    From 0 to 1. With 0 the signal is reversible, which makes a control.
+rng : int | numpy.random.Generator | None
+    The seed.""",
+    "rng": """\
+rng : int | numpy.random.Generator | None
+    The seed. The result does not depend on ``n_jobs``.""",
+    "picks": """\
+picks : str | list | slice | None
+    Channel names, types or indices. None takes the good data channels without
+    reference sensors. Bad channels are kept only if given by name or index.""",
+    "reject_by_annotation": """\
+reject_by_annotation : bool
+    Whether to leave out spans annotated ``bad*``. Data are always cut at joins
+    (``edge*`` and ``boundary``).""",
+    "n_jobs": """\
+n_jobs : int | None
+    The number of threads; -1 takes every core.""",
+    "verbose": """\
+verbose : bool | str | int | None
+    The logging level, as in :func:`mne.verbose`. Progress shows at ``"info"``.""",
+    "variable": """\
+variable : str | None
+    The variable to use; None takes the first.""",
+    "compared": """\
+variable : str | None
+    The variable to use. None takes the first or, for irreversibility and its
+    asymmetries, ``debiased``, ``difference`` or ``slope``, which have no floor.""",
+    "by": """\
+by : str | list of str | None
+    For stacked results, the metadata columns whose groups are drawn apart.""",
+    "study": """\
+study : Result
+    Stacked results, from :func:`mne_nonlin.concatenate_results`.""",
+    "reference": """\
+reference : str | int | None
+    The label of the group to compare with. None takes one with a name such as
+    control, healthy, rest or baseline, else the first in sorted order.""",
+    "subject": """\
+subject : str | None
+    The column that names the people. None takes ``subject``, ``participant_id``,
+    ``participant`` or ``subject_id``; without these each recording is a person.""",
+    "correction": """\
+correction : "fdr" | "holm" | "bonferroni" | None
+    The correction over all values tested; ``"fdr"`` is Benjamini and Hochberg's.""",
+    "axes": """\
+axes : matplotlib.axes.Axes | list of Axes | None
+    Where to draw, one for each panel; None makes a new figure.
+show : bool
+    Whether to show the figure.""",
+    "figure": """\
+Returns
+-------
+fig : matplotlib.figure.Figure
+    The figure.""",
+}
+_DOC["common"] = "\n".join(
+    _DOC[key] for key in ("picks", "reject_by_annotation", "n_jobs", "verbose")
+)
+
+
+def fill_doc(function: _F) -> _F:
+    """Replace each docstring line of the form ``{name}`` by its shared entry."""
+    lines = (function.__doc__ or "").split("\n")
+    for index, line in enumerate(lines):
+        text = line.strip()
+        if text.startswith("{") and text[1:-1] in _DOC:
+            lines[index] = textwrap.indent(_DOC[text[1:-1]], line[: line.index("{")])
+    function.__doc__ = "\n".join(lines)
+    return function
+
+
+def verbose(function: _F) -> _F:
+    """Fill the docstring and honour the ``verbose`` argument."""
+    # MNE formats the docstring with %, so a percent sign must be doubled for it.
+    function.__doc__ = (fill_doc(function).__doc__ or "").replace("%", "%%")
+    return mne.verbose(function)

@@ -1,0 +1,31 @@
+"""Files that are written whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PathLike = str | os.PathLike
+
+
+def check_target(path: Path, overwrite: bool, cure: str = "overwrite=True") -> None:
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder: give a file name.")
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} exists already. Use {cure} to replace it.")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {path.parent} does not exist: create it.")
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` once it is complete."""
+    scratch = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")
+    try:
+        yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        os.replace(scratch, path)
+    finally:
+        scratch.unlink(missing_ok=True)

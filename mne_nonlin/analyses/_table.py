@@ -1,0 +1,121 @@
+"""The one table from which the command, the reports and cohorts learn the analyses."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import mne
+
+from .._checks import check_selection
+from ..result._base import Result
+from ..simulation._irreversible import simulate_dual_probe
+from ..simulation._systems import simulate_erp
+from .complexity._complexity import compute_complexity, compute_multiscale_entropy
+from .complexity._permutation_entropy import compute_permutation_entropy
+from .coupling._balance import structural_balance
+from .coupling._interdependence import compute_interdependence
+from .coupling._network import compute_signed_network
+from .irreversibility._asymmetry import (
+    interhemispheric_asymmetry,
+    intrahemispheric_asymmetry,
+)
+from .irreversibility._irreversibility import compute_irreversibility
+from .irreversibility._rates import Irreversibility
+from .linear._autocorrelation import compute_autocorrelation
+from .linear._band_power import compute_band_power
+from .linear._erp import compute_erp_features
+from .state_space._embedding import estimate_embedding
+from .state_space._recurrence import compute_recurrence
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How to run one analysis, and reduce it for a group comparison."""
+
+    title: str
+    compute: Callable[..., Result]
+    summarise: Callable[[Any], Result] = lambda mean: mean  # of the mean over segments
+    # None: every variable of the summary. (None,): the one that the statistics choose.
+    compared: tuple[str | None, ...] | None = None
+    simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
+    prepare: Callable[[Any], Any] = lambda inst: inst
+    derived: tuple[Callable[[Any], Result], ...] = ()  # of the summary, compared too
+
+    @property
+    def parameters(self) -> set[str]:
+        """Name what users may set."""
+        found = set(inspect.signature(self.compute).parameters)
+        return found - {"inst", "rng", "n_jobs", "verbose"}
+
+    def run(
+        self, inst: Any, params: dict[str, Any], rng: Any, n_jobs: int | None
+    ) -> Result:
+        """Compute, passing the seed and threads where they are taken."""
+        taken = inspect.signature(self.compute).parameters
+        shared = {k: v for k, v in (("rng", rng), ("n_jobs", n_jobs)) if k in taken}
+        return self.compute(inst, **params, **shared)
+
+
+def _average_trials(inst: Any) -> Any:
+    return inst.average() if isinstance(inst, mne.BaseEpochs) else inst
+
+
+ANALYSES = {
+    "irreversibility": Analysis(
+        "Irreversibility",
+        compute_irreversibility,
+        summarise=Irreversibility.average_scales,
+        compared=(None,),
+        derived=(interhemispheric_asymmetry, intrahemispheric_asymmetry),
+    ),
+    "permutation_entropy": Analysis(
+        "Permutation entropy",
+        compute_permutation_entropy,
+    ),
+    "autocorrelation": Analysis("Autocorrelation", compute_autocorrelation),
+    "band_power": Analysis("Band power", compute_band_power),
+    "embedding": Analysis("Embedding", estimate_embedding, compared=("delay", "dim")),
+    "recurrence": Analysis(
+        "Recurrence",
+        compute_recurrence,
+        compared=("recurrence_rate", "determinism", "laminarity"),
+    ),
+    "interdependence": Analysis(
+        "Interdependence",
+        compute_interdependence,
+        compared=("error",),
+        simulate=partial(simulate_dual_probe, 5.5),
+    ),
+    "signed_network": Analysis(
+        "Signed network",
+        compute_signed_network,
+        summarise=structural_balance,
+        compared=(
+            "energy",
+            "n_positive",
+            "T0",
+            "T1",
+            "T2",
+            "T3",
+            "tmh_positive",
+            "tmh_negative",
+        ),
+    ),
+    "erp_features": Analysis(
+        "ERP features",
+        compute_erp_features,
+        compared=("AMP", "LAT", "PP", "TAR"),
+        simulate=simulate_erp,
+        prepare=_average_trials,
+    ),
+    "complexity": Analysis("Complexity", compute_complexity),
+    "multiscale_entropy": Analysis("Multiscale entropy", compute_multiscale_entropy),
+}
+
+
+def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
+    """Turn a name, a list of names, or names with parameters into the last."""
+    parameters = {name: analysis.parameters for name, analysis in ANALYSES.items()}
+    return check_selection(analyses, "analyses", "analysis", parameters)

@@ -1,0 +1,190 @@
+"""The everyday complexity measures, and multiscale entropy."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_int, check_selection, join_names
+from ..._docs import Verbose, verbose
+from ..._messages import warn
+from ...core import _entropy as entropy
+from ...core import _fractal as fractal
+from ...result._base import Result, build_dataset, labelled
+from ...segments._source import Segment, Source
+
+__all__ = [
+    "Complexity",
+    "MultiscaleEntropy",
+    "compute_complexity",
+    "compute_multiscale_entropy",
+]
+
+_MEASURES: dict[str, tuple[Callable[..., float], str, str]] = {
+    "sample_entropy": (entropy.sample_entropy, "Sample entropy", "nats"),
+    "approximate_entropy": (entropy.approximate_entropy, "Approximate entropy", "nats"),
+    "svd_entropy": (entropy.svd_entropy, "SVD entropy", "bits"),
+    "spectral_entropy": (entropy.spectral_entropy, "Spectral entropy", "bits"),
+    "lempel_ziv": (entropy.lempel_ziv, "Lempel-Ziv complexity", "phrases"),
+    "higuchi": (fractal.higuchi, "Higuchi dimension", ""),
+    "katz": (fractal.katz, "Katz dimension", ""),
+    "dfa": (fractal.dfa, "DFA exponent", ""),
+    "hjorth_mobility": (fractal.hjorth_mobility, "Hjorth mobility", "per sample"),
+    "hjorth_complexity": (fractal.hjorth_complexity, "Hjorth complexity", ""),
+}
+
+
+class Complexity(Result):
+    """Complexity measures; see :func:`compute_complexity`."""
+
+
+class MultiscaleEntropy(Result):
+    """Sample entropy by time scale; see :func:`compute_multiscale_entropy`."""
+
+
+def _resolve(measures: Any) -> dict[str, dict[str, Any]]:
+    """Give every parameter of every measure asked for."""
+    defaults = {}
+    for name, entry in _MEASURES.items():
+        _, *options = inspect.signature(entry[0]).parameters.values()
+        defaults[name] = {option.name: option.default for option in options}
+    given = check_selection(measures, "measures", "A measure", defaults)
+    return {name: defaults[name] | options for name, options in given.items()}
+
+
+def _map(
+    source: Source,
+    segments: list[Segment],
+    function: Callable[..., Any],
+    names: list[str],
+) -> np.ndarray:
+    """Apply a function, and warn where it gives NaN for usable data."""
+    values = source.map_channels(
+        lambda x: np.r_[function(x), 0], segments, (len(names) + 1,), "Complexity"
+    )
+    undefined = np.isnan(values[..., :-1]) & (values[..., -1:] == 0)
+    if undefined.any():
+        which = join_names(dict.fromkeys(np.array(names)[undefined.any(axis=(0, 1))]))
+        where = join_names(np.array(source.info.ch_names)[undefined.any(axis=(0, 2))])
+        warn(
+            f"{which} is undefined, and so NaN, in some segments of {where}. For "
+            "sample entropy that means no match: use longer segments or a larger "
+            "tolerance."
+        )
+    return values[..., :-1]
+
+
+@verbose
+def compute_complexity(
+    inst: Any,
+    *,
+    measures: Any = None,
+    segment_duration: float | None = 10.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Complexity:
+    """Compute entropies, fractal dimensions and related measures of each channel.
+
+    The defaults are antropy's. All of them depend on the sampling rate.
+
+    Parameters
+    ----------
+    {inst}
+    measures : str | list of str | dict | None
+        Any of ``sample_entropy``, ``approximate_entropy``, ``svd_entropy``,
+        ``spectral_entropy``, ``lempel_ziv``, ``higuchi``, ``katz``, ``dfa``,
+        ``hjorth_mobility`` and ``hjorth_complexity``; None takes all. A dict gives
+        each the parameters of its function in :mod:`mne_nonlin.core`, as in
+        ``{"higuchi": {"kmax": 8}, "dfa": {}}``.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : Complexity
+        One variable for each measure, over segment and channel.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    wanted = _resolve(list(_MEASURES) if measures is None else measures)
+    segments = source.unbroken_segments(segment_duration)
+    values = _map(
+        source,
+        segments,
+        lambda x: [_MEASURES[n][0](x, **p) for n, p in wanted.items()],
+        list(wanted),
+    )
+    variables = {}
+    for k, (name, options) in enumerate(wanted.items()):
+        _, title, units = _MEASURES[name]
+        units = "normalised" if options.get("normalize") else units
+        variables[name] = labelled(("segment", "channel"), values[..., k], title, units)
+    params = {
+        "measures": wanted,
+        "segment_duration": source.duration(segments),
+        "sfreq": source.sfreq,
+    }
+    return Complexity(
+        source.info, build_dataset(variables, source.coords(segments)), params
+    )
+
+
+@verbose
+def compute_multiscale_entropy(
+    inst: Any,
+    *,
+    n_scales: int = 20,
+    order: int = 2,
+    tolerance: float = 0.2,
+    segment_duration: float | None = 10.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> MultiscaleEntropy:
+    """Compute the sample entropy of each channel, averaged ever more coarsely.
+
+    Parameters
+    ----------
+    {inst}
+    n_scales : int
+        The scales are the means of 1 to this many samples.
+    order : int
+        The template length.
+    tolerance : float
+        The distance of a match, as a share of the segment's SD before averaging.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : MultiscaleEntropy
+        ``entropy`` in nats, over segment, channel and ``time_scale`` in seconds.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    segments = source.unbroken_segments(segment_duration)
+    options: dict[str, Any] = {
+        "n_scales": check_int(n_scales, "n_scales", 1, 1000),
+        "order": order,
+        "tolerance": tolerance,
+    }
+    values = _map(
+        source,
+        segments,
+        lambda x: entropy.multiscale_entropy(x, **options),
+        ["entropy"] * n_scales,
+    )
+    data = build_dataset(
+        {
+            "entropy": labelled(
+                ("segment", "channel", "time_scale"), values, "Sample entropy", "nats"
+            )
+        },
+        source.coords(segments)
+        | {"time_scale": np.arange(1, n_scales + 1) / source.sfreq},
+    )
+    return MultiscaleEntropy(
+        source.info, data, options | {"segment_duration": source.duration(segments)}
+    )

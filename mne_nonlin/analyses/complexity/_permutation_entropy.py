@@ -1,0 +1,106 @@
+"""Permutation entropy, its weighted form and statistical complexity."""
+
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from ..._docs import Verbose, fill_doc, verbose
+from ...core._ordinal import permutation_entropy, statistical_complexity, sum_weights
+from ...result._base import Result, build_dataset, labelled
+from ...segments._parallel import run_tasks
+from ...segments._source import Source
+from .._patterns import PatternPlan, Task
+
+__all__ = ["PermutationEntropy", "compute_permutation_entropy"]
+
+
+class PermutationEntropy(Result):
+    """Entropies of ordinal patterns; see :func:`compute_permutation_entropy`."""
+
+    @fill_doc
+    def plot_plane(self, *, axes: Any = None, show: bool = True) -> Any:
+        """Plot complexity against entropy, between the bounds that they can reach.
+
+        Parameters
+        ----------
+        {axes}
+
+        {figure}
+        """
+        from ...viz._scatter import plot_plane
+
+        n = factorial(self.params["dim"])
+        first = np.linspace(0, 1, 60)[:, None]
+
+        def trace(n_used: int, share: np.ndarray) -> np.ndarray:
+            """Follow distributions with one odd share and the rest equal or zero."""
+            p = np.c_[share, (1 - share) / (n_used - 1) * (np.arange(1, n) < n_used)]
+            return np.c_[permutation_entropy(p), statistical_complexity(p)]
+
+        sizes = np.unique(np.geomspace(2, n, 60).round().astype(int))
+        upper = np.concatenate([trace(k, first[::5] / k) for k in sizes])
+        bounds = [trace(n, 1 / n + first * (1 - 1 / n)), upper]
+        return plot_plane(
+            self._mean("entropy"), self._mean("complexity"), bounds, axes, show
+        )
+
+
+@verbose
+def compute_permutation_entropy(
+    inst: Any,
+    *,
+    dim: int = 4,
+    delays: Any = None,
+    segment_duration: float | None = None,
+    pool_epochs: bool = False,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> PermutationEntropy:
+    """Compute the entropy of each channel's ordinal patterns.
+
+    Parameters
+    ----------
+    {inst}
+    {ordinal}
+    {common}
+
+    Returns
+    -------
+    result : PermutationEntropy
+        Over segment, channel and delay, each from 0 to 1: ``entropy``;
+        ``weighted_entropy``, where each vector counts by its variance; and
+        ``complexity``, the Jensen-Shannon statistical complexity.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs)
+    entropy, weighted, complexity = plan.empty(), plan.empty(), plan.empty()
+
+    def measure(task: Task) -> None:
+        counter, usable = plan.counter(task, 1), np.empty(len(task.rows), bool)
+        weights = np.zeros((len(task.rows), len(plan.lags), factorial(plan.dim)))
+        for data, n_new in plan.chunks(task, usable):
+            counter.add(data, n_new)
+            for row, x in enumerate(data):
+                weights[row] += sum_weights(x, plan.dim, plan.lags, n_new)
+        counts, at = (
+            counter.counts()[0][usable, :, 0],
+            (task.segment, task.rows[usable]),
+        )
+        entropy[at] = permutation_entropy(counts)
+        weighted[at] = permutation_entropy(weights[usable])
+        complexity[at] = statistical_complexity(counts)
+
+    list(run_tasks(measure, plan.tasks(1), source.n_jobs, "Permutation entropy"))
+    source.warn_unusable()
+    dims = ("segment", "channel", "delay")
+    variables = {
+        "entropy": labelled(dims, entropy, "Permutation entropy", "normalised"),
+        "weighted_entropy": labelled(dims, weighted, "Weighted entropy", "normalised"),
+        "complexity": labelled(dims, complexity, "Statistical complexity"),
+    }
+    return PermutationEntropy(
+        source.info, build_dataset(variables, plan.coords()), plan.params
+    )

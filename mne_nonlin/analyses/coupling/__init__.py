@@ -1,0 +1,1 @@
+"""Interdependence and signed networks."""

@@ -1,0 +1,337 @@
+"""Nonlinear interdependence by mutual prediction."""
+
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..._checks import (
+    Rng,
+    check_bool,
+    check_choice,
+    check_int,
+    check_length,
+    draw_seeds,
+    to_lags,
+    to_samples,
+)
+from ..._docs import Verbose, fill_doc, verbose
+from ..._messages import import_optional
+from ...core._embedding import choose_dim, choose_lag
+from ...core._interdependence import needed_length, prediction_error
+from ...core._irreversibility import count_p_value
+from ...core._surrogates import METHODS, close_loop, iter_surrogates
+from ...core._vectors import MAX_DIM, check_size
+from ...result._base import build_dataset, labelled, mean_over
+from ...segments._parallel import run_tasks
+from ...segments._source import Source
+from .._pairwise import PairResult, off_diagonal, pair_coords
+from ..state_space._embedding import (
+    HIGHEST_DIM,
+    MAX_DELAY,
+    check_search,
+    warn_of_fallbacks,
+)
+
+__all__ = ["Interdependence", "compute_interdependence"]
+
+_DIRECTION = (
+    "Arrows run from the source to the target that it predicts.\nWhere x drives y, y "
+    "predicts x."
+)
+
+
+def _test(error: np.ndarray, draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        z = (draws.mean(axis=0) - error) / draws.std(axis=0, ddof=1)
+    return z, count_p_value(-error, -draws)
+
+
+class Interdependence(PairResult):
+    """Prediction errors between channels; see :func:`compute_interdependence`."""
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        data = super()._select(coords)
+        if data.sizes.get("segment", 1) != self._data.sizes.get("segment", 1):
+            data = data.drop_vars("_draws", errors="ignore")
+        return data
+
+    def _mean(self, variable: str | None) -> xr.DataArray:
+        return self.average()._array(variable)
+
+    def average(self) -> Self:
+        """Average the error over segments, and test that mean against the surrogates'.
+
+        Returns
+        -------
+        result : Interdependence
+            A new result without the ``segment`` dimension. ``z`` and ``p_value`` are
+            NaN if several segments, but not all, were selected before.
+        """
+        data = mean_over(self._data, "segment")
+        if "z" in data and self._data.sizes.get("segment", 1) > 1:
+            error = data["error"].values
+            draws = (
+                data["_draws"].values
+                if "_draws" in data
+                else np.array([error, error]) * np.nan
+            )
+            for name, values in zip(("z", "p_value"), _test(error, draws)):
+                data[name] = data[name].copy(data=values)
+        return self._new(data.drop_vars("_draws", errors="ignore"))
+
+    @fill_doc
+    def plot_horizons(
+        self, pairs: Any = None, *, by: Any = None, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Plot the error against the horizon.
+
+        Parameters
+        ----------
+        pairs : list of tuple of str | None
+            The ``(source, target)`` pairs; None takes all of different channels.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ...viz._curves import plot_curves
+
+        error = self._mean("error")
+        if "horizon" not in error.dims:
+            raise ValueError("This result has no horizons left: use it as computed.")
+        if pairs is None:
+            pairs = [
+                (a, b)
+                for a in error["source"].values
+                for b in error["target"].values
+                if a != b
+            ]
+        for name in np.ravel(pairs).tolist():
+            check_choice(name, "A channel of pairs", self.ch_names)
+        ends = [xr.DataArray(list(end), dims="channel") for end in zip(*pairs)]
+        curves = error.sel(source=ends[0], target=ends[1])
+        curves = curves.assign_coords(channel=[f"{a} → {b}" for a, b in pairs])
+        chance = {"chance": xr.ones_like(curves)}
+        return plot_curves(
+            self.info,
+            curves,
+            references=chance,
+            each="pair",
+            by=by,
+            axes=axes,
+            show=show,
+        )
+
+    @fill_doc
+    def plot_arrows(
+        self, n_arrows: int = 20, *, by: Any = None, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Draw the best predictions as arrows on the head, at the first horizon.
+
+        An arrow runs from the source to the target that it predicts. Where x drives
+        y, y predicts x. For a group contrast, see
+        :meth:`mne_nonlin.stats.GroupTest.plot_arrows`.
+
+        Parameters
+        ----------
+        n_arrows : int
+            How many of the lowest errors to draw.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ...viz._links import plot_strongest
+
+        error = off_diagonal(self._mean("error"))
+        if "horizon" in error.dims:
+            error = error.isel(horizon=[0])
+        n = check_int(n_arrows, "n_arrows", 1)
+        return plot_strongest(self.info, error, n, True, _DIRECTION, by, axes, show)
+
+    def to_connectivity(self) -> Any:
+        """Convert the mean error over segments for mne-connectivity.
+
+        Returns
+        -------
+        connectivity : mne_connectivity.TemporalConnectivity
+            Sources in rows, targets in columns, and the horizons as its times.
+        """
+        package = import_optional("mne_connectivity", "mne-connectivity")
+        error = self._mean("error").reindex(source=self.ch_names, target=self.ch_names)
+        if "recording" in error.dims:
+            raise ValueError("Convert one recording, or the grand_average of a stack.")
+        n, times = len(self.ch_names), np.atleast_1d(error["horizon"])
+        return package.TemporalConnectivity(
+            error.values.reshape(n * n, -1),
+            times,
+            n,
+            names=self.ch_names,
+            method="prediction error",
+        )
+
+
+def _is_auto(value: Any, name: str) -> bool:
+    if isinstance(value, str):
+        check_choice(value, f"{name}, unless it is a number,", ("auto",))
+    return isinstance(value, str)
+
+
+@verbose
+def compute_interdependence(
+    inst: Any,
+    *,
+    dim: int | str = "auto",
+    delay: float | str = "auto",
+    horizons: Any = None,
+    theiler: float | str = "auto",
+    recenter: bool = True,
+    n_surrogates: int = 0,
+    surrogate_method: str = "phase",
+    segment_duration: float | None = 5.0,
+    rng: Rng = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Interdependence:
+    """Compute how well the state of each channel predicts that of every other.
+
+    The neighbours of a **source** vector predict the **target**. The direction is
+    easy to misread: where x drives y, y holds a record of x, so y predicts x (a low
+    error from source y to target x), and not the reverse.
+
+    Parameters
+    ----------
+    {inst}
+    dim : int | "auto"
+        The embedding dimension. ``"auto"`` gives each channel and segment its own,
+        as :func:`estimate_embedding` does.
+    delay : float | "auto"
+        The embedding delay, in seconds; likewise.
+    horizons : array of float | None
+        How far ahead to predict, in seconds. None takes 0 to 20 samples.
+    theiler : float | "auto"
+        Neighbours up to this many seconds away are left out. ``"auto"`` takes the
+        span of the source's vectors. Without it, independent signals look coupled.
+    recenter : bool
+        Whether each time gives way to that of the source vector nearest to the
+        weighted mean of its neighbours.
+    n_surrogates : int
+        0 for no test, or 2 to 9999. 19 are the fewest that can give p = 0.05.
+    surrogate_method : "phase" | "gaussian" | "iaaft"
+        See :func:`make_surrogates`. Use ``"iaaft"`` for skewed data.
+    {segment_duration}
+    {rng}
+    {common}
+
+    Returns
+    -------
+    result : Interdependence
+        Over segment, source, target and horizon: ``error``, where 0 is perfect and 1
+        is chance. With surrogates also ``z`` and the uncorrected ``p_value`` of an
+        error below that of linear signals with the same cross-spectrum.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    sfreq, n = source.sfreq, len(source.rows)
+    own_dim = None if _is_auto(dim, "dim") else check_int(dim, "dim", 1, MAX_DIM)
+    own_lag = None if _is_auto(delay, "delay") else to_samples(delay, sfreq, "delay")
+    window = (
+        None
+        if _is_auto(theiler, "theiler")
+        else to_samples(theiler, sfreq, "theiler", or_zero=True)
+    )
+    ahead = (
+        np.arange(21)
+        if horizons is None
+        else to_lags(horizons, sfreq, "horizons", or_zero=True)
+    )
+    check_choice(surrogate_method, "surrogate_method", METHODS)
+    if check_int(n_surrogates, "n_surrogates", 0, 9999) == 1:
+        raise ValueError("n_surrogates=1 gives no spread: use 0, or 19 and more.")
+    options: dict[str, Any] = {
+        "theiler": window,
+        "recenter": check_bool(recenter, "recenter"),
+    }
+    segments = source.unbroken_segments(segment_duration)
+    size, max_lag = segments[0][0].size, to_samples(MAX_DELAY, sfreq, "max_delay")
+    check_size(size)
+    needed = needed_length(own_dim or 1, own_lag or 1, window, ahead[-1])
+    needed += needed // 9 if n_surrogates else 0  # what closing the loop takes
+    check_length(
+        size, needed, "this embedding, Theiler window and horizon (all in seconds)"
+    )
+    if own_lag is None:
+        check_search(size, max_lag)
+    seeds = draw_seeds(rng, len(segments))
+    values = np.full(
+        (3 if n_surrogates else 1, len(segments), n, n, ahead.size), np.nan
+    )
+    fell_back = np.zeros((2, len(segments), n), bool)
+
+    def embedding(x: np.ndarray) -> tuple[int, int, bool, bool]:
+        lag, lag_found = (own_lag, True) if own_lag else choose_lag(x, max_lag)[:2]
+        found = (own_dim, True) if own_dim else choose_dim(x, lag, HIGHEST_DIM)
+        return found[0], lag, not lag_found, not found[1]
+
+    def measure(k: int) -> tuple[Any, np.ndarray] | None:
+        rows, data = source.read_usable(source.rows, segments[k])
+        if not rows.size:
+            return None
+        dims, lags, *flags = zip(*map(embedding, data))
+        fell_back[:, k, rows], cells = flags, np.ix_(rows, rows)
+        values[0, k][cells] = error = prediction_error(
+            data, dims, lags, ahead, **options
+        )
+        if not n_surrogates:
+            return None
+        closed = close_loop(data)
+        made = iter_surrogates(
+            closed, surrogate_method, n_surrogates, np.random.default_rng(seeds[k])
+        )
+        draws = np.array(
+            [prediction_error(s, dims, lags, ahead, **options) for s in made]
+        )
+        # The test is of the closed series; the shift carries it over to ``error``.
+        draws += error - prediction_error(closed, dims, lags, ahead, **options)
+        values[1, k][cells], values[2, k][cells] = _test(error, draws)
+        return cells, draws
+
+    sums = np.zeros((n_surrogates, n, n, ahead.size))
+    for drawn in run_tasks(
+        measure, range(len(segments)), source.n_jobs, "Interdependence"
+    ):
+        if drawn is not None:
+            sums[:, *drawn[0]] += drawn[1]
+    source.warn_unusable()
+    warn_of_fallbacks(source.info.ch_names, *fell_back)
+    axes = ("segment", "source", "target", "horizon")
+    labels = {
+        "error": "Prediction error",
+        "z": "z against surrogates",
+        "p_value": "p-value",
+    }
+    variables = {
+        name: labelled(axes, v, label)
+        for (name, label), v in zip(labels.items(), values)
+    }
+    if n_surrogates:
+        counts = np.isfinite(values[0]).sum(axis=0)
+        variables["_draws"] = labelled(
+            ("draw", *axes[1:]),
+            sums / np.where(counts, counts, np.nan),
+            "Surrogate error",
+        )
+    params = {
+        "dim": own_dim or "auto",
+        "delay": own_lag / sfreq if own_lag else "auto",
+        "horizons": ahead / sfreq,
+        "theiler": "auto" if window is None else window / sfreq,
+        "recenter": recenter,
+        "n_surrogates": n_surrogates,
+        "surrogate_method": surrogate_method,
+        "segment_duration": source.duration(segments),
+    }
+    coords = pair_coords(source.coords(segments)) | {"horizon": ahead / sfreq}
+    return Interdependence(source.info, build_dataset(variables, coords), params)

@@ -1,0 +1,1 @@
+"""Time irreversibility and its asymmetries."""

@@ -1,0 +1,303 @@
+"""Asymmetry between and within the hemispheres."""
+
+from typing import Any
+
+import mne
+import numpy as np
+import xarray as xr
+
+from ..._checks import join_names
+from ..._docs import fill_doc
+from ..._messages import warn
+from ...result._access import dataset_of, estimate_of, mean_of
+from ...result._base import Result, check_result
+from ...result._floors import choose_variable, warn_of_unequal_pairs
+from ...result._uncertainty import Estimate
+from ...sensors import _geometry as geometry
+from ...sensors._pairs import find_homologous_pairs
+from ...sensors._probe import front_back_mirrors, probe_slots
+from ._rates import Irreversibility
+
+__all__ = [
+    "InterhemisphericAsymmetry",
+    "IntrahemisphericAsymmetry",
+    "interhemispheric_asymmetry",
+    "intrahemispheric_asymmetry",
+]
+
+_SIDES = {"left": -1, "right": 1}
+_SHORTEST_BASELINE = 1e-3  # metres of spread from front to back that give a slope
+
+
+def _labelled(values: xr.DataArray, long_name: str, **attrs: str) -> xr.DataArray:
+    values = values.copy(deep=False)
+    values.attrs = {"long_name": long_name, "units": ""} | attrs
+    return values
+
+
+def _sum_pairs(log_ratio: xr.DataArray) -> xr.DataArray:
+    return _labelled(
+        log_ratio.sum("channel", min_count=1), "Sum of log10(right / left)"
+    )
+
+
+def _summarise_pairs(data: xr.Dataset) -> xr.Dataset:
+    """Add what is taken over all pairs. Results saved before them have no means."""
+    data = data.assign(total=_sum_pairs(data["log_ratio"]))
+    if "difference" not in data:
+        return data
+    mean = Estimate.read(data, "difference").mean("channel")
+    mean.value.attrs["long_name"] += ", mean of the pairs"
+    return data.assign(
+        mean_difference=mean.value.variable,
+        **mean.interval("mean_difference"),
+        **mean.tests("mean_"),
+        mean_log_ratio=_labelled(
+            data["log_ratio"].mean("channel"), "Mean of log10(right / left)"
+        ),
+    )
+
+
+class InterhemisphericAsymmetry(Result):
+    """Right against left, for each homologous pair.
+
+    See :func:`interhemispheric_asymmetry` for the variables. ``total`` and the means
+    follow the pairs that ``pick`` and ``sel`` keep, but ``p_corrected`` stays
+    corrected for all pairs. For irreversibility, plots show ``difference`` unless
+    another variable is named.
+    """
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        if "channel" not in coords:
+            return super()._select(coords)
+        # Pairs first, so that the mean's correction still covers every scale.
+        pairs = _summarise_pairs(super()._select({"channel": coords["channel"]}))
+        rest = {name: wanted for name, wanted in coords.items() if name != "channel"}
+        return Result(self.info, pairs, self.params)._select(rest)
+
+    def _plotted(self, variable: str | None) -> str:
+        if variable == "total":
+            warn_of_unequal_pairs(self)
+        return choose_variable(self, variable)
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        name = choose_variable(self, variable)
+        spec = super()._map(name) | {"asymmetry": True}
+        if name == "difference":
+            spec["p_values"] = self._data.get("p_corrected", np.nan)
+            spec["meaning"] = "the sides differ (p ≤ 0.05, Holm)"
+        elif name == "log_ratio":
+            spec["p_values"] = np.nan
+        return spec | {"sides": name in ("difference", "log_ratio")}
+
+
+class IntrahemisphericAsymmetry(Result):
+    """Back against front, for each hemisphere.
+
+    See :func:`intrahemispheric_asymmetry` for the variables. For irreversibility,
+    plots show ``slope`` unless another variable is named.
+    """
+
+    def _plotted(self, variable: str | None) -> str:
+        return choose_variable(self, variable)
+
+
+def _prepare(
+    result: Result, variable: str | None
+) -> tuple[Result, xr.DataArray, Estimate, dict]:
+    """Give the values for the paper's ratios, and the estimate for the contrasts."""
+    check_result(result)
+    if isinstance(result, Irreversibility) and "delay" in dataset_of(result).dims:
+        result = result.average_scales()
+    estimate = estimate_of(result, choose_variable(result, variable))
+    # A ratio needs positive values, which the debiased rate has not.
+    is_debiased = estimate.value.name == "debiased" and "rate" in result.variables
+    values = mean_of(result, "rate") if is_debiased else estimate.value
+    if "channel" not in values.dims:
+        raise ValueError(
+            f"{values.name!r} has no value for each channel, so it has no asymmetry."
+        )
+    origin = {"analysis": type(result).__name__, "variable": values.name}
+    return result, values, estimate, result.params | origin
+
+
+def _build(variables: dict[str, Any], labels: xr.DataArray) -> xr.Dataset:
+    """Join the variables, renaming users' columns that take a name of ours."""
+    coords = {
+        f"metadata_{name}" if name in variables else name: coord.variable
+        for name, coord in labels.coords.items()
+    }
+    plain = {name: getattr(v, "variable", v) for name, v in variables.items()}
+    return xr.Dataset(plain, coords)
+
+
+def _split(array: Any, lefts: list[str], rights: list[str]) -> tuple[Any, Any]:
+    """Give the left and the right values, both labelled by the right channels."""
+    left = array.sel(channel=lefts).assign_coords(channel=rights)
+    return left, array.sel(channel=rights)
+
+
+def _log_ratio(left: xr.DataArray, right: xr.DataArray) -> xr.DataArray:
+    if (undefined := (left <= 0) | (right <= 0)).any():
+        others = [dim for dim in undefined.dims if dim != "channel"]
+        names = join_names(right["channel"].values[undefined.any(others).values])
+        warn(
+            f"The log ratio is NaN where {right.name!r} is not positive, in the pairs "
+            f"of {names}. Use 'difference' there, or a positive variable."
+        )
+    ratio = right.where(~undefined) / left.where(~undefined)
+    return _labelled(np.log10(ratio), "log10(right / left)")
+
+
+def _subtract(estimate: Estimate, lefts: list[str], rights: list[str]) -> Estimate:
+    left, right = _split(estimate.value.astype(float), lefts, rights)
+    title, units = (estimate.value.attrs.get(key, "") for key in ("long_name", "units"))
+    value = _labelled(
+        right - left, f"{title}, right − left", units=units, of=estimate.value.name
+    )
+    if estimate.deviations is None:
+        return Estimate(value)
+    left, right = _split(estimate.deviations, lefts, rights)
+    return Estimate(
+        value, right - left, np.minimum(*_split(estimate.df, lefts, rights))
+    )
+
+
+@fill_doc
+def interhemispheric_asymmetry(
+    result: Result, variable: str | None = None
+) -> InterhemisphericAsymmetry:
+    """Compare each right sensor with its mirror image on the left.
+
+    For irreversibility this also tests, within each recording, whether the sides
+    differ. To ask the same of a group, use :func:`mne_nonlin.stats.compare_groups`.
+
+    Parameters
+    ----------
+    result : Result
+        Any result with channels, single or stacked. It is averaged over segments
+        first, and irreversibility also over its time scales.
+    variable : str | None
+        The variable to use; None takes the first. For irreversibility, None takes
+        ``debiased`` for the differences and ``rate`` for the ratios.
+
+    Returns
+    -------
+    asymmetry : InterhemisphericAsymmetry
+        Each pair stands at its right channel, whose partner is the coordinate
+        ``left``. ``log_ratio`` is ``log10(right / left)`` and ``difference`` is right
+        minus left. ``total`` sums the log ratios that are not NaN, and
+        ``mean_log_ratio`` and ``mean_difference`` average over the pairs.
+
+        A difference of the debiased rate has its standard error ``difference_se``, a
+        95 % interval from ``difference_low`` to ``difference_high``, a two-sided
+        ``p_value``, and ``p_corrected`` by Holm's rule over pairs and scales. The
+        same names with ``mean_`` in front belong to ``mean_difference``.
+
+        For irreversibility, ``significant`` says only that either side has
+        p <= 0.05. It is no test between the sides.
+    """
+    result, values, estimate, params = _prepare(result, variable)
+    lefts, rights = map(list, zip(*find_homologous_pairs(result.info)))
+    log_ratio = _log_ratio(*_split(values, lefts, rights))
+    variables = {"log_ratio": log_ratio, "total": _sum_pairs(log_ratio)}
+    if isinstance(result, Irreversibility) and "p_value" in dataset_of(result):
+        p_left, p_right = _split(dataset_of(result)["p_value"], lefts, rights)
+        either = (p_left <= 0.05) | (p_right <= 0.05)
+        variables["significant"] = _labelled(either, "Either side significant")
+    difference = _subtract(estimate, lefts, rights)
+    variables |= {"difference": difference.value, **difference.interval("difference")}
+    variables |= difference.tests() | difference.internals()
+    data = _summarise_pairs(_build(variables, log_ratio))
+    data = data.assign_coords(left=("channel", lefts))
+    info = geometry.pick_names(result.info, rights)
+    return InterhemisphericAsymmetry(info, data, params)
+
+
+def _with_mirror_image(info: mne.Info, known: np.ndarray) -> np.ndarray:
+    """On a probe, drop the sensors whose front-back mirror image is missing."""
+    slots = probe_slots(info)
+    if slots is None:
+        return known
+    mirrors = front_back_mirrors()
+    filled = np.zeros((*known.shape[:-1], mirrors.size), bool)
+    filled[..., slots] = known
+    return known & filled[..., mirrors[slots]]
+
+
+def _find_distances(info: mne.Info, values: xr.DataArray) -> xr.DataArray:
+    """Give rho: how far each sensor lies behind the mean of its side. NaN if unused."""
+    front = geometry.head_positions(info)[:, 1]
+    if np.isnan(front).all():
+        raise ValueError(geometry.NO_POSITIONS)
+    sides = geometry.hemispheres(info)
+    if not sides.any():
+        raise ValueError("All sensors lie on the midline: pick some off it.")
+    values = values.transpose(..., "channel")
+    known = _with_mirror_image(info, np.isfinite(values.values + front))
+    used = [np.where(known & (sides == s), front, np.nan) for s in _SIDES.values()]
+    y = xr.DataArray(np.array(used), dims=("hemisphere", *values.dims))
+    return y.mean("channel") - y
+
+
+def _compute_beta(info: mne.Info, values: xr.DataArray) -> xr.DataArray:
+    rho = _find_distances(info, values)
+    negative = ((values < 0) & rho.notnull()).any("channel")
+    if negative.any():
+        warn(
+            f"beta is NaN where {values.name!r} is negative. Use 'slope' there, or a "
+            "positive variable."
+        )
+    size = (abs(rho) * values).sum("channel")
+    beta = (rho * values).sum("channel") / size.where(size > 0)
+    return _labelled(beta.where(~negative), "beta (front -1, back +1)")
+
+
+def _fit_slope(info: mne.Info, estimate: Estimate) -> Estimate:
+    rho = _find_distances(info, estimate.value)
+    squares = (rho**2).sum("channel")
+    weights = rho.fillna(0) / squares.where(squares > _SHORTEST_BASELINE**2)
+    slope = estimate.weigh(weights, "channel")
+    title, units = (estimate.value.attrs.get(key, "") for key in ("long_name", "units"))
+    value = _labelled(
+        slope.value,
+        f"{title}, slope towards the back",
+        units=f"{units} per m".strip(),
+        of=estimate.value.name,
+    )
+    return slope._replace(value=value)
+
+
+@fill_doc
+def intrahemispheric_asymmetry(
+    result: Result, variable: str | None = None
+) -> IntrahemisphericAsymmetry:
+    """Measure whether each hemisphere's map is heavier at the back or the front.
+
+    Parameters
+    ----------
+    result : Result
+        Any result with channel positions, single or stacked. It is averaged over
+        segments first, and irreversibility also over its time scales.
+    variable : str | None
+        The variable to use; None takes the first. For irreversibility, None takes
+        ``debiased`` for the slope and ``rate`` for beta.
+
+    Returns
+    -------
+    asymmetry : IntrahemisphericAsymmetry
+        With rho a sensor's distance in metres behind the mean of those used, ``beta``
+        is ``sum(rho * value) / sum(|rho| * value)``, from -1 (front) to 1 (back), and
+        ``slope`` is the least-squares slope of the value on rho. The midline is left
+        out and, on a probe, the front-back mirror image of each missing sensor.
+
+        A slope of the debiased rate has its standard error ``slope_se``, a 95 %
+        interval from ``slope_low`` to ``slope_high``, a two-sided ``p_value`` within
+        the recording, and ``p_corrected`` by Holm's rule over hemispheres and scales.
+    """
+    result, values, estimate, params = _prepare(result, variable)
+    beta, slope = _compute_beta(result.info, values), _fit_slope(result.info, estimate)
+    variables = {"beta": beta, "slope": slope.value, **slope.interval("slope")}
+    data = _build(variables | slope.tests(), beta).assign_coords(hemisphere=[*_SIDES])
+    data = data.transpose("recording", "hemisphere", ..., missing_dims="ignore")
+    return IntrahemisphericAsymmetry(result.info.copy(), data, params)

@@ -1,0 +1,214 @@
+"""Time irreversibility from ordinal patterns."""
+
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from ..._checks import Rng, check_choice, check_int, draw_seeds
+from ..._docs import Verbose, verbose
+from ..._messages import warn
+from ...core._debiasing import debias
+from ...core._irreversibility import divergence_of_counts
+from ...result._base import build_dataset, labelled
+from ...result._uncertainty import BLOCK
+from ...segments._overlap import choose_disjoint
+from ...segments._parallel import run_tasks
+from ...segments._source import Source
+from .._patterns import PatternPlan, Task
+from . import _nulls as nulls
+from ._rates import Irreversibility, add_tests
+
+__all__ = ["compute_irreversibility"]
+
+_DIMS = ("segment", "channel", "delay")
+
+
+class _Measurer:
+    """Fill the arrays of a result, task by task and from any thread."""
+
+    def __init__(
+        self, plan: PatternPlan, null: str | None, n_null: int, rng: Rng
+    ) -> None:
+        self.plan, self.null, self.n_null = plan, null, n_null
+        self.seeds = draw_seeds(rng, len(plan.segments))
+        self.seconds = (plan.dim - 1) * plan.delays
+        self.blocks = [nulls.plan_blocks(plan, s) for s in plan.segments]
+        self.most_blocks = max(blocks.number for blocks in self.blocks)
+        self.rate, self.floor, self.unseen = plan.empty(), plan.empty(), plan.empty()
+        self.debiased, self.df = plan.empty(), plan.empty()
+        self.deviations = np.zeros((*self.rate.shape, self.most_blocks))
+
+    def __call__(self, task: Task) -> tuple[int, np.ndarray, np.ndarray] | None:
+        """Measure, and give the segment, the rows and their draws from the null."""
+        k, blocks = task.segment, self.blocks[task.segment]
+        rows, forward, backward = self.plan.count(task, blocks.number)
+        if not rows.size:
+            return None
+        p, q = forward.sum(axis=2), backward.sum(axis=2)
+        self.rate[k, rows] = divergence_of_counts(p, q) / self.seconds
+        self.unseen[k, rows] = ((p == 0) != (q == 0)).sum(axis=-1)
+        fitting = nulls.find_fitting(self.plan, task, blocks)
+        seconds = np.where(fitting, self.seconds, np.nan)
+        if fitting.any():
+            debiased, deviations = debias(forward, backward)
+            self.debiased[k, rows] = debiased / seconds
+            self.deviations[k, rows, :, : blocks.number] = deviations / seconds[:, None]
+            self.df[k, rows] = blocks.number - 1
+        drawing = self.n_null, self.seeds[k]
+        if self.null == "gaussian":
+            draws = nulls.draw_gaussian(self.plan, task._replace(rows=rows), *drawing)
+            draws /= self.seconds
+        elif self.null == "block" and fitting.any():
+            draws = nulls.draw_blocks(forward, backward, *drawing)
+            draws /= seconds
+        else:
+            return None
+        # Along the last axis the order of the sum does not depend on the batch.
+        self.floor[k, rows] = np.ascontiguousarray(np.moveaxis(draws, 0, -1)).mean(-1)
+        return k, rows, draws
+
+    def variables(self) -> dict[str, Any]:
+        return {
+            "rate": labelled(_DIMS, self.rate, "Irreversibility rate", "nats/s"),
+            "floor": labelled(_DIMS, self.floor, "Floor of the rate", "nats/s"),
+            "excess": labelled(
+                _DIMS, self.rate - self.floor, "Rate above the floor", "nats/s"
+            ),
+            "n_unseen": labelled(
+                _DIMS, self.unseen, "Patterns unseen in one direction"
+            ),
+            "debiased": labelled(_DIMS, self.debiased, "Debiased rate", "nats/s"),
+            "_deviations": labelled((*_DIMS, BLOCK), self.deviations, "Deviations"),
+            "_df": labelled(_DIMS, self.df, "Degrees of freedom"),
+        }
+
+
+def _warn_of_short_data(found: _Measurer) -> None:
+    n_patterns = factorial(found.plan.dim)
+    if (sparse := found.unseen > n_patterns / 10).any():
+        warn(
+            f"Over a tenth of the {n_patterns} patterns were unseen in one "
+            f"direction in {sparse.sum()} of {sparse.size} values, so the rate is a "
+            "lower bound there (see n_unseen). Lower dim, or use "
+            "longer segments or delays."
+        )
+    if found.null is None:
+        return
+    lacking = np.isnan(found.debiased) & ~np.isnan(found.rate)
+    lost = "no debiased rate" + (", floor or test" if found.null == "block" else "")
+    short = lacking[..., 0].any(axis=1)  # even for the shortest delay
+    if short.any():
+        other = " For a test of the rate alone, use null='gaussian'."
+        warn(
+            f"{short.sum()} of {short.size} segment(s) are too short for "
+            f"{nulls.FEWEST_BLOCKS} blocks of {nulls.BLOCK_SECONDS} s, each longer "
+            f"than a vector, so they have {lost}. Use longer segments or "
+            "pool_epochs=True." + other * (found.null == "block")
+        )
+    if (long := lacking[~short].any(axis=(0, 1))).any():
+        warn(
+            f"Delays from {found.plan.delays[long][0]:g} s have {lost} in some "
+            f"segments, which are too short for {nulls.FEWEST_BLOCKS} blocks that are "
+            "each longer than a vector. Use shorter delays or longer segments."
+        )
+
+
+def _mark_overlaps(found: _Measurer) -> tuple[np.ndarray, dict[str, Any]]:
+    """Tell which segments count in the mean, and keep the spans that say so."""
+    starts, stops = found.plan.spans_of_segments()
+    counted = choose_disjoint(starts, stops)
+    if counted.all() or (found.most_blocks == 1 and found.null != "gaussian"):
+        return np.ones_like(counted), {}
+    warn(
+        f"The epochs overlap, so their mean and its tests take only the "
+        f"{counted.sum()} of {counted.size} that do not. pool_epochs=True counts every "
+        "sample once."
+    )
+    return counted, {
+        "_start": labelled("segment", starts, "First sample"),
+        "_stop": labelled("segment", stops, "Last sample that starts a vector"),
+    }
+
+
+@verbose
+def compute_irreversibility(
+    inst: Any,
+    *,
+    dim: int = 4,
+    delays: Any = None,
+    segment_duration: float | None = None,
+    pool_epochs: bool = True,
+    null: str | None = "block",
+    n_null: int = 199,
+    rng: Rng = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Irreversibility:
+    """Compute the time irreversibility of each channel, and test it against chance.
+
+    The rate is the Kullback-Leibler divergence between the ordinal patterns of the
+    series and of its reverse, over ``(dim - 1) * delay``. A finite reversible series
+    has a positive rate too, whose size follows its spectrum and length. The debiased
+    rate has no such floor: use it to compare channels, sides or people.
+
+    A causal filter can make a signal irreversible: use zero-phase filters. What
+    overlapping epochs share counts once.
+
+    Parameters
+    ----------
+    {inst}
+    {ordinal}
+    null : "block" | "gaussian" | None
+        ``"block"`` reverses random blocks of the data, needs 4 s in a segment and
+        holds for any amplitude distribution. ``"gaussian"`` draws Gaussian series
+        with the data's spectra, and is far slower.
+    n_null : int
+        The number of draws from the null, at most 9999.
+    {rng}
+    {common}
+
+    Returns
+    -------
+    result : Irreversibility
+        Over segment, channel and delay, in nats per second: ``rate``, ``floor`` (the
+        null's mean), ``excess`` (their difference) and ``debiased``; and ``n_unseen``
+        (patterns that only one direction showed).
+
+        For the mean over segments: ``threshold`` (the null's 99th percentile),
+        ``p_value``, and ``p_corrected`` over channels and delays; and the standard
+        error ``debiased_se``, with a 95 % interval from ``debiased_low`` to
+        ``debiased_high``.
+
+        What needs a null is NaN without one. The debiased rate needs no null, but 4 s
+        in a segment, and is best from 10 s.
+    """
+    check_choice(null, "null", ("block", "gaussian", None))
+    n_null = check_int(n_null, "n_null", 1, 9999)
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs, once=True)
+    found = _Measurer(plan, null, n_null, rng)
+    counted, spans = _mark_overlaps(found)
+    tasks = plan.tasks(found.most_blocks)
+    if null == "gaussian":  # holds whole stretches, so a few channels at a time
+        tasks = [part for task in tasks for part in plan.split(task)]
+    sums = np.zeros((n_null if null else 0, *found.rate.shape[1:]))
+    for drawn in run_tasks(found, tasks, source.n_jobs, "Irreversibility"):
+        if drawn is not None and counted[drawn[0]]:
+            _, rows, draws = drawn
+            sums[:, rows] += np.where(np.isnan(draws), 0.0, draws)
+    source.warn_unusable()
+    _warn_of_short_data(found)
+    variables = found.variables() | spans
+    if null:
+        n_tested = np.isfinite(found.floor[counted]).sum(axis=0)
+        sums /= np.where(n_tested, n_tested, np.nan)
+        variables["_draws"] = labelled(
+            ("draw", *_DIMS[1:]), sums, "Null rate", "nats/s"
+        )
+    data = add_tests(build_dataset(variables, plan.coords()))
+    return Irreversibility(
+        source.info, data, plan.params | {"null": null, "n_null": n_null}
+    )

@@ -1,0 +1,91 @@
+"""The two nulls of the irreversibility test."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ..._checks import frozen
+from ...core._irreversibility import block_null, pattern_divergence
+from ...core._surrogates import random_spectrum
+from ...segments._source import Segment
+from ...segments._spans import subtract
+from .._patterns import PatternPlan, Task
+
+MOST_BLOCKS, FEWEST_BLOCKS, BLOCK_SECONDS = 32, 8, 0.5
+
+
+class Blocks(NamedTuple):
+    """How many blocks a segment is cut into, and the delays that they can serve."""
+
+    number: int
+    fitting: np.ndarray
+
+
+def _count_fitting(plan: PatternPlan, stretches: Segment) -> np.ndarray:
+    """Give, for each delay, the most blocks that are no shorter than its vectors.
+
+    Two blocks with such a block between them share no sample. Nor do they if the block
+    between them reaches over the end of a stretch, which short epochs rely on.
+    """
+    n_vectors = plan.measure_stretches(stretches)[1]
+    unbroken = plan.span if plan.has_overlaps else n_vectors.max(axis=0, initial=0)
+    return n_vectors.sum(axis=0) // np.clip(unbroken, 1, plan.spans)
+
+
+def plan_blocks(plan: PatternPlan, segment: Segment) -> Blocks:
+    """Choose the most blocks that suit every delay that has enough for a test."""
+    own, n_vectors = plan.measure_stretches(segment)
+    seconds = (own * (n_vectors > 0)).sum(axis=0) / plan.source.sfreq
+    by_length = (seconds / BLOCK_SECONDS + 1e-9).astype(int)
+    most = np.minimum(by_length, _count_fitting(plan, segment))
+    fitting = most >= FEWEST_BLOCKS
+    count = int(most[fitting].min(initial=MOST_BLOCKS)) if fitting.any() else 1
+    return Blocks(count, fitting)
+
+
+def find_fitting(plan: PatternPlan, task: Task, blocks: Blocks) -> np.ndarray:
+    """Tell which delays fit, in channels that may have lost spans of their own."""
+    if task.stretches == plan.segments[task.segment]:
+        return blocks.fitting
+    return blocks.fitting & (_count_fitting(plan, task.stretches) >= blocks.number)
+
+
+def draw_blocks(
+    forward: np.ndarray, backward: np.ndarray, n_null: int, seed: int
+) -> np.ndarray:
+    """Swap the same blocks in every channel and delay of the seed's segment."""
+    swaps = np.random.default_rng(seed).random((n_null, forward.shape[-2])) < 0.5
+    return block_null(forward, backward, swaps)
+
+
+def draw_gaussian(plan: PatternPlan, task: Task, n_null: int, seed: int) -> np.ndarray:
+    """Scramble each clean stretch, with the same factors in every channel."""
+    spectra = []
+    for whole in plan.segments[task.segment]:
+        inside = [
+            (part.start, part.stop)
+            for part in task.stretches
+            if part.epoch == whole.epoch and whole.start <= part.start < whole.stop
+        ]
+        data = np.array(plan.source.read(task.rows, whole))
+        own = [slice(start - whole.start, stop - whole.start) for start, stop in inside]
+        if own:
+            level = np.concatenate([data[:, part] for part in own], 1).mean(
+                1, keepdims=True
+            )
+            for gap in subtract(whole, inside):  # bad in these channels alone
+                data[:, gap.start - whole.start : gap.stop - whole.start] = level
+            data -= level
+        spectra.append((fft.rfft(data), whole.size, own, plan.count_own(whole)))
+    rng, draws = np.random.default_rng(seed), []
+    for _ in range(n_null):
+        counter = plan.counter(task, 1)
+        for spectrum, size, own, n_starts in spectra:
+            series = fft.irfft(
+                spectrum * random_spectrum(size, rng, gaussian=True), size
+            )
+            for part in own:
+                counter.add(frozen(series[:, part]), max(n_starts - part.start, 0))
+        draws.append(pattern_divergence(*counter.counts())[..., 0])
+    return np.array(draws)

@@ -1,0 +1,239 @@
+"""The container of irreversibility: its means over segments and scales, and tests."""
+
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..._checks import check_ranges
+from ..._docs import fill_doc
+from ..._messages import warn
+from ...core._irreversibility import scale_weights, summarise_null
+from ...result._base import Result, labelled, mean_over
+from ...result._floors import choose_variable
+from ...result._uncertainty import (
+    INTERNAL,
+    INTERVAL,
+    Estimate,
+    join_segments,
+    weighted_sum,
+)
+from ...segments._overlap import choose_disjoint
+
+__all__ = ["Irreversibility"]
+
+SCALES = {"fast": (0.008, 0.030), "slow": (0.030, 0.070)}
+_TEST_LABELS = {
+    "threshold": ("99th percentile of the null", "nats/s"),
+    "p_value": ("p-value", ""),
+    "p_corrected": ("Corrected p-value", ""),
+}
+_INTERVAL = tuple(f"debiased{ending}" for ending in INTERVAL)
+_ORDER = ("rate", "floor", "excess", "n_unseen", *_TEST_LABELS, "debiased", *_INTERVAL)
+_TESTED = ("rate", "excess", "debiased")  # each is above chance if the rate is
+_SPANS = ("_start", "_stop")  # kept for epochs that overlap
+_LEVELS = {"floor": "floor (mean of the null)", "threshold": "threshold (99 %)"}
+
+
+def _mean_of_segments(data: xr.Dataset, *names: str) -> xr.Dataset:
+    """Average some variables, or all, over the segments that the tests rest on."""
+    if "segment" not in data.dims:
+        return data[list(names)] if names else data.drop_vars(_SPANS, errors="ignore")
+    if "_start" in data:
+        data = data.isel(segment=choose_disjoint(*(data[v].values for v in _SPANS)))
+    has_floor = data["floor"].notnull().values
+    at = data["floor"].get_axis_num("segment")
+    used = has_floor | ~has_floor.any(at, keepdims=True)  # so that rate and floor agree
+    data = data.assign(rate=data["rate"].variable.where(used))
+    wanted = names or [name for name in data.data_vars if name not in _SPANS]
+    mean = mean_over(data[[v for v in wanted if v not in INTERNAL]], "segment")
+    if "_deviations" in wanted:
+        mean = mean.assign(join_segments(data, "debiased"))
+    return mean
+
+
+def _test_rate(rate: xr.DataArray, draws: Any) -> dict[str, xr.Variable]:
+    """Test the rate against the kept draws, a recording at a time."""
+    tests = {name: np.full(rate.shape, np.nan) for name in _TEST_LABELS}
+    if draws is not None:
+        for k in range(rate.sizes["recording"]) if "recording" in rate.dims else [None]:
+            where = {} if k is None else {"recording": k}
+            one = rate.variable.isel(where)
+            own = draws.variable.isel(where).transpose("draw", *one.dims)
+            for name, values in summarise_null(one.values, own.values).items():
+                tests[name][... if k is None else k] = values
+    return {n: labelled(rate.dims, tests[n], *_TEST_LABELS[n]) for n in tests}
+
+
+def add_tests(data: xr.Dataset) -> xr.Dataset:
+    """Add the tests and the interval, which are those of the mean over segments."""
+    has_errors = "_deviations" in data
+    mean = _mean_of_segments(data, "rate", *("debiased", *INTERNAL) * has_errors)
+    added = _test_rate(mean["rate"], data.get("_draws"))
+    if has_errors:
+        added |= Estimate.read(mean, "debiased").interval("debiased")
+    data = data.assign(added)
+    internal = [name for name in data.data_vars if name not in _ORDER]
+    return data[[name for name in _ORDER if name in data] + internal]
+
+
+def _weigh_delays(delays: np.ndarray, ranges: dict[str, Any]) -> xr.DataArray:
+    weights = np.array([scale_weights(delays, *edges) for edges in ranges.values()])
+    covered = f"The delays run from {1e3 * delays[0]:.3g} to {1e3 * delays[-1]:.3g} ms"
+    if np.isnan(weights).all():
+        raise ValueError(
+            f"{covered} and reach none of the scales {ranges} (in seconds). Choose "
+            "other delays or scales."
+        )
+    short = [
+        name
+        for name, (low, high) in ranges.items()
+        if delays[0] > low + 1e-9 or delays[-1] < high - 1e-9
+    ]
+    if short:
+        warn(
+            f"{covered} and do not cover the scale {', '.join(short)}. The covered "
+            "part is used, or NaN if there is none. Add delays to cover it."
+        )
+    return xr.DataArray(weights, {"scale": list(ranges)}, ("scale", "delay"))
+
+
+class Irreversibility(Result):
+    """The irreversibility rate, its debiased form, and their tests.
+
+    See :func:`compute_irreversibility` for the variables. The p-values are those of
+    the mean over all segments, so selecting segments with ``sel`` makes them NaN. The
+    interval of ``debiased`` follows the segments that are kept.
+
+    Maps and curves show ``debiased`` unless another variable is named.
+    """
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        data = super()._select(coords)
+        if data.sizes.get("segment", 1) != self._data.sizes.get("segment", 1):
+            data = add_tests(data.drop_vars("_draws", errors="ignore"))
+        return data
+
+    def _mean(self, variable: str | None) -> xr.DataArray:
+        name = self._array(variable).name
+        return _mean_of_segments(self._data, name)[name]
+
+    def _estimate(self, variable: str | None) -> Estimate:
+        if variable != "debiased" or "_deviations" not in self._data:
+            return Estimate(self._mean(variable))
+        mean = _mean_of_segments(self._data, variable, *INTERNAL)
+        return Estimate.read(mean, variable)
+
+    def _feature_names(self) -> list[str]:
+        tested = "excess" in self._data and self._data["excess"].notnull().any()
+        return ["rate", "excess"] if tested else ["rate"]
+
+    def average(self) -> Self:
+        """Average over segments.
+
+        A segment is left out if it was too short for a floor while others were not,
+        or if it is an epoch that overlaps one that counts already.
+
+        Returns
+        -------
+        result : Irreversibility
+            A new result without the ``segment`` dimension.
+        """
+        return self._new(_mean_of_segments(self._data))
+
+    def average_scales(
+        self, scales: dict[str, tuple[float, float]] | None = None
+    ) -> Self:
+        """Average over segments and over ranges of delays, and test those means.
+
+        Parameters
+        ----------
+        scales : dict | None
+            Names and ``(low, high)`` delays in seconds. None means ``"fast"``, 8 to
+            30 ms, and ``"slow"``, 30 to 70 ms.
+
+        Returns
+        -------
+        result : Irreversibility
+            The same variables over channel and scale, each mean with its own
+            interval and test. ``p_corrected`` is corrected over those two.
+        """
+        if "delay" not in self._data.dims:
+            if "scale" in self._data.coords and scales is None:
+                return self.copy()
+            raise ValueError("This result has no delays left to average over.")
+        ranges = check_ranges(SCALES if scales is None else scales, "scales")
+        data = _mean_of_segments(self._data).sortby("delay")
+        weights = _weigh_delays(data["delay"].values, ranges)
+        means = {
+            name: weighted_sum(values, weights, "delay")
+            for name, values in data.data_vars.items()
+            if name not in (*_TEST_LABELS, *_INTERVAL, *INTERNAL)
+        }
+        if "_deviations" in data:
+            means |= Estimate.read(data, "debiased").weigh(weights, "delay").internals()
+        result = self._new(add_tests(xr.Dataset(means)))
+        result.params["scales"] = {name: list(edges) for name, edges in ranges.items()}
+        return result
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        name = choose_variable(self, variable)
+        spec = super()._map(name) | {"signed": name in ("debiased", "excess")}
+        if name in _TESTED:
+            spec["p_values"] = self._data.get("p_corrected", np.nan)
+            spec["meaning"] = "irreversible (p ≤ 0.05, corrected)"
+        return spec
+
+    @fill_doc
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        hemispheres: bool = False,
+        normalize: bool = False,
+        by: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Plot the debiased rate against the delay, with its 95 % interval.
+
+        A stack shows each group's mean with its standard error instead. A channel
+        that dwarfs the others is named, as it may hold an artefact.
+
+        Parameters
+        ----------
+        variable : str | None
+            None takes ``debiased``. ``"rate"`` is drawn over its floor and threshold.
+        hemispheres : bool
+            Whether to show the mean of each hemisphere, not each channel.
+        normalize : bool
+            Whether to divide each mean curve by its maximum.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ...viz._curves import plot_curves, plot_points
+
+        estimate = self._estimate(choose_variable(self, variable))
+        values, references = estimate.value, {}
+        if values.name == "rate":
+            for name, label in _LEVELS.items():
+                if name in self._data and self._data[name].notnull().any():
+                    references[label] = self._mean(name)
+        if "delay" not in values.dims:
+            if references:
+                both = [values, self._mean("floor")]
+                values = xr.concat(both, "level").assign_coords(level=["rate", "floor"])
+            return plot_points(values, by, axes, show, self._bounds(values.name))
+        return plot_curves(
+            self.info,
+            values,
+            references=references,
+            bound_mean=None if estimate.deviations is None else estimate.bound_mean,
+            hemispheres=hemispheres,
+            normalize=normalize,
+            by=by,
+            axes=axes,
+            show=show,
+        )

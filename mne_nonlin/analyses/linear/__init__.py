@@ -1,0 +1,1 @@
+"""The linear comparisons, and waveform features."""

@@ -1,0 +1,72 @@
+"""Autocorrelation."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_length, to_samples
+from ..._docs import Verbose, verbose
+from ...core._linear import autocorrelation
+from ...result._base import Result, build_dataset, labelled
+from ...segments._source import Source
+
+__all__ = [
+    "Autocorrelation",
+    "compute_autocorrelation",
+]
+
+
+class Autocorrelation(Result):
+    """Autocorrelation curves; see :func:`compute_autocorrelation`."""
+
+
+@verbose
+def compute_autocorrelation(
+    inst: Any,
+    *,
+    max_delay: float = 0.5,
+    segment_duration: float | None = 10.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Autocorrelation:
+    """Compute the autocorrelation of each channel.
+
+    Parameters
+    ----------
+    {inst}
+    max_delay : float
+        The longest delay, in seconds.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : Autocorrelation
+        ``autocorrelation`` over segment, channel and delay, from delay 0.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    lag = to_samples(max_delay, source.sfreq, "max_delay")
+    segments = source.unbroken_segments(segment_duration)
+    check_length(segments[0][0].size, lag + 1, f"max_delay={max_delay:g} s")
+    values = source.map_channels(
+        lambda x: autocorrelation(x, lag),
+        segments,
+        (lag + 1,),
+        "Autocorrelation",
+        batched=True,
+    )
+    data = build_dataset(
+        {
+            "autocorrelation": labelled(
+                ("segment", "channel", "delay"), values, "Autocorrelation"
+            )
+        },
+        source.coords(segments) | {"delay": np.arange(lag + 1) / source.sfreq},
+    )
+    params = {
+        "max_delay": lag / source.sfreq,
+        "segment_duration": source.duration(segments),
+    }
+    return Autocorrelation(source.info, data, params)

@@ -1,0 +1,91 @@
+"""Power in frequency bands."""
+
+from typing import Any
+
+from ..._checks import check_bool, check_ranges
+from ..._docs import Verbose, verbose
+from ...core._linear import band_power
+from ...result._base import Result, build_dataset, labelled
+from ...segments._source import Source
+from ...sensors._units import data_unit
+
+__all__ = ["BandPower", "compute_band_power"]
+
+_BANDS = {
+    "delta-theta": (0.5, 7),
+    "alpha": (8, 12),
+    "beta1": (13, 20),
+    "beta2": (21, 35),
+}
+
+
+class BandPower(Result):
+    """Power in frequency bands; see :func:`compute_band_power`."""
+
+
+def check_bands(bands: Any, sfreq: float) -> dict[str, tuple[float, float]]:
+    checked = check_ranges(bands, "bands")
+    for name, (_, high) in checked.items():
+        if high > sfreq / 2:
+            raise ValueError(
+                f"The band {name!r} reaches {high:g} Hz, above the Nyquist frequency "
+                f"of {sfreq / 2:g} Hz. Pass bands that lie below it."
+            )
+    return checked
+
+
+@verbose
+def compute_band_power(
+    inst: Any,
+    *,
+    bands: dict[str, tuple[float, float]] | None = None,
+    relative: bool = True,
+    segment_duration: float | None = 2.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> BandPower:
+    """Compute the power in frequency bands, from each segment's periodogram.
+
+    Parameters
+    ----------
+    {inst}
+    bands : dict | None
+        Names and ``(low, high)`` in Hz. None takes 0.5-7, 8-12, 13-20 and 21-35 Hz.
+    relative : bool
+        Whether to give the share of the power that lies in any of the bands.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : BandPower
+        ``power`` over segment, channel and band.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    bands = check_bands(_BANDS if bands is None else bands, source.sfreq)
+    relative, edges = check_bool(relative, "relative"), list(bands.values())
+    segments = source.unbroken_segments(segment_duration)
+    values = source.map_channels(
+        lambda x: band_power(x, source.sfreq, edges, relative=relative),
+        segments,
+        (len(bands),),
+        "Band power",
+        batched=True,
+    )
+    label = (
+        ("Relative power", "fraction")
+        if relative
+        else ("Power", f"({data_unit(source.info)})²")
+    )
+    data = build_dataset(
+        {"power": labelled(("segment", "channel", "band"), values, *label)},
+        source.coords(segments) | {"band": list(bands)},
+    )
+    params = {
+        "bands": bands,
+        "relative": relative,
+        "segment_duration": source.duration(segments),
+    }
+    return BandPower(source.info, data, params)

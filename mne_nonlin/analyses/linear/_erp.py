@@ -1,0 +1,156 @@
+"""Waveform features of event-related potentials."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..._checks import check_length, check_real
+from ..._docs import Verbose, fill_doc, verbose
+from ...core._erp import erp_features
+from ...result._base import Result, build_dataset, labelled
+from ...segments._source import Source
+from ...sensors._units import data_unit
+
+__all__ = ["ERPFeatures", "compute_erp_features"]
+
+_LABELS = {  # {} stands for the data's unit
+    "LAT": ("Latency", "s"),
+    "AMP": ("Amplitude", "{}"),
+    "LAR": ("Latency over amplitude", "s/({})"),
+    "AAMP": ("Absolute amplitude", "{}"),
+    "ALAR": ("Absolute latency over amplitude", "s/({})"),
+    "PAR": ("Positive area", "{}"),
+    "NAR": ("Negative area", "{}"),
+    "ANAR": ("Absolute negative area", "{}"),
+    "TAR": ("Total area", "{}"),
+    "ATAR": ("Absolute total area", "{}"),
+    "TAAR": ("Total absolute area", "{}"),
+    "AASS": ("Mean absolute slope", "{}/s"),
+    "PP": ("Peak to peak", "{}"),
+    "PPT": ("Peak-to-peak time", "s"),
+    "PPS": ("Peak-to-peak slope", "{}/s"),
+    "ZC": ("Zero crossings", ""),
+    "ZCPP": ("Zero crossings between the peaks", ""),
+    "ZCDPP": ("Crossings per second between the peaks", "1/s"),
+    "SSA": ("Slope sign changes", ""),
+}
+
+
+def _open(inst: Any, picks: Any, reject: bool, n_jobs: int | None) -> Source:
+    if isinstance(inst, mne.Evoked):
+        inst = mne.EpochsArray(
+            inst.data[None], inst.info, tmin=inst.times[0], proj=False, verbose="error"
+        )
+    elif not isinstance(inst, mne.BaseEpochs):
+        raise TypeError(
+            f"ERP features need Epochs or an Evoked, got {type(inst).__name__}. Cut "
+            "the recording around its events with mne.Epochs."
+        )
+    source = Source(inst, picks, reject, n_jobs)
+    source.flat_share = 1.0  # a waveform may rest for most of its window
+    return source
+
+
+class ERPFeatures(Result):
+    """Waveform features; see :func:`compute_erp_features`."""
+
+    @fill_doc
+    def plot_waveform(
+        self,
+        inst: Any,
+        channel: str | None = None,
+        *,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Plot a waveform with the window and its two peaks marked.
+
+        Parameters
+        ----------
+        inst : mne.Evoked | mne.Epochs
+            The data that this result came from. Epochs are averaged.
+        channel : str | None
+            The channel; None takes the first.
+        {axes}
+
+        {figure}
+        """
+        from ...viz._traces import plot_waveform
+
+        source = _open(inst, [channel or self.ch_names[0]], False, 1)
+        trials = [
+            source.read(source.rows, s[0])[0] for s in source.unbroken_segments(None)
+        ]
+        window = self.params["tmin"], self.params["tmax"]
+        return plot_waveform(
+            source.info, inst.times, np.mean(trials, axis=0), window, axes, show
+        )
+
+
+@verbose
+def compute_erp_features(
+    inst: Any,
+    tmin: float = 0.5,
+    tmax: float = 0.8,
+    *,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> ERPFeatures:
+    """Compute 19 features of the waveform in a window, by default the P600's.
+
+    Parameters
+    ----------
+    inst : mne.Evoked | mne.Epochs
+        The waveforms. Epochs give features of single trials, whose mean is not the
+        feature of their mean: pass ``epochs.average()`` for that.
+    tmin, tmax : float
+        The window, in seconds, rounded to whole samples, both ends included.
+    {common}
+
+    Returns
+    -------
+    result : ERPFeatures
+        ``LAT`` to ``SSA`` in SI units, over channel and, for Epochs, segment. The
+        manual's page of methods defines them. A ratio with a zero divisor is NaN.
+    """
+    source = _open(inst, picks, reject_by_annotation, n_jobs)
+    times, sfreq = inst.times, source.sfreq
+    first, last = (
+        round(check_real(t, name) * sfreq) - round(times[0] * sfreq)
+        for t, name in ((tmin, "tmin"), (tmax, "tmax"))
+    )
+    if not 0 <= first <= last < times.size:
+        raise ValueError(
+            f"The window from {tmin:g} to {tmax:g} s does not lie within the epoch, "
+            f"{times[0]:g} to {times[-1]:g} s. Change tmin and tmax."
+        )
+    check_length(last - first + 1, 3, "waveform features")
+    segments = [
+        [s[0]._replace(start=first, stop=last + 1)]
+        for s in source.unbroken_segments(None)
+    ]
+
+    def measure(x: np.ndarray) -> list[float]:
+        found = erp_features(x, sfreq, times[first])
+        return [found[name] for name in _LABELS]
+
+    values = source.map_channels(measure, segments, (len(_LABELS),), "ERP features")
+    unit = data_unit(source.info)
+    variables = {
+        name: labelled(
+            ("segment", "channel"),
+            values[..., k],
+            f"{name}: {text}",
+            units.format(unit),
+        )
+        for k, (name, (text, units)) in enumerate(_LABELS.items())
+    }
+    data = build_dataset(variables, source.coords(segments))
+    if isinstance(inst, mne.Evoked):
+        data = data.isel(segment=0, drop=True)
+    # Times read from FIF files carry rounding errors, which must not keep stacks apart.
+    window = {"tmin": round(times[first], 6), "tmax": round(times[last], 6)}
+    return ERPFeatures(source.info, data, window)

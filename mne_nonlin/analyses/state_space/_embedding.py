@@ -1,0 +1,156 @@
+"""The delay and dimension of each channel's state space."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_int, check_length, join_names, to_samples
+from ..._docs import Verbose, fill_doc, verbose
+from ..._messages import warn
+from ...core._embedding import FEW_FALSE, SPARE_VECTORS, choose_dim, choose_lag
+from ...core._vectors import MAX_DIM, check_size
+from ...result._base import Result, build_dataset, labelled
+from ...segments._source import Source
+
+__all__ = ["Embedding", "estimate_embedding"]
+
+MAX_DELAY, HIGHEST_DIM = 0.2, 10
+
+
+class Embedding(Result):
+    """Delays and dimensions with their curves; see :func:`estimate_embedding`.
+
+    ``to_data_frame`` leaves the two curves out: ``to_xarray`` has them.
+    """
+
+    def _table_dims(self) -> list[str]:
+        return list(self._array(None).dims)
+
+    @fill_doc
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        axes: Any = None,
+        show: bool = True,
+        **options: Any,
+    ) -> Any:
+        """Plot both curves of each channel, with the median choices marked.
+
+        Parameters
+        ----------
+        variable : str | None
+            None draws the two curves; a name draws that variable alone.
+        {axes}
+        **options
+            Passed to :meth:`Result.plot` with a variable.
+
+        {figure}
+        """
+        from ...viz._state_space import plot_embedding
+
+        if variable is not None or options:
+            return super().plot(variable, axes=axes, show=show, **options)
+        curves = [
+            self._mean(name) for name in ("mutual_information", "false_neighbours")
+        ]
+        chosen = [float(self._data[name].median()) for name in ("delay", "dim")]
+        return plot_embedding(curves, chosen, FEW_FALSE, axes, show)
+
+
+def check_search(n_times: int, max_lag: int) -> None:
+    check_size(n_times)
+    needed = 3 * max_lag + 1 + SPARE_VECTORS
+    check_length(n_times, needed, f"a search over delays of up to {max_lag} samples")
+
+
+def warn_of_fallbacks(names: list[str], no_lag: np.ndarray, no_dim: np.ndarray) -> None:
+    """Name the channels, given (segment, channel) flags."""
+    lag = (
+        "The mutual information has no minimum in {}. The delay there is the first at "
+        "which the autocorrelation falls below 1/e, else the longest tried."
+    )
+    dim = (
+        f"No dimension brings false neighbours down to {FEW_FALSE:.0%} in {{}}. The "
+        "dimension with the fewest is used there."
+    )
+    for message, flags in ((lag, no_lag), (dim, no_dim)):
+        if flags.any():
+            where = join_names(np.array(names)[flags.any(axis=0)])
+            warn(message.format(f"{flags.sum()} of {flags.size} series ({where})"))
+
+
+@verbose
+def estimate_embedding(
+    inst: Any,
+    *,
+    max_delay: float = MAX_DELAY,
+    max_dim: int = HIGHEST_DIM,
+    segment_duration: float | None = 5.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Embedding:
+    """Estimate the embedding of each channel and segment.
+
+    The delay is the first minimum of the mutual information; without one, it is where
+    the autocorrelation falls below 1/e, else ``max_delay``. The dimension is the
+    lowest with at most 2 percent of false nearest neighbours; without one, it is that
+    with the fewest. A warning names each fallback.
+
+    Parameters
+    ----------
+    {inst}
+    max_delay : float
+        The longest delay to try, in seconds.
+    max_dim : int
+        The highest dimension to try.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : Embedding
+        ``delay`` (in seconds) and ``dim`` over segment and channel;
+        ``mutual_information`` also over ``trial_delay``, and ``false_neighbours`` over
+        ``trial_dim``.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    max_lag = to_samples(max_delay, source.sfreq, "max_delay")
+    max_dim = check_int(max_dim, "max_dim", 1, MAX_DIM)
+    segments = source.unbroken_segments(segment_duration)
+    check_search(segments[0][0].size, max_lag)
+
+    def estimate(x: np.ndarray) -> np.ndarray:
+        lag = choose_lag(x, max_lag)
+        dim = choose_dim(x, lag.value, max_dim)
+        return np.r_[lag.value, dim.value, lag.found, dim.found, lag.curve, dim.curve]
+
+    found = source.map_channels(
+        estimate, segments, (5 + max_lag + max_dim,), "Embedding"
+    )
+    warn_of_fallbacks(source.info.ch_names, found[..., 2] == 0, found[..., 3] == 0)
+    dims = ("segment", "channel")
+    variables = {
+        "delay": labelled(dims, found[..., 0] / source.sfreq, "Embedding delay", "s"),
+        "dim": labelled(dims, found[..., 1], "Embedding dimension"),
+        "mutual_information": labelled(
+            (*dims, "trial_delay"), found[..., 4:-max_dim], "Mutual information", "nats"
+        ),
+        "false_neighbours": labelled(
+            (*dims, "trial_dim"), found[..., -max_dim:], "False neighbours", "fraction"
+        ),
+    }
+    trials = {
+        "trial_delay": np.arange(max_lag + 1) / source.sfreq,
+        "trial_dim": np.arange(1, max_dim + 1),
+    }
+    params = {
+        "max_delay": max_lag / source.sfreq,
+        "max_dim": max_dim,
+        "segment_duration": source.duration(segments),
+    }
+    return Embedding(
+        source.info, build_dataset(variables, source.coords(segments) | trials), params
+    )

@@ -1,0 +1,253 @@
+"""Recurrence quantification analysis."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_choice, check_int, check_length, to_samples
+from ..._docs import Verbose, fill_doc, verbose
+from ...core._recurrence import check_radius, recurrence_matrix, recurrence_measures
+from ...core._vectors import MAX_DIM, check_size, embed
+from ...result._base import build_dataset, labelled
+from ...segments._parallel import run_tasks
+from ...segments._source import Segment, Source
+from .._pairwise import PairResult, pair_coords
+
+__all__ = ["Recurrence", "compute_recurrence"]
+
+_LABELS = {
+    "recurrence_rate": ("Recurrence rate", "fraction"),
+    "determinism": ("Determinism", "fraction"),
+    "laminarity": ("Laminarity", "fraction"),
+    "trapping_time": ("Trapping time", "s"),
+    "mean_line": ("Mean diagonal line", "s"),
+    "max_line": ("Longest diagonal line", "s"),
+    "line_entropy": ("Entropy of line lengths", "nats"),
+    "radius": ("Radius", "SD"),
+}
+
+
+def _kernel_options(params: dict[str, Any], sfreq: float) -> dict[str, Any]:
+    options = {key: params[key] for key in ("dim", "radius", "radius_rule", "kind")}
+    return options | {
+        "lag": round(params["delay"] * sfreq),
+        "theiler": round(params["theiler"] * sfreq),
+    }
+
+
+class Recurrence(PairResult):
+    """Recurrence measures; see :func:`compute_recurrence`."""
+
+    def _read(
+        self, inst: Any, channel: Any, segment: int
+    ) -> tuple[list[str], np.ndarray]:
+        if "segment" not in self._data.dims:
+            raise ValueError("This result has no segments left: use it as computed.")
+        if channel is None:
+            channel = (self.params["pairs"] or self.ch_names)[0]
+        names = [channel] if isinstance(channel, str) else list(channel)
+        source = Source(inst, list(dict.fromkeys(names)), False)
+        labels = self._select({"segment": segment}).coords
+        data = source.read_labelled(
+            labels, self.params["segment_duration"], self.info["sfreq"]
+        )
+        return names, data[[source.info.ch_names.index(name) for name in names]]
+
+    @fill_doc
+    def plot_recurrence(
+        self,
+        inst: Any,
+        channel: Any = None,
+        segment: int = 0,
+        *,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the recurrence plot of one segment, of 5,000 samples at most.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs
+            The recording that this result came from.
+        channel : str | tuple of str | None
+            A channel, or a pair for a cross or joint plot; None takes the first.
+        segment : int
+            The segment.
+        {axes}
+
+        {figure}
+        """
+        from ...viz._state_space import plot_recurrence
+
+        names, data = self._read(inst, channel, segment)
+        options = _kernel_options(self.params, self.info["sfreq"])
+        recurs = recurrence_matrix(
+            data[0], y=data[1] if len(data) > 1 else None, **options
+        )
+        title = " and ".join(names) + (f" ({options['kind']})" if len(data) > 1 else "")
+        return plot_recurrence(
+            recurs, self.info["sfreq"], f"{title}, segment {segment}", axes, show
+        )
+
+    @fill_doc
+    def plot_phase_space(
+        self,
+        inst: Any,
+        channel: str | None = None,
+        segment: int = 0,
+        *,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the path of one segment through its first three delay coordinates.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs
+            The recording that this result came from.
+        channel : str | None
+            The channel; None takes the first.
+        segment : int
+            The segment.
+        {axes}
+
+        {figure}
+        """
+        from ...viz._state_space import plot_phase_space
+
+        names, data = self._read(inst, channel, segment)
+        delay = self.params["delay"]
+        vectors = embed(data[0], 3, round(delay * self.info["sfreq"]))
+        kind = inst.get_channel_types(names[:1])[0]
+        return plot_phase_space(
+            vectors, delay, kind, f"{names[0]}, segment {segment}", axes, show
+        )
+
+
+def _check_pairs(pairs: Any, names: list[str]) -> np.ndarray:
+    if np.ndim(pairs) != 2 or np.shape(pairs)[1] != 2:
+        raise ValueError(f"pairs must be a list of (name, name), got {pairs!r}.")
+    for name in np.ravel(pairs).tolist():
+        check_choice(name, "A channel of pairs", names)
+    return np.array([[names.index(name) for name in pair] for pair in pairs])
+
+
+def _map_pairs(
+    source: Source, measure: Any, segments: list[Segment], pairs: np.ndarray
+) -> np.ndarray:
+    n = len(source.rows)
+    values = np.full((len(segments), n, n, len(_LABELS)), np.nan)
+
+    def fill(k: int) -> None:
+        series = dict(zip(*source.read_usable(source.rows, segments[k])))
+        for a, b in pairs:
+            if a in series and b in series:
+                values[k, a, b] = measure(series[a], series[b])
+
+    list(run_tasks(fill, range(len(segments)), source.n_jobs, "Recurrence"))
+    source.warn_unusable()
+    return values
+
+
+@verbose
+def compute_recurrence(
+    inst: Any,
+    *,
+    dim: int = 5,
+    delay: float = 5 / 300,
+    radius: float = 0.15,
+    radius_rule: str = "max",
+    min_line: float = 20 / 300,
+    theiler: float = 0.0,
+    pairs: Any = None,
+    kind: str = "cross",
+    segment_duration: float | None = 2.0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Recurrence:
+    """Quantify how each channel returns to its earlier states.
+
+    Parameters
+    ----------
+    {inst}
+    dim : int
+        The embedding dimension.
+    delay : float
+        The embedding delay, in seconds.
+    radius : float
+        The Euclidean distance up to which two vectors recur.
+    radius_rule : "max" | "sd" | "absolute" | "rate"
+        What ``radius`` is: a share of the segment's largest distance, a multiple of
+        its SD, a distance in the data's unit, or the recurrence rate to reach.
+    min_line : float
+        The shortest diagonal or vertical line that counts, in seconds.
+    theiler : float
+        Vectors up to this many seconds apart are not compared. 0 leaves out only
+        the identity line.
+    pairs : list of tuple of str | None
+        Pairs of channels to analyse together, in place of single channels.
+    kind : "cross" | "joint"
+        For pairs: whether the first channel's vectors are compared with the second's
+        (both z-scored, unless the radius is absolute), or both must recur at once.
+    {segment_duration}
+    {common}
+
+    Returns
+    -------
+    result : Recurrence
+        Over segment and channel (for pairs: source and target, NaN if not asked for):
+        ``recurrence_rate``, ``determinism`` and ``laminarity`` as fractions;
+        ``trapping_time``, ``mean_line`` and ``max_line`` in seconds; ``line_entropy``
+        in nats; and the ``radius`` used, in SD. Without a line of ``min_line``, its
+        share is 0, and its mean length and entropy are NaN. Without any recurrence
+        the shares are NaN too, and the rate and ``max_line`` are 0.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    sfreq, shortest = source.sfreq, to_samples(min_line, source.sfreq, "min_line")
+    check_choice(kind, "kind", ("cross", "joint"))
+    if pairs is not None:
+        rows = _check_pairs(pairs, source.info.ch_names)
+        source = Source(
+            inst, source.picks[np.unique(rows)], reject_by_annotation, n_jobs
+        )
+    segments = source.unbroken_segments(segment_duration)
+    params = {
+        "dim": check_int(dim, "dim", 1, MAX_DIM),
+        "delay": to_samples(delay, sfreq, "delay") / sfreq,
+        "radius": check_radius(radius, radius_rule),
+        "radius_rule": radius_rule,
+        "min_line": shortest / sfreq,
+        "theiler": to_samples(theiler, sfreq, "theiler", or_zero=True) / sfreq,
+        "pairs": pairs,
+        "kind": kind,
+        "segment_duration": source.duration(segments),
+    }
+    options, size = _kernel_options(params, sfreq), segments[0][0].size
+    check_size(size)
+    needed = (dim - 1) * options["lag"] + options["theiler"] + shortest + 1
+    check_length(
+        size, needed, "this embedding, Theiler window and min_line (all in seconds)"
+    )
+
+    def measure(x: np.ndarray, y: np.ndarray | None = None) -> list[float]:
+        found = recurrence_measures(x, y=y, min_line=shortest, **options)
+        return [
+            found[name] / (sfreq if unit == "s" else 1)
+            for name, (_, unit) in _LABELS.items()
+        ]
+
+    coords, dims = source.coords(segments), ["segment", "channel"]
+    if pairs is None:
+        values = source.map_channels(measure, segments, (len(_LABELS),), "Recurrence")
+    else:
+        values = _map_pairs(
+            source, measure, segments, _check_pairs(pairs, source.info.ch_names)
+        )
+        coords, dims = pair_coords(coords), ["segment", "source", "target"]
+    variables = {
+        name: labelled(dims, values[..., k], *label)
+        for k, (name, label) in enumerate(_LABELS.items())
+    }
+    return Recurrence(source.info, build_dataset(variables, coords), params)

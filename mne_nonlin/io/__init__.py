@@ -1,0 +1,1 @@
+"""Files in: recordings and tables. The quirks of each format end here."""

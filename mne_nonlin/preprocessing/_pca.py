@@ -1,0 +1,65 @@
+"""Denoising by principal components."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import (
+    check_int,
+    check_positive,
+)
+from .._docs import Verbose, verbose
+from ..segments._source import Source
+from ..sensors._geometry import rows_by_type
+from ._copies import read_clean, replace
+
+__all__ = ["denoise_pca"]
+
+
+@verbose
+def denoise_pca(
+    inst: Any,
+    n_components: float = 0.95,
+    *,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    verbose: Verbose = None,
+) -> Any:
+    """Keep the strongest principal components across the channels of each type.
+
+    Parameters
+    ----------
+    {inst}
+    n_components : int | float
+        How many components to keep or, below 1, the share of the variance.
+    {picks}
+    {reject_by_annotation}
+    {verbose}
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs
+        A denoised copy. Other channels and bad spans are copied as they are.
+    """
+    from sklearn.decomposition import PCA
+
+    if check_positive(n_components, "n_components") >= 1:
+        check_int(n_components, "n_components, from 1 up,", 1)
+    source = Source(inst, picks, reject_by_annotation)
+    clean = read_clean(source)
+    parts = []
+    for kind, rows in rows_by_type(source.info).items():
+        for usable, _, _ in clean:
+            rows = np.intersect1d(rows, usable)
+        if n_components > len(rows):
+            raise ValueError(
+                f"n_components={n_components} exceeds the {len(rows)} usable {kind} "
+                "channel(s). Lower it, or pick other channels."
+            )
+        blocks = [data[np.searchsorted(usable, rows)].T for usable, _, data in clean]
+        pca = PCA(n_components, svd_solver="full").fit(np.concatenate(blocks))
+        mne.utils.logger.info(f"Kept {pca.n_components_} {kind} component(s).")
+        for block, (_, stretch, _) in zip(blocks, clean):
+            parts.append((rows, stretch, pca.inverse_transform(pca.transform(block)).T))
+    return replace(source, parts)

@@ -1,0 +1,111 @@
+"""Clean segments of a recording, as Epochs."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import (
+    Rng,
+    check_choice,
+    check_int,
+    check_positive,
+    check_rng,
+)
+from .._docs import Verbose, verbose
+from ..segments._source import Source
+
+__all__ = ["make_segments"]
+
+
+def _unsteadiness(data: np.ndarray) -> float:
+    """Measure how the mean and the SD drift between the quarters of a segment."""
+    size = data.shape[1] // 4
+    scaled = data / data.std(axis=1, keepdims=True)
+    quarters = scaled[:, : 4 * size].reshape(len(data), 4, size)
+    return np.mean(quarters.mean(axis=2).var(axis=1) + quarters.std(axis=2).var(axis=1))
+
+
+@verbose
+def make_segments(
+    raw: mne.io.BaseRaw,
+    duration: float,
+    n: int | None = None,
+    select: str = "random",
+    reject: dict[str, float] | None = None,
+    rng: Rng = None,
+    *,
+    verbose: Verbose = None,
+) -> mne.Epochs:
+    """Cut a recording into clean segments that do not overlap.
+
+    Segments avoid bad annotations and joins. Those where a good data channel is NaN
+    or flat are dropped, unless that channel is so throughout.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording. It is left unchanged.
+    duration : float
+        The length of a segment, in seconds.
+    n : int | None
+        How many to keep; None keeps all.
+    select : "random" | "stationary"
+        How to choose them. The most stationary segments are those whose mean and SD
+        vary least between their quarters.
+    reject : dict | None
+        The largest peak-to-peak amplitude for each channel type, as for
+        :class:`mne.Epochs`.
+    rng : int | numpy.random.Generator | None
+        The seed of the random choice.
+    {verbose}
+
+    Returns
+    -------
+    epochs : mne.Epochs
+        The segments in time order, loaded, with every channel and no baseline.
+    """
+    if not isinstance(raw, mne.io.BaseRaw):
+        raise TypeError(f"raw must be an MNE Raw, got {type(raw).__name__}.")
+    check_choice(select, "select", ("random", "stationary"))
+    n = None if n is None else check_int(n, "n", 1)
+    generator = check_rng(rng)
+    source = Source(raw, None, True)
+    segments = source.unbroken_segments(
+        check_positive(duration, "duration"), all_channels=True
+    )
+    size = segments[0][0].size
+    starts = np.array([segment[0].start for segment in segments])
+    usable = np.zeros((len(segments), len(source.rows)), bool)
+    drift = np.zeros(len(segments))
+    for k, segment in enumerate(segments):
+        rows, data = source.read_usable(source.rows, segment)
+        usable[k, rows] = True
+        if select == "stationary" and rows.size and size >= 8:
+            drift[k] = _unsteadiness(data)
+    clean: Any = usable[:, usable.any(axis=0)].all(axis=1) & usable.any()
+    events = np.c_[starts + raw.first_samp, np.zeros_like(starts), np.ones_like(starts)]
+    epochs = mne.Epochs(
+        raw,
+        events,
+        tmin=0.0,
+        tmax=(size - 1) / source.sfreq,
+        baseline=None,
+        reject=reject,
+        proj=False,
+        reject_by_annotation=False,
+        verbose="error",
+    )
+    epochs.drop_bad(verbose="error")
+    epochs.drop(~clean[epochs.selection], reason="FLAT_OR_NAN", verbose="error")
+    if len(epochs) < (n or 1):
+        raise ValueError(
+            f"Only {len(epochs)} clean segment(s) of {duration:g} s exist, and "
+            f"{n or 1} are needed. Lower n or duration, or loosen reject."
+        )
+    if select == "random":
+        order = generator.permutation(len(epochs))
+    else:
+        order = np.argsort(drift[epochs.selection], kind="stable")
+    with mne.use_log_level("warning"):
+        return epochs[np.sort(order[:n])].load_data()

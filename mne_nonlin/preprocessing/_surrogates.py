@@ -1,0 +1,64 @@
+"""Linear recordings with the data's spectra."""
+
+from typing import Any
+
+from .._checks import (
+    Rng,
+    check_choice,
+    check_int,
+    check_rng,
+)
+from .._docs import Verbose, verbose
+from ..core._surrogates import METHODS, iter_surrogates
+from ..segments._source import Source
+from ._copies import read_clean, replace
+
+__all__ = ["make_surrogates"]
+
+
+@verbose
+def make_surrogates(
+    inst: Any,
+    method: str = "phase",
+    n: int = 1,
+    rng: Rng = None,
+    *,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    verbose: Verbose = None,
+) -> list[Any]:
+    """Draw linear recordings that keep the spectra and cross-spectra of the data.
+
+    Each epoch or clean stretch is treated by itself. Other channels and bad spans
+    are copied as they are. A jump between a stretch's two ends makes its surrogates
+    rougher than the data, which matters for short, smooth ones.
+
+    Parameters
+    ----------
+    {inst}
+    method : "gaussian" | "phase" | "iaaft"
+        See :func:`mne_nonlin.core.surrogates`.
+    n : int
+        The number of surrogates. All are held in memory.
+    rng : int | numpy.random.Generator | None
+        The seed.
+    {picks}
+    {reject_by_annotation}
+    {verbose}
+
+    Returns
+    -------
+    surrogates : list of mne.io.Raw | list of mne.Epochs
+        ``n`` objects of the input's type.
+    """
+    check_choice(method, "method", METHODS)
+    n, generator = check_int(n, "n", 1), check_rng(rng)
+    source = Source(inst, picks, reject_by_annotation)
+    streams = [
+        (rows, stretch, iter_surrogates(data, method, n, generator))
+        for rows, stretch, data in read_clean(source)
+    ]
+    return [
+        replace(source, [(rows, at, next(stream)) for rows, at, stream in streams])
+        for _ in range(n)
+    ]

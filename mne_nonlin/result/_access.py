@@ -1,0 +1,44 @@
+"""What the rest of the package may know of a container's inside.
+
+A subclass uses its own private members. Any other module comes through here.
+"""
+
+import xarray as xr
+
+from ._base import Result
+from ._uncertainty import Estimate
+
+
+def dataset_of(result: Result) -> xr.Dataset:
+    """Give all variables, the internal ones too, without a copy."""
+    return result._data
+
+
+def array_of(result: Result, variable: str | None) -> xr.DataArray:
+    """Give one public variable, or the first, without a copy."""
+    return result._array(variable)
+
+
+def mean_of(result: Result, variable: str | None) -> xr.DataArray:
+    """Give a variable's mean over segments."""
+    return result._mean(variable)
+
+
+def estimate_of(result: Result, variable: str | None) -> Estimate:
+    """Give that mean with its deviations, where they are kept."""
+    return result._estimate(variable)
+
+
+def table_dims_of(result: Result) -> list[str]:
+    """Name the dimensions of the result's table."""
+    return result._table_dims()
+
+
+def feature_names_of(result: Result) -> list[str]:
+    """Name the variables that describe a channel, for a classifier."""
+    return result._feature_names()
+
+
+def with_dataset(result: Result, data: xr.Dataset) -> Result:
+    """Give a result of the same kind, sensors and parameters, with other variables."""
+    return result._new(data)

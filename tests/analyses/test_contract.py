@@ -1,0 +1,191 @@
+"""What every compute_* function promises."""
+
+import inspect
+from functools import cache
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import NAMES, make_raw, noise_raw
+from numpy.testing import assert_array_equal
+
+import mne_nonlin as nl
+from mne_nonlin.analyses._table import ANALYSES
+
+OPTIONS = {
+    "irreversibility": {"dim": 3},
+    "interdependence": {
+        "dim": 3,
+        "delay": 0.008,
+        "horizons": [0, 0.02],
+        "n_surrogates": 2,
+        "segment_duration": 2,
+    },
+    "multiscale_entropy": {"n_scales": 4},
+    "signed_network": {"bands": {"alpha": (8, 12), "beta": (15, 25)}},
+}
+NEEDS_EPOCHS = {"erp_features"}
+KEEPS_UNITS = {"erp_features"}
+JOINT = {"signed_network"}  # every value depends on all channels
+
+pytestmark = [
+    pytest.mark.parametrize("name", ANALYSES),
+    pytest.mark.filterwarnings("ignore:No dimension brings"),  # true of noise
+]
+
+
+def cut(raw, preload=True):
+    events = mne.make_fixed_length_events(raw, duration=10.0)
+    metadata = pd.DataFrame({"word": ["<b>", "é"], "rt": [0.3, np.nan]})
+    return mne.Epochs(
+        raw,
+        events,
+        tmin=0,
+        tmax=9.996,
+        baseline=None,
+        metadata=metadata,
+        preload=preload,
+    )
+
+
+def run(name, inst, n_jobs=None, **options):
+    if name in NEEDS_EPOCHS and isinstance(inst, mne.io.BaseRaw):
+        inst = cut(inst)
+    return ANALYSES[name].run(inst, OPTIONS.get(name, {}) | options, 0, n_jobs)
+
+
+@cache
+def reference(name):
+    return run(name, noise_raw())
+
+
+def assert_same(a, b, rtol=1e-9):
+    xr.testing.assert_allclose(a.to_xarray(), b.to_xarray(), rtol=rtol, atol=1e-12)
+
+
+def test_the_table_lists_every_function(name):
+    public = {getattr(nl, n) for n in dir(nl) if n.startswith("compute_")}
+    assert public <= {analysis.compute for analysis in ANALYSES.values()}
+    function = ANALYSES[name].compute
+    parameters = inspect.signature(function).parameters
+    assert {"picks", "reject_by_annotation", "n_jobs", "verbose"} <= set(parameters)
+    assert all(
+        f"{parameter} :" in function.__doc__ or f"{parameter}," in function.__doc__
+        for parameter in parameters
+    )
+
+
+def test_wrong_type(name):
+    with pytest.raises(TypeError, match="ndarray"):
+        ANALYSES[name].compute(np.zeros((6, 5000)))
+
+
+def test_loaded_or_not_and_threads_make_no_difference(name, tmp_path):
+    noise_raw().save(tmp_path / "a_raw.fif", fmt="double")
+    raw = mne.io.read_raw(tmp_path / "a_raw.fif")
+    assert_same(run(name, raw, n_jobs=2), reference(name), 1e-13)
+    lazy = cut(raw, preload=False)
+    assert_same(run(name, lazy, n_jobs=2), run(name, cut(raw)))
+    assert not raw.preload and not lazy.preload
+
+
+def test_input_is_unchanged_and_only_good_data_channels_count(name):
+    raw = noise_raw()
+    extra = mne.create_info(["EOG", "REF", "O1"], 250.0, ["eog", "ref_meg", "eeg"])
+    raw.add_channels([mne.io.RawArray(noise_raw(seed=1).get_data()[:3], extra)], True)
+    raw.info["bads"] = ["O1"]
+    for inst in (raw, cut(raw)):
+        before = inst.copy()
+        assert run(name, inst).ch_names == NAMES
+        assert_array_equal(inst.get_data(), before.get_data())
+        assert not mne.utils.object_diff(inst.info, before.info)
+    assert run(name, raw, picks="eeg").ch_names == NAMES
+    assert run(name, raw, picks=["O1", *NAMES[:3]]).ch_names == ["O1", *NAMES[:3]]
+
+
+def test_units_and_memory_layout_make_no_difference(name):
+    factor = 1.0 if name in KEEPS_UNITS else 1e-8
+    raw = make_raw(
+        np.repeat(factor * noise_raw().get_data(), 2, axis=1)[:, ::2], names=NAMES
+    )
+    raw._data.flags.writeable = False
+    assert_same(run(name, raw), reference(name), 1e-7)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, "flat"])
+def test_a_broken_channel_is_nan_and_the_rest_unchanged(name, value):
+    raw = noise_raw()
+    raw[1, slice(None) if value == "flat" else slice(None, None, 1)] = (
+        3e-5
+        if value == "flat"
+        else np.where(np.arange(5000) % 50, raw.get_data()[1], value)
+    )
+    with pytest.warns(RuntimeWarning, match=r"F4.*info\['bads'\]") as caught:
+        result = run(name, raw)
+    assert len([w for w in caught if "No dimension" not in str(w.message)]) == 1
+    values = result.to_xarray()[result.variables[0]]
+    assert (
+        values.sel({"channel" if "channel" in values.dims else "source": "F4"})
+        .isnull()
+        .all()
+    )
+    assert result.plot_topomap().axes[0].images
+    rest = [ch for ch in NAMES if ch != "F4"]
+    expected = (
+        run(name, noise_raw(), picks=rest)
+        if name in JOINT
+        else reference(name).copy().pick(rest)
+    )
+    assert np.isfinite(expected.get_data()).all()
+    np.testing.assert_allclose(
+        result.pick(rest).get_data(), expected.get_data(), atol=1e-12
+    )
+
+
+def test_bad_spans_are_not_read(name):
+    raw = noise_raw(30).set_annotations(mne.Annotations([20], [10], "BAD"))
+    raw[:, :5000] = noise_raw().get_data()
+    raw[:, 5000:] = np.nan
+    if name in NEEDS_EPOCHS:
+        raw.crop(0, 20)
+    assert_same(run(name, raw), reference(name))
+
+
+def test_container(name, tmp_path):
+    result = run(
+        name,
+        cut(noise_raw()),
+        **({"pool_epochs": False} if name == "irreversibility" else {}),
+    )
+    data = result.to_xarray()
+    assert all("units" in variable.attrs for variable in data.values())
+    assert "segment" not in data.dims or list(data["word"].values) == ["<b>", "é"]
+    assert "segment" not in result.average().to_xarray().dims
+    frame = result.to_data_frame()
+    assert_array_equal(frame[result.variables[0]], result.get_data().ravel())
+    assert type(result).__name__ in repr(result) and "<table>" in result._repr_html_()
+    result.save(tmp_path / "a-nl.h5")
+    again = nl.read_result(tmp_path / "a-nl.h5")
+    assert type(again) is type(result) and again.params == result.params
+    assert again._data.identical(result._data)
+    assert not mne.utils.object_diff(again.info, result.info)
+    assert again.pick(["C4", "F3"]) is again and again.ch_names == ["C4", "F3"]
+    assert result.ch_names == NAMES
+
+
+def test_plots_and_stacks(name):
+    result = reference(name)
+    study = nl.concatenate_results(
+        [result, result.copy().pick(NAMES[1:])], {"group": ["a", "$b^"]}
+    )
+    assert study.get_data().shape == (2, *result.average().get_data().shape)
+    xr.testing.assert_allclose(
+        nl.grand_average(study).to_xarray()[result.variables[0]],
+        result.average().to_xarray()[result.variables[0]],
+    )
+    for fig in (result.plot(), study.plot(by="group"), study.plot_topomap(by="group")):
+        assert isinstance(fig, plt.Figure) and any(ax.get_ylabel() for ax in fig.axes)
+        fig.canvas.draw()

@@ -1,0 +1,260 @@
+import os
+import signal
+from functools import partial
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import noise_raw
+from joblib.externals.loky import get_reusable_executor
+from numpy.testing import assert_allclose
+from scipy.stats import wilcoxon
+
+import mne_nonlin as nl
+from mne_nonlin._cli import main
+from mne_nonlin.analyses._table import ANALYSES
+from mne_nonlin.cohort._fingerprint import digest_function
+from mne_nonlin.report._page import Page
+
+IR = {"irreversibility": {"dim": 3, "delays": [0.008, 0.032, 0.072], "n_null": 19}}
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Three people twice, in files whose names repeat between the folders."""
+    rows = []
+    for k in range(6):
+        name = f"{('pre', 'post')[k // 3]}/s{k % 3}_raw.fif"
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        noise_raw(8, k).save(tmp_path / name, fmt="double")
+        rows.append((name, f"00{k % 3}", name.split("/")[0]))
+    pd.DataFrame(rows, columns=["file", "subject", "visit"]).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    return tmp_path / "t.csv"
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """They take most of the time of a small run."""
+    monkeypatch.setattr(Page, "figure", lambda *args: None)
+
+
+def run(table, out="out", analyses=IR, **options):
+    return nl.run_cohort(table, analyses, table.parent / out, **options)
+
+
+def values(cohort):
+    study = cohort.results["irreversibility"].to_xarray()
+    return study.swap_dims(recording="file").drop_vars("recording").sortby("file")
+
+
+def test_the_command_reports_failures_and_keeps_text_as_text(table, capsys):
+    text = table.read_text().replace(",post", ",=1+<b>$x^").replace("subject", "@who")
+    (table.parent / "bad_raw.fif").write_bytes(b"not a recording")
+    noise_raw(8, sfreq=200.0).save(table.parent / "slow_raw.fif")
+    table.write_text(text + "bad_raw.fif,9,pre\nslow_raw.fif,8,pre\n")
+    out = table.parent / "out"
+    args = ["cohort", str(table), "--out", str(out), "--lowpass=none", "--set=dim=3"]
+    assert main([*args, "--by=Visit", "--paired-by=@who", "--variable=rate"]) == 1
+    said = capsys.readouterr().err
+    assert "error: bad_raw.fif: Cannot read" in said and "250 and 200 Hz" in said
+    page = (out / "group_report.html").read_text(encoding="utf-8")
+    assert (
+        "6 of 8 recordings" in page
+        and "bad_raw.fif" in page
+        and "Not drawn" not in page
+    )
+    assert "<b>$x" not in page and "&lt;b&gt;$x" in page
+    frame = pd.read_csv(out / "values.csv", dtype={"'@who": str})
+    assert set(frame["visit"]) == {"pre", "'=1+<b>$x^"} and frame["'@who"][0] == "000"
+    rates = frame.query("variable == 'rate' and channel == 'C4' and scale == 'slow'")
+    expected = [
+        nl.compute_irreversibility(noise_raw(8, k), dim=3)
+        .average_scales()
+        .get_data()[3, 1]
+        for k in range(6)
+    ]
+    assert_allclose(rates["value"], expected)
+    tests = pd.read_csv(out / "statistics.csv").query(
+        "variable == 'rate' and channel == 'C4' and scale == 'slow'"
+    )
+    assert tests["group"].item() == "'=1+<b>$x^"
+    assert_allclose(
+        tests["p_value"],
+        wilcoxon(expected[3:], expected[:3], correction=True, method="approx").pvalue,
+    )
+
+
+def test_the_cohort_compares_what_has_no_floor_and_lists_the_asymmetries(
+    table, no_figures
+):
+    study = run(table, by="visit", paired_by="subject").results["irreversibility"]
+    tests = pd.read_csv(table.parent / "out" / "statistics.csv")
+    assert tests["variable"].unique().tolist() == ["debiased", "difference", "slope"]
+    assert set(tests["test"]) == {"ttest"} and tests["warning"].isna().all()
+    listed = pd.read_csv(table.parent / "out" / "values.csv").groupby("variable")
+    between = nl.interhemispheric_asymmetry(study)
+    within = nl.intrahemispheric_asymmetry(study)
+    for name, expected in {
+        "difference": between.get_data("difference"),
+        "difference_p_value": between.get_data("p_value"),
+        "total": between.get_data("total"),
+        "slope_se": within.get_data("slope_se"),
+        "p_value": study.average_scales().get_data("p_value"),
+    }.items():
+        assert_allclose(listed.get_group(name)["value"], expected.ravel())
+    with pytest.warns(RuntimeWarning, match="No analysis has a variable debaised"):
+        run(table, variables="debaised")
+
+
+def test_a_rerun_computes_only_what_changed(table, no_figures):
+    first = run(table)
+    expected, paths = values(first), list(first.files["irreversibility"].values())
+    assert first.n_computed == len(set(paths)) == 6
+    os.utime(table.parent / "pre/s0_raw.fif")
+    assert run(table).n_computed == 0
+    paths[0].unlink()
+    paths[1].write_bytes(paths[1].read_bytes()[:3000])
+    again = run(table)
+    assert (again.n_computed, again.n_reused) == (2, 4) and values(again).identical(
+        expected
+    )
+    marked = noise_raw(8, 2).set_annotations(mne.Annotations([1], [1], "bad"))
+    marked.save(table.parent / "pre/s2_raw.fif", fmt="double", overwrite=True)
+    noise_raw(8, 9).save(table.parent / "post/s2_raw.fif", fmt="double", overwrite=True)
+    assert run(table).n_computed == 2
+    assert run(table, analyses=IR | {"band_power": {}}).n_computed == 6
+    options = {}
+    for change in (
+        {"rng": 1},
+        {"lowpass": 40},
+        {"preprocess": lambda raw: raw.crop(1)},
+    ):
+        options |= change
+        assert run(table, **options).n_computed == 6
+    other = {"irreversibility": IR["irreversibility"] | {"n_null": 9}}
+    assert run(table, analyses=other, **options).n_computed == 6
+
+
+def test_a_function_is_known_by_its_code_and_what_it_captures():
+    def cutter(at):
+        return lambda raw: raw.crop(at)
+
+    distinct = [
+        None,
+        cutter(1),
+        cutter(2),
+        lambda raw: raw.crop(1),
+        lambda raw: raw.crop(2),
+        lambda raw: raw.resample(2),
+        partial(nl.denoise_pca, n_components=2),
+        partial(nl.denoise_pca, n_components=3),
+    ]
+    assert len(set(map(digest_function, distinct))) == len(distinct)
+    assert digest_function(cutter([1])) == digest_function(cutter([1]))
+
+
+def make_stopper(marker, parent):
+    """Stop once, at the fifth recording: kill a worker, or interrupt the parent."""
+
+    def stop(raw):
+        if raw.filenames[0].match("post/s1_raw.fif") and not marker.exists():
+            marker.touch()
+            if os.getpid() == parent:
+                raise KeyboardInterrupt
+            os.kill(os.getpid(), signal.SIGKILL)
+        return raw
+
+    return stop
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_any_order_and_interruption_end_alike(table, no_figures, n_jobs):
+    expected = values(run(table, "plain"))
+    assert len(np.unique(expected["floor"])) == expected["floor"].size
+    pd.read_csv(table, dtype=str)[::-1].to_csv(table, index=False)
+    stop = make_stopper(table.parent / "stopped", os.getpid())
+    with pytest.raises(KeyboardInterrupt if n_jobs == 1 else ChildProcessError):
+        run(table, preprocess=stop, n_jobs=n_jobs)
+    cohort = run(table, preprocess=stop, n_jobs=n_jobs)
+    get_reusable_executor().shutdown()
+    assert values(cohort).identical(expected) and (n_jobs == 2 or cohort.n_reused == 1)
+
+
+def test_dask_survives_a_killed_worker(table, no_figures):
+    from distributed import LocalCluster
+
+    stop = make_stopper(marker := table.parent / "stopped", os.getpid())
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+    ) as cluster:
+        cohort = run(table, preprocess=stop, scheduler=cluster.scheduler_address)
+    assert marker.exists() and values(cohort).identical(values(run(table, "local")))
+
+
+def test_refusals_come_before_any_work(table, no_figures):
+    for options, match in [
+        ({"by": "grup"}, "'visit'"),
+        ({"by": "visit", "reference": "mid"}, "'post'"),
+        ({"analyses": {"recurrence": {"dims": 3}}}, "no parameter dims"),
+        ({"test": "anova"}, "ranksum"),
+    ]:
+        with pytest.raises(ValueError, match=match):
+            run(table, **options)
+    assert not (table.parent / "out").exists()
+    (table.parent / "values.csv").write_text("mine")
+    with pytest.raises(FileExistsError, match="values.csv"):
+        run(table, ".")
+
+
+def test_every_analysis_is_compared(table, no_figures):
+    frame = pd.read_csv(table).rename(columns={"visit": "delay"})
+    frame["file"] = [table.parent / name for name in frame["file"]]
+    analyses = dict.fromkeys(ANALYSES, {}) | {
+        "interdependence": {"dim": 2, "horizons": [0]}
+    }
+    with pytest.warns(RuntimeWarning):
+        cohort = nl.run_cohort(
+            frame,
+            analyses,
+            table.parent / "out",
+            by="delay",
+            paired_by="subject",
+            preprocess=lambda raw: nl.make_segments(raw, 8.0),
+        )
+    assert cohort.failures.empty
+    tests = pd.read_csv(table.parent / "out" / "statistics.csv").dropna(
+        subset="p_value"
+    )
+    assert set(tests["analysis"]) == set(cohort.results) == set(ANALYSES)
+
+
+def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):
+    import mne_bids
+
+    for k in range(4):
+        raw = noise_raw(4, k)
+        raw.info["bads"] = ["C3"] * (k == 0)
+        path = mne_bids.BIDSPath(f"0{k}", task="rest", root=tmp_path / "bids")
+        mne_bids.write_raw_bids(
+            raw, path, allow_preload=True, format="BrainVision", verbose="error"
+        )
+    people = "".join(f"sub-0{k}\t{'ab'[k % 2]}\n" for k in range(4))
+    (tmp_path / "bids/participants.tsv").write_text("participant_id\tgroup\n" + people)
+    with pytest.warns(RuntimeWarning):
+        cohort = nl.run_cohort(
+            tmp_path / "bids", "band_power", tmp_path / "out", by="group"
+        )
+    power = cohort.results["band_power"].to_xarray()["power"]
+    assert power["subject"].values.tolist() == ["00", "01", "02", "03"]
+    assert power["group"].values.tolist() == list("abab")
+    assert power.sel(channel="C3").isnull().all("band").values.tolist() == [1, 0, 0, 0]
+    expected = nl.compute_band_power(raw).average()
+    assert_allclose(
+        power[3].sel(channel=expected.ch_names), expected.get_data(), rtol=1e-4
+    )

@@ -1,0 +1,116 @@
+import base64
+import io
+import re
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+import pytest
+from helpers import coloured, make_raw, noise_raw
+from numpy.testing import assert_allclose
+from scipy import signal
+
+import mne_nonlin as nl
+from mne_nonlin._cli import main
+from mne_nonlin.analyses._table import ANALYSES
+from mne_nonlin.report._page import Page
+
+
+def report(tmp_path, *args):
+    assert main(["report", *map(str, args), "--out", str(tmp_path / "r.html")]) == 0
+    return (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def refusal(capsys, *args):
+    capsys.readouterr()
+    assert main(["report", *map(str, args)]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    return line
+
+
+def test_simulated_report(tmp_path, capsys):
+    page = report(tmp_path)
+    assert "data are simulated" in page
+    assert not re.search(r'<(script|img|link)[^>]*(src|href)="http', page)
+    assert (
+        page.rindex("Asymmetry between")
+        < page.rindex("Findings")
+        < page.rindex("Spectra")
+    )
+    saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5").average_scales()
+    n_slow = (saved.get_data("p_value")[:, 1] <= 0.05).sum()
+    assert f"(30 to 70 ms), {n_slow} of 74 channels" in page
+    assert "--overwrite" in refusal(capsys, "--out", tmp_path / "r.html")
+
+
+def test_report_filters_sets_parameters_and_escapes_names(tmp_path):
+    raw = make_raw(1e-5 * coloured((3, 5000))).rename_channels({"0": "<img src=x>$^"})
+    raw[2, :] = 1e-5
+    raw.save(path := tmp_path / "a&b_raw.fif", fmt="double")
+    page = report(tmp_path, path, "--set", "dim=3", "--set", "delays=0.008,0.07")
+    assert (
+        "<img src=x>" not in page and "&lt;img src=x&gt;" in page and "a&amp;b" in page
+    )
+    assert "no homologous pairs" in page and page.count("data:image/png") >= 2
+    smooth = signal.sosfiltfilt(
+        signal.butter(8, 45, fs=250, output="sos"), raw.get_data()[:2]
+    )
+    expected = nl.compute_irreversibility(make_raw(smooth), dim=3, delays=[0.008, 0.07])
+    saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5").get_data()
+    assert_allclose(saved[:, :2], expected.get_data(), rtol=0.1)
+    assert np.isnan(saved[:, 2]).all()
+
+
+def test_epochs_at_a_low_rate_skip_the_filter(tmp_path):
+    epochs = mne.make_fixed_length_epochs(noise_raw(sfreq=80.0), 2.0, preload=True)
+    epochs.save(tmp_path / "a-epo.fif")
+    assert "skipped: 45 Hz" in report(tmp_path, tmp_path / "a-epo.fif")
+
+
+def test_errors_take_one_line(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    noise_raw().save(path := tmp_path / "a_raw.fif")
+    assert "dim must be" in refusal(capsys, path, "--set", "dim=40")
+    assert "irreversibility.dim" in refusal(capsys, path, "--set", "dims=4")
+    assert "no file" in refusal(capsys, "absent.edf")
+    assert ".html" in refusal(capsys, path, "--out", path)
+    path.write_bytes(path.read_bytes()[:60_000])
+    assert "truncated" in refusal(capsys, path)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("name", "n_pairs"), [("eegmat/Subject00_1.edf", 8), ("eegbci/S001R01.edf", 27)]
+)
+def test_real_recordings(data_dir, tmp_path, capsys, name, n_pairs):
+    assert f"of {n_pairs} pairs" in report(tmp_path, data_dir / name)
+    (tmp_path / "cut.edf").write_bytes((data_dir / name).read_bytes()[:700_000])
+    assert "truncated" in refusal(
+        capsys, tmp_path / "cut.edf", "--out", tmp_path / "c.html"
+    )
+
+
+def test_figures_reach_the_page_unchanged(tmp_path):
+    fig, page = plt.figure(figsize=(4.6, 4.4)), Page("A page")
+    fig.add_artist(plt.Line2D([0.5, 0.5], [0, 1], color="k", lw=4))
+    page.figure("A line", lambda show: fig)
+    page.save(tmp_path / "a.html", {})
+    text = (tmp_path / "a.html").read_text(encoding="utf-8")
+    png = base64.b64decode(re.findall('data:image/png;base64,([^"]+)', text)[-1])
+    red = plt.imread(io.BytesIO(png))[..., 0]
+    assert not red[:, red.shape[1] // 2].any()
+
+
+def test_every_analysis_has_a_section(tmp_path):
+    nl.simulation.simulate_eeg(20, rng=0).pick(range(2, 9)).save(
+        path := tmp_path / "a_raw.fif"
+    )
+    names = [name for name in ANALYSES if name != "erp_features"]
+    page = report(tmp_path, path, *(f"--analysis={name}" for name in names))
+    assert "Not drawn" not in page and all(
+        ANALYSES[name].title in page for name in names
+    )
+    assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
+    assert "The largest waveform" in report(
+        tmp_path, "--analysis=erp_features", "--overwrite"
+    )
