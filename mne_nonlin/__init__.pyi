@@ -1,4 +1,5 @@
 from . import core, datasets, decoding, simulation, stats
+from .analyses._quality import Quality, compute_quality
 from .analyses.complexity._complexity import (
     Complexity,
     MultiscaleEntropy,
@@ -32,12 +33,15 @@ from .analyses.state_space._embedding import Embedding, estimate_embedding
 from .analyses.state_space._recurrence import Recurrence, compute_recurrence
 from .cohort._gather import Cohort
 from .cohort._run import run_cohort
+from .io._recording import read_recording
 from .preprocessing._pca import denoise_pca
+from .preprocessing._prepare import prepare
 from .preprocessing._segments import make_segments
 from .preprocessing._surrogates import make_surrogates
+from .preprocessing._transients import annotate_transients
 from .result._base import Result, read_result
 from .result._stack import average_channels, concatenate_results, grand_average
-from .sensors._labels import set_standard_montage
+from .sensors._montage import set_standard_montage
 from .sensors._pairs import find_homologous_pairs
 from .sensors._probe import make_dual_probe_info, set_dual_probe
 
@@ -57,10 +61,12 @@ __all__ = [
     "LinkOccurrence",
     "MultiscaleEntropy",
     "PermutationEntropy",
+    "Quality",
     "Recurrence",
     "Result",
     "SignedNetwork",
     "StructuralBalance",
+    "annotate_transients",
     "average_channels",
     "compute_autocorrelation",
     "compute_band_power",
@@ -70,6 +76,7 @@ __all__ = [
     "compute_irreversibility",
     "compute_multiscale_entropy",
     "compute_permutation_entropy",
+    "compute_quality",
     "compute_recurrence",
     "compute_signed_network",
     "concatenate_results",
@@ -86,6 +93,8 @@ __all__ = [
     "make_dual_probe_info",
     "make_segments",
     "make_surrogates",
+    "prepare",
+    "read_recording",
     "read_result",
     "run_cohort",
     "set_dual_probe",

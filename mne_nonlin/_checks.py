@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 Rng = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
+RATE_ROUNDING = 1e-6
 
 
 def check_int(value: Any, name: str, low: int, high: int | None = None) -> int:
@@ -151,3 +152,8 @@ def join_names(names: Iterable[Any], most: int = 20) -> str:
     listed = [str(name) for name in names]
     rest = f" and {len(listed) - most} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + rest
+
+
+def is_same_rate(first: float, second: float) -> bool:
+    """Tell whether two rates differ by no more than FIF's single precision."""
+    return abs(first - second) <= RATE_ROUNDING * first

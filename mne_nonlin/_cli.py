@@ -8,10 +8,29 @@ from typing import Any, NoReturn
 
 from . import __version__
 
+_STEPS = ("crop", "highpass", "lowpass", "notch", "resample", "eeg_reference", "reject")
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _read_notch(text: str) -> float | list[float]:
+    try:
+        return [float(f) for f in text.split(",") if f] if "," in text else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give frequencies, got {text!r}") from None
+
+
+def _read_reject(text: str) -> str | float | None:
+    words = {"auto": "auto", "none": None}
+    try:
+        return words[text.lower()] if text.lower() in words else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give auto or a number, got {text!r}"
+        ) from None
 
 
 def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
@@ -36,6 +55,38 @@ def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> No
         default=45.0,
         metavar="HZ",
         help="the zero-phase low-pass; 0 for none (default: 45)",
+    )
+    add(
+        "--crop",
+        nargs=2,
+        type=lambda text: None if text.lower() == "none" else float(text),
+        metavar=("START", "END"),
+        help="the seconds to keep; none leaves an end open",
+    )
+    add("--highpass", type=float, metavar="HZ", help="a zero-phase high-pass")
+    add(
+        "--notch",
+        type=_read_notch,
+        metavar="HZ[,HZ...]",
+        help="a frequency to remove with its harmonics, or a list of them",
+    )
+    add("--resample", type=float, metavar="HZ", help="a new sampling rate")
+    add(
+        "--eeg-reference",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="NAME[,NAME...]",
+        help="average, or the channels of a new reference",
+    )
+    add(
+        "--reject",
+        type=_read_reject,
+        metavar="auto|SDS",
+        help="cut out blinks and pops: beyond 6 robust SDs if auto, else that many",
+    )
+    add(
+        "--montage",
+        metavar="NAME",
+        help="one of MNE's montages, or a file of positions",
     )
     add("--seed", type=int, default=0, help="the random seed (default: 0)")
     add("--n-jobs", type=int, default=1, metavar="N", help="cores to use; -1 for all")
@@ -119,12 +170,16 @@ def _say(kind: str, message: Any) -> None:
 
 
 def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
+    from .preprocessing._prepare import Steps
     from .report._single import write_report
 
     options = {
-        key: vars(args)[key] for key in ("lowpass", "seed", "n_jobs", "overwrite")
+        key: vars(args)[key] for key in ("montage", "seed", "n_jobs", "overwrite")
     }
-    written, warnings = write_report(args.file, args.out, analyses, **options)
+    steps = Steps(**{key: vars(args)[key] for key in _STEPS})
+    written, warnings = write_report(
+        args.file, args.out, analyses, steps=steps, **options
+    )
     for message in warnings:
         _say("warning", message)
     if args.file is None:
@@ -137,13 +192,13 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     from ._messages import collect_warnings
     from .cohort._run import run_cohort
 
-    keys = ("by", "paired_by", "reference", "test", "lowpass", "n_jobs", "scheduler")
+    keys = ("by", "paired_by", "reference", "test", "montage", "n_jobs", "scheduler")
     with collect_warnings() as warnings:
         cohort = run_cohort(
             args.table,
             analyses,
             args.out,
-            **{key: vars(args)[key] for key in keys},
+            **{key: vars(args)[key] for key in (*keys, *_STEPS)},
             variables=args.variable,
             correction=None if args.correction == "none" else args.correction,
             rng=args.seed,

@@ -52,8 +52,8 @@ picks : str | list | slice | None
     reference sensors. Bad channels are kept only if given by name or index.""",
     "reject_by_annotation": """\
 reject_by_annotation : bool
-    Whether to leave out spans annotated ``bad*``. Data are always cut at joins
-    (``edge*`` and ``boundary``).""",
+    Whether to leave out spans annotated ``bad*``. Data are always cut at joins and
+    dropouts.""",
     "n_jobs": """\
 n_jobs : int | None
     The number of threads; -1 takes every core.""",
@@ -67,6 +67,10 @@ variable : str | None
 variable : str | None
     The variable to use. None takes the first or, for irreversibility and its
     asymmetries, ``debiased``, ``difference`` or ``slope``, which have no floor.""",
+    "montage": """\
+montage : str | path-like | mne.channels.DigMontage | None
+    For EEG leads without positions: one of MNE's montages by name, or a file of
+    positions. None takes the 10-05 system.""",
     "by": """\
 by : str | list of str | None
     For stacked results, the metadata columns whose groups are drawn apart.""",

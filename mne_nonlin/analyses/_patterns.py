@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import check_bool, check_int, to_lags
+from .._checks import RATE_ROUNDING, check_bool, check_int, to_lags
 from ..core._counting import PatternCounter
 from ..core._ordinal import MAX_DIM
 from ..segments._overlap import count_own_samples
-from ..segments._source import CHUNK_VALUES, Segment, Source, count_samples
-from ..segments._spans import Stretch
+from ..segments._samples import CHUNK_VALUES
+from ..segments._source import Source
+from ..segments._spans import Segment, Stretch, count_samples
 
 _MOST_COUNTS = 2**23  # cells of pattern counts that one task holds
 
@@ -25,7 +26,7 @@ class Task(NamedTuple):
 
 
 def _default_lags(sfreq: float) -> np.ndarray:
-    longest = max(int(0.1 * sfreq + 1e-9), 1)
+    longest = max(int(0.1 * sfreq * (1 + RATE_ROUNDING)), 1)
     return np.unique(np.linspace(1, longest, min(longest, 50)).round().astype(int))
 
 
@@ -98,6 +99,10 @@ class PatternPlan:
         own = np.array([self.count_own(part) for part in stretches], int)[:, None]
         return own, np.clip(sizes - self.spans, 0, own)
 
+    def _is_usable(self, own: Segment, segment: Segment) -> bool:
+        mostly_bad = 2 * count_samples(own) < count_samples(segment)
+        return not mostly_bad and max(part.size for part in own) > self.span
+
     def tasks(self, n_blocks: int) -> list[Task]:
         source, tasks = self.source, []
         cells = len(self.lags) * n_blocks * factorial(self.dim)
@@ -105,16 +110,12 @@ class PatternPlan:
             most = _MOST_COUNTS // cells
             if source.inst.preload:  # small batches stay in the processor's cache
                 most = min(most, CHUNK_VALUES // 2 // max(p.size for p in segment))
-            alike: dict[tuple, list[int]] = {}
-            for row in source.rows:
-                alike.setdefault(tuple(source.own_stretches(segment, row)), []).append(
-                    row
-                )
-            for stretches, rows in alike.items():
-                for batch in source.split_rows(
-                    np.array(rows), len(self.segments), most
-                ):
-                    tasks.append(Task(index, batch, list(stretches)))
+            for rows, stretches in source.group_rows(segment):
+                if self._is_usable(stretches, segment):
+                    batches = source.split_rows(rows, len(self.segments), most)
+                    tasks += [Task(index, batch, stretches) for batch in batches]
+                else:
+                    source.note_unusable(rows)
         return tasks
 
     def split(self, task: Task) -> list[Task]:
@@ -123,36 +124,24 @@ class PatternPlan:
         batches = self.source.split_rows(task.rows, self.source.n_jobs, most)
         return [task._replace(rows=rows) for rows in batches]
 
-    def chunks(
-        self, task: Task, usable: np.ndarray
-    ) -> Iterator[tuple[np.ndarray, int]]:
-        """Yield the task's samples, then fill in which of its rows were usable."""
-        n_flat, n_times = np.zeros(len(task.rows)), count_samples(task.stretches)
-        mostly_bad = 2 * n_times < count_samples(self.segments[task.segment])
-        if mostly_bad or max(part.size for part in task.stretches) <= self.span:
-            n_flat[:] = np.inf
-        else:
-            for stretch in task.stretches:
-                n_left = self.count_own(stretch)
-                pieces = self.source.chunks(task.rows, [stretch], self.span, n_flat)
-                for data, n_new in pieces:
-                    yield data, min(n_new, max(n_left, 0))
-                    n_left -= n_new
-        usable[:] = self.source.judge(task.rows, n_flat, n_times)
+    def chunks(self, task: Task) -> Iterator[tuple[np.ndarray, int]]:
+        """Yield the task's samples, and how many of each piece start a vector."""
+        for stretch in task.stretches:
+            n_left = self.count_own(stretch)
+            for data, n_new in self.source.chunks(task.rows, stretch, self.span):
+                yield data, min(n_new, max(n_left, 0))
+                n_left -= n_new
 
     def counter(self, task: Task, n_blocks: int) -> PatternCounter:
         totals = self.measure_stretches(task.stretches)[1].sum(axis=0)
         return PatternCounter(len(task.rows), self.dim, self.lags, totals, n_blocks)
 
-    def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, ...]:
-        """Give the usable rows, and their forward and backward counts."""
-        counter, usable = self.counter(task, n_blocks), np.empty(len(task.rows), bool)
-        for data, n_new in self.chunks(task, usable):
+    def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, np.ndarray]:
+        """Give the forward and the backward counts."""
+        counter = self.counter(task, n_blocks)
+        for data, n_new in self.chunks(task):
             counter.add(data, n_new)
-        forward, backward = counter.counts()
-        if usable.all():
-            return task.rows, forward, backward
-        return task.rows[usable], forward[usable], backward[usable]
+        return counter.counts()
 
     def empty(self) -> np.ndarray:
         return np.full(

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import mne
-
 from .._checks import check_selection
+from ..preprocessing._average import average_clean_trials
 from ..result._base import Result
 from ..simulation._irreversible import simulate_dual_probe
 from ..simulation._systems import simulate_erp
+from ._quality import compute_quality
 from .complexity._complexity import compute_complexity, compute_multiscale_entropy
 from .complexity._permutation_entropy import compute_permutation_entropy
 from .coupling._balance import structural_balance
@@ -56,10 +56,6 @@ class Analysis:
         taken = inspect.signature(self.compute).parameters
         shared = {k: v for k, v in (("rng", rng), ("n_jobs", n_jobs)) if k in taken}
         return self.compute(inst, **params, **shared)
-
-
-def _average_trials(inst: Any) -> Any:
-    return inst.average() if isinstance(inst, mne.BaseEpochs) else inst
 
 
 ANALYSES = {
@@ -108,10 +104,13 @@ ANALYSES = {
         compute_erp_features,
         compared=("AMP", "LAT", "PP", "TAR"),
         simulate=simulate_erp,
-        prepare=_average_trials,
+        prepare=average_clean_trials,
     ),
     "complexity": Analysis("Complexity", compute_complexity),
     "multiscale_entropy": Analysis("Multiscale entropy", compute_multiscale_entropy),
+    "quality": Analysis(
+        "Quality", compute_quality, compared=("kurtosis", "line_height", "drift")
+    ),
 }
 
 

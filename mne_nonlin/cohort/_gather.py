@@ -17,7 +17,7 @@ from ..result._base import Result, read_result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
 from ._fingerprint import digest
-from ._page import add_analysis, add_overview, derive
+from ._page import add_analysis, add_overview, add_quality, derive
 from ._worker import FOLDER, Outcome, Plan
 
 __all__ = ["Cohort"]
@@ -142,13 +142,17 @@ def gather(
     )
     page, summaries, tests = Page("mne-nonlin group report"), {}, []
     add_overview(page, frame, design["by"], failures, of_table)
-    parameters: dict[str, Any] = {
-        "low-pass (Hz)": plan.lowpass or "none",
-        "seed": plan.seed,
-    }
+    parameters: dict[str, Any] = {"lowpass": "none"} | plan.steps.given()
+    parameters["seed"] = plan.seed
+    usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
+    screenings = {o.file: o.screening for o in usable if o.screening}
+    cautions = add_quality(page, frame, design["by"], screenings)
+    flagged = [file for file, one in screenings.items() if one.is_flagged]
     if plan.preprocess:
         parameters["preprocess"] = getattr(plan.preprocess, "__name__", "a function")
     with collect_warnings() as of_groups:
+        for text in cautions:
+            warn(text)
         for name, own in done.items():
             if own:
                 rows = frame[frame["file"].isin([outcome.file for outcome in own])]
@@ -156,7 +160,7 @@ def gather(
                 summary = concatenate_results([o.summaries[name] for o in own], rows)
                 summaries[name], reasons = derive(name, summary)
                 tests += add_analysis(
-                    page, name, means, summaries[name], reasons, design
+                    page, name, means, summaries[name], reasons, design, flagged
                 )
                 parameters |= {f"{name}.{k}": v for k, v in summary.params.items()}
         known = {v: 0 for own in summaries.values() for s in own for v in s.variables}

@@ -9,10 +9,12 @@ import pandas as pd
 from .._messages import collect_warnings, warn
 from ..analyses._table import ANALYSES
 from ..report._page import Page
-from ..result._access import array_of, table_dims_of
+from ..result._access import array_of, dataset_of, table_dims_of
 from ..result._base import Result
 from ..result._floors import choose_variable
 from ..stats._compare import compare_groups
+from ..viz._traces import plot_group_spectra
+from ._screening import FLAGGED_SHARE, FREQS, Screening, list_cautions, tabulate
 
 _MOST_ROWS = 10
 _TESTS = {
@@ -70,6 +72,40 @@ def _compare(study: Result, variable: str | None, design: dict[str, Any]) -> Res
     return test
 
 
+def _retest(
+    test: Any, study: Result, design: dict[str, Any], flagged: list[str]
+) -> str:
+    """Say whether a finding survives without the flagged recordings."""
+    found, files = (
+        test.get_data("p_corrected") <= 0.05,
+        dataset_of(study)["file"].values,
+    )
+    kept = [file for file in files if file not in flagged]
+    if not found.any():
+        return ""
+    if len(kept) == len(files):
+        return "No recording behind this is flagged."
+    without = f"Without the {len(files) - len(kept)} flagged recording(s)"
+    try:
+        with collect_warnings():
+            rest = study.sel(file=kept)
+            again = compare_groups(rest, variable=test.params["variable"], **design)
+    except ValueError:
+        verdict = f"{without}, too few are left to tell whether the finding survives."
+    else:
+        corrected = again.get_data("p_corrected")
+        alike = np.sign(again.get_data()) == np.sign(test.get_data())
+        if n_left := (found & alike & (corrected <= 0.05)).sum():
+            return f"{without}, it survives in {n_left} of its {found.sum()} values."
+        verdict = (
+            f"{without}, the finding does not survive. It may be an artefact, or the "
+            "people who are left may be too few."
+        )
+    test.params["warning"] = f"{test.params['warning']} {verdict}".strip()
+    warn(f"{test.params['label']}: {verdict}")
+    return ""  # it is told as a caution
+
+
 def derive(name: str, summary: Result) -> tuple[list[Result], list[str]]:
     """Give the summary with what follows from it, and why anything does not."""
     studies, reasons = [summary], []
@@ -103,6 +139,7 @@ def add_analysis(
     studies: list[Result],
     reasons: list[str],
     design: dict[str, Any],
+    flagged: list[str],
 ) -> list[Result]:
     """Show one analysis by group, and give its tests."""
     design, sentences = dict(design), list(reasons)
@@ -113,7 +150,8 @@ def add_analysis(
         try:
             tests[k] = _compare(study, variable, design)
             tests[k].params["analysis"] = name
-            sentences.append(_describe(tests[k]))
+            survival = _retest(tests[k], study, design, flagged)
+            sentences.append(f"{_describe(tests[k])} {survival}".strip())
         except ValueError as error:
             title = array_of(study, variable).attrs["long_name"]
             sentences.append(f"{title} was not tested. {error}")
@@ -156,3 +194,35 @@ def add_overview(
     page.text("Recordings", sentences + notes)
     if len(failures):
         page.table("Failures", failures)
+
+
+def add_quality(
+    page: Page, frame: pd.DataFrame, by: str | None, screenings: dict[str, Screening]
+) -> list[str]:
+    """Show the recordings' quality by group, and give the cautions that follow."""
+    if not screenings:
+        return []
+    labels = frame[by] if by else [""] * len(frame)
+    names = [v if isinstance(v, str) else f"{by} {v:g}" for v in labels]
+    groups = dict(zip(frame["file"], names))
+    members: dict[str, list[Screening]] = {}
+    spectra: dict[str, dict[str, list]] = {}
+    for file in sorted(screenings, key=groups.__getitem__):
+        members.setdefault(groups[file], []).append(screenings[file])
+        for kind, density in screenings[file].spectra.items():
+            spectra.setdefault(kind, {}).setdefault(groups[file], []).append(density)
+    cautions = list_cautions(members)
+    n_flagged = sum(one.is_flagged for one in screenings.values())
+    page.section = "Data quality"
+    count = (
+        f"{n_flagged} of {len(screenings)} recordings are flagged, which means that "
+        f"{FLAGGED_SHARE:.0%} or more of their channels show an artefact."
+    )
+    page.text("Cautions", [*cautions, count])
+    if spectra:
+        draw = partial(plot_group_spectra, FREQS, spectra)
+        page.figure(
+            "Spectra", draw, "The median channel of each recording, as analysed."
+        )
+    page.table("Each recording", tabulate(screenings, groups))
+    return cautions

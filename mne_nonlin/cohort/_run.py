@@ -12,7 +12,6 @@ from .._checks import (
     Rng,
     check_choice,
     check_int,
-    check_positive,
     draw_seeds,
     join_names,
 )
@@ -22,7 +21,9 @@ from .._labels import find_gaps, fold_label
 from .._messages import collect_warnings, warn
 from ..analyses._table import resolve_analyses
 from ..io._table import column_name, read_table
+from ..preprocessing._prepare import Steps
 from ..segments._parallel import count_jobs
+from ..sensors._montage import read_montage
 from ..stats._compare import check_test
 from ._backends import run_locally, run_on_dask
 from ._fingerprint import digest_function
@@ -67,7 +68,14 @@ def run_cohort(
     test: str | None = None,
     correction: str | None = "fdr",
     preprocess: Callable[[Any], Any] | None = None,
+    crop: tuple[float | None, float | None] | None = None,
+    highpass: float | None = None,
     lowpass: float | None = None,
+    notch: Any = None,
+    resample: float | None = None,
+    eeg_reference: Any = None,
+    reject: Any = None,
+    montage: Any = None,
     rng: Rng = 0,
     n_jobs: int | None = None,
     scheduler: Any = None,
@@ -105,9 +113,10 @@ def run_cohort(
         Takes each loaded Raw or Epochs, and gives what to analyse. A change in its
         code or in the values it captures is noticed, but none in a file that it reads
         or in another module.
-    lowpass : float | None
-        The cut-off of a zero-phase low-pass after ``preprocess``, in Hz. The command
-        uses 45.
+    crop, highpass, lowpass, notch, resample, eeg_reference, reject
+        As in :func:`prepare`, which follows ``preprocess``. The command's low-pass is
+        45 Hz unless it is told otherwise.
+    {montage}
     rng : int | numpy.random.Generator | None
         With a recording's path as the table gives it, this fixes its seed.
     n_jobs : int | None
@@ -138,7 +147,8 @@ def run_cohort(
         folder,
         is_bids,
         Path(out).expanduser().absolute(),
-        check_positive(lowpass, "lowpass") if lowpass else None,
+        Steps(crop, highpass, lowpass, notch, resample, eeg_reference, reject),
+        read_montage(montage),
         preprocess,
         digest_function(preprocess),
         check_int(rng, "The seed", 0) if is_number else draw_seeds(rng, 1)[0],

@@ -12,15 +12,17 @@ import mne
 from threadpoolctl import ThreadpoolController
 
 from .. import __version__
-from .._messages import collect_warnings, describe_error, warn
+from .._messages import collect_warnings, describe_error
 from ..analyses._table import ANALYSES
 from ..io._recording import read_recording
 from ..io._table import locate
-from ..preprocessing._filters import apply_lowpass
+from ..preprocessing._prepare import Steps, apply_steps
 from ..result._access import dataset_of, with_dataset
 from ..result._base import Result, read_result
 from ..result._uncertainty import INTERNAL
+from ..segments._samples import check_recording
 from ._fingerprint import digest, digest_recording
+from ._screening import Screening, screen
 
 FOLDER = "recordings"
 
@@ -33,7 +35,8 @@ class Plan:
     folder: Path
     is_bids: bool
     out: Path
-    lowpass: float | None
+    steps: Steps
+    montage: mne.channels.DigMontage | None
     preprocess: Callable[[Any], Any] | None
     preprocess_digest: str
     seed: int
@@ -53,6 +56,7 @@ class Outcome:
     computed: list[str] = field(default_factory=list)
     errors: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    screening: Screening | None = None
 
 
 def _read_saved(path: Path, key: str) -> Result | None:
@@ -63,31 +67,48 @@ def _read_saved(path: Path, key: str) -> Result | None:
     return result if dataset_of(result).attrs.get("cohort_key") == key else None
 
 
+def _first_setting(plan: Plan, name: str, default: Any) -> Any:
+    return next(iter(plan.analyses.values())).get(name, default)
+
+
+def _screen(plan: Plan, inst: Any) -> Screening | None:
+    """Look at the channels of the first analysis, unless that is bound to fail."""
+    settings = [("picks", None), ("reject_by_annotation", True)]
+    try:
+        return screen(inst, *(_first_setting(plan, *setting) for setting in settings))
+    except (TypeError, ValueError):  # an Evoked from ``preprocess``, or no clean data
+        return None
+
+
 def _prepare(plan: Plan, inst: Any) -> Any:
     if plan.preprocess is not None:
         changed = plan.preprocess(inst)
         inst = inst if changed is None else changed
-    if plan.lowpass:
-        if not getattr(inst, "preload", True):
-            inst.load_data()
-        if (done := apply_lowpass(inst, plan.lowpass)).startswith("skipped"):
-            warn(f"The low-pass was {done}.")
+    if plan.steps.given():
+        check_recording(inst)
+        apply_steps(inst, plan.steps, _first_setting(plan, "picks", None))
     return inst
 
 
 def _slim(result: Result, kept: tuple[str, ...] = ()) -> Result:
     """Drop the internal variables, which are large, but for those that are kept."""
     internal = [name for name in kept if name in dataset_of(result)]
-    return with_dataset(result, dataset_of(result)[result.variables + internal])
+    return with_dataset(
+        result, dataset_of(result)[result.variables + internal].drop_attrs(deep=False)
+    )
 
 
 def _analyse(plan: Plan, outcome: Outcome) -> None:
     file, prepared = outcome.file, None
     inst = read_recording(
-        locate(plan.folder, file), plan.folder if plan.is_bids else None
+        locate(plan.folder, file),
+        montage=plan.montage,
+        bids_root=plan.folder if plan.is_bids else None,
     )
     seed = int(digest(plan.seed, file)[:16], 16)
-    origin = digest(digest_recording(inst), plan.lowpass, plan.preprocess_digest, seed)
+    origin = digest(
+        digest_recording(inst), plan.steps.given(), plan.preprocess_digest, seed
+    )
     for name, params in plan.analyses.items():
         analysis, path = ANALYSES[name], plan.target(file, name)
         key = digest(origin, name, sorted(params.items()), __version__)
@@ -95,6 +116,7 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
         if result is None and prepared is None:
             with collect_warnings() as of_preparing:
                 prepared = _prepare(plan, inst)
+            screening = json.dumps(_screen(plan, prepared))
         try:
             if result is None:
                 with collect_warnings() as own:
@@ -104,10 +126,15 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
                 dataset_of(result).attrs |= {
                     "cohort_key": key,
                     "cohort_warnings": noted,
+                    "cohort_screening": screening,
                 }
                 result.save(path, overwrite=True)
                 outcome.computed.append(name)
             outcome.warnings += json.loads(dataset_of(result).attrs["cohort_warnings"])
+            if kept := json.loads(
+                dataset_of(result).attrs.get("cohort_screening", "null")
+            ):
+                outcome.screening = outcome.screening or Screening(*kept)
             mean = result.average()
             outcome.summaries[name] = _slim(analysis.summarise(mean), INTERNAL)
             outcome.means[name] = _slim(mean)

@@ -1,24 +1,42 @@
 """The Numba decorator and the bit operations that the kernels share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload
 
 ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
 
 
+class _ForgivingCache(FunctionCache):
+    """Compile anew where a cache file is damaged, and go on if none can be written."""
+
+    def load_overload(self, *args: Any) -> Any:
+        try:
+            return super().load_overload(*args)
+        except Exception:  # unpickling raises all sorts
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *args: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*args)
+
+
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile without the GIL, and cache where a folder can be written."""
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if hasattr(compiled, "_cache"):  # not under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError):
+            compiled._cache = _ForgivingCache(function)  # as cache=True would set it
+    return compiled
 
 
 def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,32 +1,71 @@
-"""Detection of samples that no measure can use."""
+"""Signs of artefacts in clean series, many at once."""
 
 import numpy as np
+from scipy import fft, ndimage
 
-from ._jit import kernel
+from ._jit import summing_kernel
 
-# Filtering turns a constant into rounding noise of about this relative size.
-_ROUNDING = 1e-12
+_N_BLOCKS = 16  # whose spread gives a standard error
 
 
-@kernel
-def scan(data: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
-    """Give, per row, whether it is finite and how many samples lie in flat windows."""
-    finite = np.empty(len(data), np.bool_)
-    n_flat = np.zeros(len(data), np.int64)
+@summing_kernel
+def excess_kurtosis(data: np.ndarray) -> np.ndarray:
+    """Give 0 for a Gaussian row, and more for one with rare, large values."""
+    kurtosis = np.empty(len(data))
     for row in range(len(data)):
-        x = data[row]
-        bits, signs = x.view(np.int64), 0
-        for t in range(x.size):  # negative only for a full exponent, and it vectorises
-            signs |= (0x7FF0000000000000 & ~bits[t]) - 1
-        finite[row] = signs >= 0
-        tolerance = _ROUNDING * np.abs(x[::window]).max()
-        n_windows = max(x.size // window, 1)
-        size, start = x.size / n_windows, 0
-        for w in range(1, n_windows + 1):
-            stop, t = round(w * size), start + 1
-            while t < stop and not abs(x[t] - x[start]) > tolerance:
-                t += 1
-            if t >= stop:
-                n_flat[row] += stop - start
-            start = stop
-    return finite, n_flat
+        x, second, fourth = data[row], 0.0, 0.0
+        mean = x.mean()
+        for t in range(x.size):
+            square = (x[t] - mean) ** 2
+            second += square
+            fourth += square * square
+        kurtosis[row] = x.size * fourth / (second * second) - 3
+    return kurtosis
+
+
+def _t_of_blocks(values: np.ndarray) -> np.ndarray:
+    """Give each row's mean over its standard error, which consecutive blocks give."""
+    if not (size := values.shape[1] // _N_BLOCKS):
+        return np.full(len(values), np.nan)
+    means = values[:, : size * _N_BLOCKS].reshape(len(values), _N_BLOCKS, size).mean(2)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return means.mean(axis=1) / means.std(axis=1, ddof=1) * np.sqrt(_N_BLOCKS)
+
+
+def measure_drift(parts: list[np.ndarray], lag: int) -> np.ndarray:
+    """Give the mean step over ``lag`` samples within the parts, in standard errors."""
+    steps = [part[:, lag:] - part[:, :-lag] for part in parts]
+    return _t_of_blocks(steps[0] if len(steps) == 1 else np.hstack(steps))
+
+
+def correlate(data: np.ndarray, lead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row's correlation with a lead, and that in standard errors."""
+    data, lead = data - data.mean(axis=1, keepdims=True), lead - lead.mean()
+    products = data * lead
+    with np.errstate(invalid="ignore", divide="ignore"):
+        r = products.mean(axis=1) / (data.std(axis=1) * lead.std())
+    return r, _t_of_blocks(products)
+
+
+def welch_density(parts: list[np.ndarray], size: int, sfreq: float) -> np.ndarray:
+    """Average the periodograms of Hann windows, which overlap by half where few fit."""
+    n_fitting = sum(part.shape[1] // size for part in parts)
+    step = size if n_fitting >= 32 else max(size // 2, 1)
+    taper = np.hanning(size + 1)[:-1]
+    total, count = np.zeros((len(parts[0]), size // 2 + 1)), 0
+    for part in parts:
+        if part.shape[1] >= size:
+            windows = np.lib.stride_tricks.sliding_window_view(part, size, 1)[:, ::step]
+            windows = (windows - windows.mean(axis=2, keepdims=True)) * taper
+            spectra = fft.rfft(windows, overwrite_x=True)
+            total += (spectra.real**2 + spectra.imag**2).sum(axis=1)
+            count += windows.shape[1]
+    return total * 2 / (sfreq * (taper**2).sum() * (count or np.nan))
+
+
+def line_heights(density: np.ndarray, resolution: float) -> np.ndarray:
+    """Give each frequency's height over the median of the 2 Hz about it, in dB."""
+    width = max(2 * round(1 / resolution) + 1, 9)  # wider than a line's own leakage
+    usual = ndimage.median_filter(density, (1, width), mode="nearest")
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return 10 * np.log10(density / usual)

@@ -8,7 +8,7 @@ from typing import Any
 import mne
 
 from .._docs import Verbose, verbose
-from ..sensors._labels import set_standard_montage
+from ..sensors._montage import set_standard_montage
 from ..simulation._irreversible import simulate_eeg
 from ._eegmat import find_folder, list_files
 

@@ -1,69 +1,77 @@
 """From a file to a recording that is ready for analysis."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 import mne
 
-from .._messages import collect_warnings, import_optional
-from ..sensors._labels import is_placed, set_standard_montage
+from .._checks import join_names
+from .._docs import Verbose, verbose
+from .._files import PathLike
+from .._messages import warn
+from ..preprocessing._dropouts import apply_projectors, mark_dropouts
+from ..sensors._labels import is_placed
+from ..sensors._montage import place_leads, set_types, warn_of_unplaced
+from ._formats import load
+
+__all__ = ["read_recording"]
 
 
-def _read_bids(path: Path, root: Path) -> Any:
-    """Read with the sidecars, which give channel types, bad channels and events."""
-    bids = import_optional("mne_bids", "mne-nonlin[bids]")
-    return bids.read_raw_bids(
-        bids.get_bids_path_from_fname(path).update(root=root)
-    ).load_data()
-
-
-def _load(path: Path, bids_root: Path | None) -> Any:
-    name = path.name.lower()
-    readers = [lambda: mne.io.read_raw(path, preload=True)]
-    if name.endswith((".fif", ".fif.gz")):
-        readers.append(lambda: mne.read_epochs(path))
-    elif name.endswith(".set"):
-        readers.append(lambda: mne.read_epochs_eeglab(path))
-    if "epo.fif" in name:
-        readers.reverse()
-    if bids_root is not None:
-        readers = [lambda: _read_bids(path, bids_root)]
-    errors = []
-    for reader in readers:
-        try:
-            with collect_warnings() as messages:
-                inst = reader()
-            return inst, messages
-        except Exception as error:  # readers raise all sorts on damaged files
-            errors.append(error)
-    raise ValueError(
-        f"Cannot read {path}: it is truncated, damaged or not a recording "
-        f"({type(errors[0]).__name__}: {errors[0]})."
-    ) from errors[0]
-
-
-def _is_cut_short(path: Path, message: str) -> bool:
-    """Tell whether a reader's warning means that it read only part of the file."""
-    if "does not match the file size" in message:
-        with path.open("rb") as file:  # EDF allows -1 records for "unknown"
-            return file.read(244)[236:].strip() != b"-1"
-    return "Invalid tag" in message
-
-
-def read_recording(path: Path, bids_root: Path | None = None) -> Any:
-    """Load a Raw or Epochs, with a standard montage where EEG has no positions."""
-    if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
-    inst, messages = _load(path, bids_root)
-    for message in messages:
-        if _is_cut_short(path, message):
-            raise ValueError(
-                f"{path} is truncated or damaged: copy it again. ({message})"
-            )
-        if "naming conventions" not in message:
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+def _sort_out_leads(inst: Any, montage: Any) -> None:
     eeg = mne.pick_types(inst.info, eeg=True, exclude=())
-    if eeg.size and not is_placed(inst.info)[eeg].any():
-        set_standard_montage(inst)
+    if is_placed(inst.info)[eeg].all():
+        return
+    unplaced = place_leads(inst, montage)
+    n_leads = len(mne.pick_types(inst.info, eeg=True, exclude=()))
+    if 0 < len(unplaced) < n_leads / 2:
+        set_types(inst, dict.fromkeys(unplaced, "misc"))
+        warn(
+            f"{join_names(unplaced)}: no position is known, unlike for most leads, so "
+            "they are left out as 'misc'. Name them in picks to analyse them."
+        )
+    else:
+        warn_of_unplaced(unplaced)
+
+
+@verbose
+def read_recording(
+    path: PathLike,
+    *,
+    montage: Any = None,
+    bids_root: PathLike | None = None,
+    verbose: Verbose = None,
+) -> Any:
+    """Read any Raw or Epochs file as the commands do.
+
+    Beyond MNE's readers, it does these things, and warns of each that changes what is
+    analysed. EEG leads without positions get them by :func:`set_standard_montage`, and
+    if most can be placed, the rest become ``misc``. Inactive projectors are applied.
+    Dropouts are annotated. The gaps of an EDF+D file become joins, and a faster lead
+    in an EDF or BDF file is brought down to the EEG's sampling rate.
+
+    Parameters
+    ----------
+    path : path-like
+        The file, or the folder of a format that has one.
+    {montage}
+    bids_root : path-like | None
+        The root of the BIDS dataset that holds the file, so that its sidecars are read
+        too. The file's own joins and bad spans are kept beside ``events.tsv``.
+    {verbose}
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs
+        The loaded recording.
+    """
+    if not isinstance(path, PathLike):
+        raise TypeError(f"path must be a file's name, got {type(path).__name__}.")
+    path = Path(path).expanduser()
+    if not path.exists():
+        link = ": it is a link to data that were not fetched" * path.is_symlink()
+        raise FileNotFoundError(f"There is no file {path}{link}.")
+    inst = load(path, None if bids_root is None else Path(bids_root).expanduser())
+    _sort_out_leads(inst, montage)
+    mark_dropouts(inst)
+    apply_projectors(inst)
     return inst

@@ -9,24 +9,25 @@ from .._checks import (
     join_names,
 )
 from .._messages import warn
+from ..segments._samples import Samples
 from ..segments._source import Source
-from ..segments._spans import Stretch
-
-
-def write(inst: Any, picks: np.ndarray, stretch: Stretch, data: np.ndarray) -> None:
-    epoch, start, stop = stretch
-    if isinstance(inst, mne.io.BaseRaw):
-        inst[picks, start:stop] = data
-    else:
-        inst.get_data(copy=False)[epoch, picks, start:stop] = data
+from ..segments._spans import Stretch, count_samples
 
 
 def replace(source: Source, parts: list[tuple[np.ndarray, Stretch, Any]]) -> Any:
     """Copy the recording, with new samples for the given rows and stretches."""
     with mne.use_log_level("error"):
         copy = source.inst.copy().load_data()
-    for rows, stretch, data in parts:
-        write(copy, source.picks[rows], stretch, data)
+    target = Samples(copy, source.picks, False)
+    for part in parts:
+        target.write(*part)
+    for (
+        epoch,
+        row,
+    ), spans in source.dropouts.items():  # as they were, to be found again
+        for span in spans:
+            at = np.array([row]), Stretch(epoch, *span)
+            target.write(*at, source.read(*at))
     return copy
 
 
@@ -34,7 +35,10 @@ def read_clean(source: Source) -> list[tuple[np.ndarray, Stretch, np.ndarray]]:
     parts, skipped = [], set()
     for stretch in source.clean_stretches(all_channels=True):
         if stretch.size >= 4:
-            rows, data = source.read_usable(source.rows, [stretch])
+            # A short dropout must not keep a channel from being treated.
+            clean = [source.own_stretches([stretch], row) for row in source.rows]
+            rows = source.rows[[4 * count_samples(c) > 3 * stretch.size for c in clean]]
+            data = source.read_bridged(rows, stretch)
             skipped |= set(source.rows) - set(rows)
             if rows.size:
                 parts.append((rows, stretch, data))

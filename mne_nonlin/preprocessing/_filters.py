@@ -1,50 +1,116 @@
-"""Zero-phase filters that keep to the clean stretches."""
+"""Zero-phase filters that never reach across a join, a bad span or a dropout."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
+from scipy import signal
 
 from .._checks import check_positive
-from ..segments._source import CHUNK_VALUES, Source
-from ._copies import write
+from ..segments._private import record_band
+from ..segments._samples import Samples
+from ..segments._spans import Stretch, subtract
+
+_NOTCH_REACH = 1.0  # Hz on either side
 
 
-def low_pass(inst: Any, cutoff: float) -> None:
-    """Run an 8th-order Butterworth forth and back over each clean stretch, in place."""
-    source = Source(inst, None, True)
-    design = mne.filter.construct_iir_filter(
-        {"order": 8, "ftype": "butter", "output": "sos"},
-        cutoff,
-        None,
-        source.sfreq,
-        "lowpass",
-        verbose="error",
-    )
-    for stretch in source.clean_stretches():
-        for rows in source.split_rows(source.rows, 1, CHUNK_VALUES // stretch.size):
-            data = np.array(source.read(rows, stretch))
-            data[~np.isfinite(data)] = np.nan  # spreads without arithmetic warnings
-            data = mne.filter.filter_data(
-                data,
-                source.sfreq,
-                None,
-                cutoff,
-                method="iir",
-                iir_params=design,
-                verbose="error",
-            )
-            write(inst, source.picks[rows], stretch, data)
+class Filter(NamedTuple):
+    """A Butterworth filter, and the samples for which it rings."""
+
+    sections: np.ndarray
+    ringing: int
+    steady_state: np.ndarray
 
 
-def apply_lowpass(inst: Any, cutoff: float | None) -> str:
-    """Filter in place where the sampling rate allows, and say what was done."""
-    if not cutoff:
-        return "none"
-    if check_positive(cutoff, "lowpass") >= (sfreq := inst.info["sfreq"]) / 2:
-        return (
-            f"skipped: {cutoff:g} Hz is not below half the sampling rate of {sfreq:g} "
-            "Hz"
+def open_signals(inst: Any) -> Samples:
+    """Open every channel that could be analysed, bad or not: all but the triggers."""
+    kinds = inst.get_channel_types()
+    rows = [row for row, kind in enumerate(kinds) if kind != "stim"]
+    if not rows:
+        raise ValueError("There are only stimulus channels: check the channel types.")
+    return Samples(inst, rows, True)
+
+
+def _design(kind: str, edges: Any, order: int, sfreq: float) -> Filter:
+    sections = signal.butter(order, edges, kind, fs=sfreq, output="sos")
+    ringing = mne.filter.estimate_ringing_samples(sections)
+    return Filter(sections, ringing, signal.sosfilt_zi(sections)[:, None])
+
+
+def check_frequency(value: Any, name: str, sfreq: float) -> float:
+    if check_positive(value, name) >= sfreq / 2:
+        raise ValueError(
+            f"{name}={value:g} Hz is not below half the sampling rate of {sfreq:g} Hz. "
+            "Lower it, or leave it out."
         )
-    low_pass(inst, cutoff)
-    return f"{cutoff:g} Hz, 8th-order Butterworth, zero-phase"
+    return float(value)
+
+
+def list_notches(notch: Any, sfreq: float) -> list[float]:
+    """Give the frequencies of a list, or one frequency with its harmonics."""
+    given = [check_frequency(f, "notch", sfreq) for f in np.ravel(notch).tolist()]
+    if not given or min(given) <= 2 * _NOTCH_REACH:
+        raise ValueError(
+            f"notch must be one or more frequencies over 2 Hz, got {notch}."
+        )
+    return given if np.ndim(notch) else np.arange(notch, sfreq / 2, notch).tolist()
+
+
+def _run_both_ways(design: Filter, data: np.ndarray) -> np.ndarray:
+    """Filter as MNE does, with each end continued by its point reflection."""
+    n = min(design.ringing, data.shape[1] - 1)
+    before = 2 * data[:, :1] - data[:, n:0:-1]
+    after = 2 * data[:, -1:] - data[:, -2 : -n - 2 : -1]
+    padded = np.concatenate([before, data, after], axis=1)
+    for _ in range(2):
+        start = design.steady_state * padded[None, :, :1]
+        padded = signal.sosfilt(design.sections, padded, zi=start)[0][:, ::-1]
+    return padded[:, n : n + data.shape[1]]
+
+
+def _list_pieces(samples: Samples) -> Iterator[tuple[np.ndarray, Stretch]]:
+    """Yield the rows and pieces that are filtered apart.
+
+    Bad spans are pieces too, as an analysis may be told to keep them. Dropouts are not.
+    """
+    for epoch in range(samples.n_epochs):
+        alike: dict[tuple, list[int]] = {}
+        for row in samples.rows.tolist():
+            own = (
+                samples.marks.get((epoch, row), ()),
+                samples.dropouts.get((epoch, row), ()),
+            )
+            alike.setdefault(tuple(map(tuple, own)), []).append(row)
+        for (marks, dropouts), rows in alike.items():
+            marked = [*samples.marks.get((epoch, None), ()), *marks]
+            cuts = [(edge, edge) for span in marked for edge in span]
+            for piece in subtract(samples.whole(epoch), [*cuts, *dropouts]):
+                for batch in samples.batches(np.array(rows), 4 * piece.size):
+                    yield batch, piece
+
+
+def apply_filters(
+    inst: Any, highpass: float | None, lowpass: float | None, notches: list[float]
+) -> None:
+    """Filter a loaded recording in place."""
+    sfreq, designs = inst.info["sfreq"], []
+    if highpass:
+        designs.append(_design("highpass", highpass, 4, sfreq))
+        record_band(inst.info, highpass=max(highpass, inst.info["highpass"] or 0))
+    for frequency in notches:
+        low, high = frequency - _NOTCH_REACH, frequency + _NOTCH_REACH
+        if high < sfreq / 2:
+            designs.append(_design("bandstop", [low, high], 2, sfreq))
+        else:
+            designs.append(_design("lowpass", low, 2, sfreq))
+    if lowpass:
+        designs.append(_design("lowpass", lowpass, 8, sfreq))
+        record_band(inst.info, lowpass=min(lowpass, inst.info["lowpass"] or np.inf))
+    if designs:
+        samples = open_signals(inst)
+        for rows, piece in _list_pieces(samples):
+            data = samples.read(rows, piece)
+            for design in designs:
+                data = _run_both_ways(design, data)
+            samples.write(rows, piece, data)

@@ -35,6 +35,7 @@ def make_segments(
     reject: dict[str, float] | None = None,
     rng: Rng = None,
     *,
+    picks: Any = None,
     verbose: Verbose = None,
 ) -> mne.Epochs:
     """Cut a recording into clean segments that do not overlap.
@@ -58,19 +59,22 @@ def make_segments(
         :class:`mne.Epochs`.
     rng : int | numpy.random.Generator | None
         The seed of the random choice.
+    picks : str | list | slice | None
+        The channels that must be clean, and that are kept. None judges by the good
+        data channels, and keeps every channel.
     {verbose}
 
     Returns
     -------
     epochs : mne.Epochs
-        The segments in time order, loaded, with every channel and no baseline.
+        The segments in time order, loaded, with no baseline.
     """
     if not isinstance(raw, mne.io.BaseRaw):
         raise TypeError(f"raw must be an MNE Raw, got {type(raw).__name__}.")
     check_choice(select, "select", ("random", "stationary"))
     n = None if n is None else check_int(n, "n", 1)
     generator = check_rng(rng)
-    source = Source(raw, None, True)
+    source = Source(raw, picks, True)
     segments = source.unbroken_segments(
         check_positive(duration, "duration"), all_channels=True
     )
@@ -91,6 +95,7 @@ def make_segments(
         tmin=0.0,
         tmax=(size - 1) / source.sfreq,
         baseline=None,
+        picks="all" if picks is None else source.picks,
         reject=reject,
         proj=False,
         reject_by_annotation=False,

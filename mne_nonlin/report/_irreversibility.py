@@ -110,7 +110,8 @@ def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
     page.figure(
         "Debiased rate at each time scale",
         scales.plot_topomap,
-        "It is zero on average for a reversible signal, so it can be negative.",
+        "It is zero on average for a reversible signal, so it can be negative. The "
+        "dots test it against reversible data, which is sharper than its interval.",
     )
     if within is not None:
         caption = "Positive where the debiased rate is higher at the back."

@@ -72,5 +72,6 @@ SECTIONS = {
     "interdependence": show_interdependence,
     "signed_network": show_network,
     "erp_features": show_erp,
+    "quality": partial(show_values, variables=["kurtosis", "line_height", "drift"]),
 }
 DETAILS = {"irreversibility": show_rate_curves}  # shown after the spectra

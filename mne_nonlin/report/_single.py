@@ -8,13 +8,16 @@ from typing import Any
 import mne
 
 from .._files import check_target
-from .._messages import collect_warnings
+from .._messages import collect_warnings, warn
+from ..analyses._quality import inspect_channels
 from ..analyses._table import ANALYSES, resolve_analyses
 from ..io._recording import read_recording
-from ..preprocessing._filters import apply_lowpass
-from ..segments._spectra import welch_spectra
+from ..preprocessing._prepare import Steps, apply_steps
+from ..segments._parallel import rehearse
+from ..segments._source import Source
 from ..viz._traces import plot_spectra
 from ._page import Page
+from ._quality import describe_survival, show_flags
 from ._sections import DETAILS, SECTIONS, show_values
 
 
@@ -31,12 +34,51 @@ def _describe(inst: Any, source: Path | None) -> str:
     )
 
 
+def _open(
+    source: Path | None, names: list[str], montage: Any, seed: int
+) -> dict[str, Any]:
+    """Give each analysis its recording: the file's, or a simulation that suits it."""
+    if source is not None:
+        return dict.fromkeys(names, read_recording(source, montage=montage))
+    made = {ANALYSES[name].simulate: None for name in names}
+    made = {simulate: simulate(rng=seed) for simulate in made}
+    return {name: made[ANALYSES[name].simulate] for name in names}
+
+
+def _compute(
+    wanted: dict[str, dict], inputs: dict[str, Any], seed: int, n_jobs: int | None
+) -> dict[str, Any]:
+    runs = {
+        name: partial(ANALYSES[name].run, inputs[name], params, seed, n_jobs)
+        for name, params in wanted.items()
+    }
+    for name, run in runs.items() if len(runs) > 1 else ():
+        try:
+            rehearse(run)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{name}: {error} Nothing was computed.") from error
+    with mne.use_log_level(
+        "info" if sys.stderr.isatty() else "warning"
+    ):  # for progress
+        return {name: run() for name, run in runs.items()}
+
+
+def _show(page: Page, show: Any, result: Any, inst: Any) -> None:
+    """Add a section, or the reason why not: the result is worth saving either way."""
+    try:
+        show(page, result, inst)
+    except ValueError as error:
+        page.text("Not shown", [str(error)])
+        warn(str(error))
+
+
 def write_report(
     source: Path | None,
     out: Path,
     analyses: Any,
     *,
-    lowpass: float | None,
+    steps: Steps,
+    montage: Any,
     seed: int,
     n_jobs: int | None,
     overwrite: bool,
@@ -49,40 +91,39 @@ def write_report(
     for path in (out, *saved.values()):
         check_target(path, overwrite, "--overwrite")
     page = Page("mne-nonlin report" + ("" if source else " (simulated data)"))
+    first = next(iter(wanted))
+    picks = wanted[first].get("picks")
     with collect_warnings() as warnings:
-        makers: dict[str, Any] = {
-            name: read_recording if source else ANALYSES[name].simulate
-            for name in wanted
-        }
-        insts = {
-            make: make(source) if source else make(rng=seed)
-            for make in dict.fromkeys(makers.values())
-        }
-        filters = [apply_lowpass(inst, lowpass) for inst in insts.values()]
-        inputs = {name: ANALYSES[name].prepare(insts[makers[name]]) for name in wanted}
-        level = "info" if sys.stderr.isatty() else "warning"  # "info" shows progress
-        with mne.use_log_level(level):
-            results = {
-                name: ANALYSES[name].run(inputs[name], params, seed, n_jobs)
-                for name, params in wanted.items()
-            }
-        page.text("Recording", [_describe(inst, source) for inst in insts.values()])
+        insts = _open(source, list(wanted), montage, seed)
+        distinct = list({id(inst): inst for inst in insts.values()}.values())
+        page.text("Recording", [_describe(inst, source) for inst in distinct])
+        done, *_ = (apply_steps(inst, steps, picks) for inst in distinct)
+        inputs = {name: ANALYSES[name].prepare(insts[name]) for name in wanted}
+        results = _compute(wanted, inputs, seed, n_jobs)
+        reject = wanted[first].get("reject_by_annotation", True)
+        quality, spectra = inspect_channels(Source(insts[first], picks, reject, n_jobs))
+        page.section = "Data quality"
+        show_flags(page, quality)
+        if "irreversibility" in wanted and "rejection" not in done:
+            # The trial marks its recording, which other sections may still have to read.
+            name = "irreversibility"
+            trial = insts[name].copy() if len(wanted) > 1 else insts[name]
+            verdict = describe_survival(
+                results[name], trial, wanted[name], seed, n_jobs
+            )
+            page.text("Without transients", [verdict])
         for name, result in results.items():
             page.section = ANALYSES[name].title
-            SECTIONS.get(name, show_values)(page, result, inputs[name])
+            _show(page, SECTIONS.get(name, show_values), result, inputs[name])
         page.section = "Spectra and curves"
-        first = next(iter(wanted))
-        spectra = welch_spectra(insts[makers[first]], wanted[first].get("picks"))
-        page.figure(
-            "Spectra", partial(plot_spectra, *spectra), f"Low-pass: {filters[0]}."
-        )
-        for name, result in results.items():
-            if details := DETAILS.get(name):
-                details(page, result, inputs[name])
+        draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
+        page.figure("Spectra", draw, f"Low-pass: {done['low-pass']}.")
+        for name in DETAILS.keys() & results.keys():
+            _show(page, DETAILS[name], results[name], inputs[name])
     page.section = None
     if warnings:
         page.text("Warnings", warnings)
-    parameters = {"low-pass": filters[0], "seed": seed}
+    parameters = done | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)
         parameters |= {f"{name}.{key}": value for key, value in result.params.items()}

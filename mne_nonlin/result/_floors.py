@@ -56,10 +56,11 @@ def _warn_of_floor(study: Result, names: list[str]) -> None:
         cure = f"Use {better!r}."
     else:
         cure = (
-            f"Use {better!r} of the debiased rate, which this result lacks: compute "
-            "the irreversibility again, from 4 s or more in a segment, and name no "
-            "variable for an asymmetry."
+            "This result has no debiased form: compute the irreversibility again, "
+            f"from 4 s or more in a segment, and compare {better!r}."
         )
+    if better in names:  # a contrast of a variable that was named
+        cure = "Name no variable when you compute the asymmetry."
     warn(
         f"{join_names(map(repr, names))} of irreversibility depends on the floor that "
         f"chance gives, which follows each recording's spectrum and length{lengths}. "

@@ -1,5 +1,6 @@
 """Many recordings in one container."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._checks import join_names
+from .._checks import RATE_ROUNDING, is_same_rate, join_names
 from .._labels import TIME_DIMS, column_values
 from .._messages import warn
 from ..sensors._geometry import pick_names
@@ -56,6 +57,15 @@ def _find_common(results: list[Result]) -> list[str]:
     return common
 
 
+def _are_equal(a: Any, b: Any) -> bool:
+    """Compare parameters, in which times may differ as a rounded sampling rate does."""
+    if isinstance(a, float) and isinstance(b, float):
+        return math.isclose(a, b, rel_tol=RATE_ROUNDING)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_are_equal, a, b))
+    return a == b
+
+
 def check_alike(
     first: Result, other: Result, where: str, model: str = "the first"
 ) -> None:
@@ -66,11 +76,11 @@ def check_alike(
         )
     rates = first.info["sfreq"], other.info["sfreq"]
     cure = "Compute them alike."
-    if not np.isclose(*rates):
+    if not is_same_rate(*rates):
         cure = f"Resample them alike: the rates are {rates[0]:g} and {rates[1]:g} Hz."
     for key in first.params | other.params:
         ours, theirs = first.params.get(key), other.params.get(key)
-        if ours != theirs:
+        if not _are_equal(ours, theirs):
             raise ValueError(
                 f"{where} was made with {key}={theirs!r}, but {model} with "
                 f"{key}={ours!r}. {cure}"
@@ -81,7 +91,11 @@ def check_alike(
         is_axis = name in first._data.dims or name in other._data.dims
         if is_axis or name in _AXES:
             ours, theirs = (r._data.coords.get(name) for r in (first, other))
-            if ours is None or theirs is None or not np.array_equal(ours, theirs):
+            if (
+                ours is None
+                or theirs is None
+                or not _are_equal(ours.values.tolist(), theirs.values.tolist())
+            ):
                 raise ValueError(f"{where} differs from {model} in {name}. {cure}")
 
 
@@ -155,11 +169,15 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
     parts = [
         result._data[names]
         .reset_coords(drop=True)
-        .reindex(channels, fill_value={"significant": False})
+        .reindex(channels, fill_value={"significant": False, "flagged": False})
         for result in means
     ]
     data = xr.concat(
-        pad_blocks(parts), "recording", data_vars="all", coords="minimal", join="exact"
+        pad_blocks(parts),
+        "recording",
+        data_vars="all",
+        coords="minimal",
+        join="override",
     )
     data = data.assign_coords(recording=np.arange(len(means)))
     data.attrs = {}

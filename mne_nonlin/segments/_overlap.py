@@ -1,7 +1,8 @@
 """Which samples the epochs of one recording share.
 
-Events alone cannot tell. Those of an EpochsArray are made up, and those of joined runs
-start again. So events only suggest an overlap, and the samples must confirm it.
+Events alone cannot tell. Those of an EpochsArray are made up, and joining runs or
+conditions moves them. So events only suggest an overlap, which the samples must
+confirm, and the samples are searched for any that the events hide.
 """
 
 from collections.abc import Callable
@@ -9,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from ..core._matching import find_matches
 from ._private import rate_of_events
 
 Reader = Callable[[int], np.ndarray]  # an epoch's number -> (channel, time)
 
 _SAME = 1 - 1e-6  # the correlation of samples that differ by a baseline at most
 _ALIKE = 0.4  # of samples that were filtered or resampled after they were cut
+_NEARLY_SAME = 0.999  # of the middle of filtered samples, where no event vouches
+_PROBE = 32  # samples that are sought in the other epochs
 _FEWEST_SHARED = 8  # fewer samples cannot be recognised, and hardly matter
 
 
@@ -26,27 +30,6 @@ def _likeness(a: np.ndarray, b: np.ndarray) -> float:
         r = (u * v).sum(axis=1) / np.sqrt((u * u).sum(axis=1) * (v * v).sum(axis=1))
     known = r[np.isfinite(r)]
     return float(np.median(known)) if known.size else np.nan
-
-
-def _find_window_step(first: np.ndarray, second: np.ndarray) -> int:
-    """Find where the second epoch starts in the first, or else give its length."""
-    n_times = first.shape[1]
-    with np.errstate(invalid="ignore"):
-        steps, wanted = np.diff(first), np.diff(second[:, :2])
-        misfit = np.nansum(np.abs(steps - wanted), axis=0)
-    for step in np.argsort(misfit, kind="stable")[:4].tolist():
-        if 0 < step <= n_times - _FEWEST_SHARED:
-            if _likeness(first[:, step:], second[:, :-step]) > _SAME:
-                return step
-    return n_times
-
-
-def _suggest_starts(epochs: Any, read: Reader) -> np.ndarray:
-    samples = epochs.events[:, 0]
-    if (np.diff(samples) == 1).all():  # numbered, as windows cut from an array are
-        return np.arange(samples.size) * _find_window_step(read(0), read(1))
-    scale = epochs.info["sfreq"] / rate_of_events(epochs)
-    return np.round(samples * scale).astype(int)
 
 
 def _confirm(
@@ -69,14 +52,13 @@ def _confirm(
     return confirmed
 
 
-def place_epochs(epochs: Any, read: Reader) -> np.ndarray:
-    """Give each epoch's first sample on a line where only shared samples coincide."""
+def _place_by_events(epochs: Any, read: Reader) -> np.ndarray:
     n_epochs, n_times = len(epochs.events), len(epochs.times)
-    places = np.arange(n_epochs) * n_times
-    if n_epochs < 2:
+    places, samples = np.arange(n_epochs) * n_times, epochs.events[:, 0]
+    if np.median(np.abs(np.diff(np.sort(samples)))) == 1:  # they only number the epochs
         return places
-    starts, as_stored = _suggest_starts(epochs, read), np.arange(n_epochs)
-    orders = [as_stored]
+    scale = epochs.info["sfreq"] / rate_of_events(epochs)
+    starts, orders = np.round(samples * scale).astype(int), [np.arange(n_epochs)]
     if (np.diff(starts) < 0).any():  # shuffled, or joined from several runs
         orders.append(np.argsort(starts, kind="stable"))
     for order in orders:
@@ -84,6 +66,65 @@ def place_epochs(epochs: Any, read: Reader) -> np.ndarray:
         if steps.sum() < places.max():
             places[order] = np.r_[0, steps.cumsum()]
     return places
+
+
+def _find_forerunner(
+    later: int, steps: np.ndarray, read: Reader
+) -> tuple[int, int] | None:
+    """Find the epoch that starts most closely before one and shares its samples."""
+    n_times = steps.shape[1] + 1
+    offset = n_times // 8  # a filter may have changed the ends
+    at = find_matches(steps, steps[later, offset : offset + _PROBE], 0.01)
+    shifts = at - offset
+    earlier = (shifts > 0) | ((shifts == 0) & (np.arange(len(steps)) < later))
+    candidates = np.flatnonzero(earlier & (shifts <= 0.75 * n_times))[::-1]
+    for epoch in candidates[np.argsort(shifts[candidates], kind="stable")][:4].tolist():
+        shift = int(shifts[epoch])
+        rim = (n_times - shift) // 4
+        first = read(epoch)[:, shift + rim : n_times - rim]
+        second = read(later)[:, rim : n_times - shift - rim]
+        if _likeness(first, second) > (_NEARLY_SAME if shift else _SAME):
+            return epoch, shift
+    return None
+
+
+def _place_by_samples(n_epochs: int, read: Reader, known: np.ndarray) -> np.ndarray:
+    """Search for the overlaps, if a sample of epochs shows some that are not known."""
+    n_times, channel = read(0).shape[1], np.nan_to_num(np.ptp(read(0), axis=1)).argmax()
+    if n_times < 2 * _PROBE:
+        return known
+    steps = np.diff([read(epoch)[channel] for epoch in range(n_epochs)])
+    tried = np.unique(np.linspace(1, n_epochs - 1, 6).astype(int)).tolist()
+    links = {later: _find_forerunner(later, steps, read) for later in tried}
+    hidden = [
+        link and abs(known[later] - known[link[0]] - link[1]) > 1
+        for later, link in links.items()
+    ]
+    if 3 * sum(map(bool, hidden)) < len(tried):
+        return known
+    followers: dict[int | None, list[tuple[int, int]]] = {}
+    for later in range(n_epochs):
+        epoch, shift = _find_forerunner(later, steps, read) or (None, 0)
+        followers.setdefault(epoch, []).append((later, shift))
+    places, end = np.full(n_epochs, -1), 0
+    for head, _ in followers.get(None, ()):
+        waiting = [(head, end)]
+        while waiting:
+            epoch, place = waiting.pop()
+            places[epoch], end = place, max(end, place + n_times)
+            waiting += [(k, place + shift) for k, shift in followers.get(epoch, ())]
+    # A periodic signal can make epochs follow each other in a circle.
+    return places if places.min() >= 0 and places.max() < known.max() else known
+
+
+def place_epochs(epochs: Any, read: Reader) -> np.ndarray:
+    """Give each epoch's first sample on a line where only shared samples coincide."""
+    if len(epochs.events) < 2:
+        return np.zeros(1, int)
+    with np.errstate(invalid="ignore"):  # infinite samples
+        return _place_by_samples(
+            len(epochs.events), read, _place_by_events(epochs, read)
+        )
 
 
 def count_own_samples(places: np.ndarray, n_times: int) -> np.ndarray:

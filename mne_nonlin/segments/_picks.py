@@ -6,7 +6,21 @@ import mne
 import numpy as np
 
 
+def _has_data(info: mne.Info) -> bool:
+    try:
+        return bool(set(info.get_channel_types("data")) - {"ref_meg"})
+    except ValueError:
+        return False
+
+
 def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
+    if picks is None and not _has_data(info):
+        kinds = sorted(set(info.get_channel_types()))
+        example = "misc" if "misc" in kinds else kinds[0]
+        raise ValueError(
+            f"There are no MEG, EEG or other data channels, only {', '.join(kinds)}. "
+            f"Name what to analyse, as in picks={example!r} (ICA sources are 'misc')."
+        )
     wanted = "data" if picks is None else picks
     listed = [] if isinstance(wanted, slice) else np.ravel(wanted).tolist()
     if listed and set(map(type, listed)) == {str} and set(listed) <= {*info.ch_names}:

@@ -1,5 +1,6 @@
-"""The private names of MNE that we read, each with a public way to fall back on."""
+"""The private names of MNE that we use, each with a public way to fall back on."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -20,3 +21,22 @@ def loaded_samples(inst: Any) -> np.ndarray | None:
 def rate_of_events(epochs: Any) -> float:
     """Give the rate in which events count: the recording's, before any resampling."""
     return getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"]
+
+
+def start_after_event(epochs: Any) -> float:
+    """Give the time from an event to its epoch's start, before any ``shift_time``."""
+    unshifted = getattr(epochs, "_raw_times", epochs.times)
+    return unshifted[0] if len(unshifted) == len(epochs.times) else epochs.times[0]
+
+
+def has_lost_channels(epochs: Any) -> bool:
+    """Tell whether channels of the recording were dropped from these epochs."""
+    at_first = sum(map(len, getattr(epochs, "_channel_type_idx", {}).values()))
+    highest = max(ch["scanno"] for ch in epochs.info["chs"])
+    return max(at_first, highest) > epochs.info["nchan"]
+
+
+def record_band(info: Any, **edges: float) -> None:
+    """Note ``highpass`` or ``lowpass`` in an Info, as MNE's own filters do."""
+    with getattr(info, "_unlock", nullcontext)():
+        dict.update(info, edges)

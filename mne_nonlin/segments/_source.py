@@ -1,84 +1,48 @@
 """A Raw or Epochs, seen as clean segments of the picked channels."""
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._checks import check_bool, frozen, join_names, to_samples
+from .._checks import frozen, is_same_rate, join_names, to_samples
 from .._labels import column_values
 from .._messages import warn
-from ..core._quality import scan
-from ._overlap import place_epochs
-from ._parallel import count_jobs, run_tasks
-from ._picks import resolve_picks
-from ._private import loaded_samples
-from ._spans import Stretch, find_bad_spans, subtract
+from ..core._dropouts import find_dead
+from ._parallel import count_jobs, is_rehearsal, run_tasks
+from ._samples import CHUNK_VALUES, Samples
+from ._spans import Segment, Stretch, count_samples, subtract
 
-Segment = list[Stretch]
-
-_FLAT_WINDOW = 0.25  # seconds of a constant value that count as a flat line
-CHUNK_VALUES = 2**22  # samples times channels read at once
+_NOTABLE_LOSS = 0.1  # the share of a channel from which its dropouts get a warning
 
 
-class Source:
+class NoCleanData(ValueError):
+    """Joins, bad spans and dropouts leave nothing to analyse."""
+
+
+def _warn_of_projectors(info: mne.Info) -> None:
+    names = set(info.ch_names)
+    if idle := [
+        projector["desc"]
+        for projector in info["projs"]
+        if not projector["active"] and names & set(projector["data"]["col_names"])
+    ]:
+        warn(
+            f"The data are analysed without their inactive projector(s) "
+            f"{join_names(idle, 5)}. Call apply_proj first, or del_proj to drop them."
+        )
+
+
+class Source(Samples):
     """Cut a recording into segments, read them, and note the unusable channels."""
-
-    flat_share = 0.25  # the share of a segment that flat lines may not reach
 
     def __init__(
         self, inst: Any, picks: Any, reject_by_annotation: bool, n_jobs: int | None = 1
     ) -> None:
-        if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
-            raise TypeError(
-                f"inst must be an MNE Raw or Epochs, got {type(inst).__name__}. Wrap "
-                "an array in mne.io.RawArray, or use mne_nonlin.core."
-            )
-        reject = check_bool(reject_by_annotation, "reject_by_annotation")
+        super().__init__(inst, picks, reject_by_annotation)
         self.n_jobs = count_jobs(n_jobs)
-        self.is_raw = isinstance(inst, mne.io.BaseRaw)
-        self.picks = resolve_picks(inst.info, picks)
-        self.info = mne.pick_info(inst.info, self.picks, verbose="error")
-        self.sfreq: float = inst.info["sfreq"]
-        self.rows: np.ndarray = np.arange(len(self.picks))
-        self.n_times: int = inst.n_times if self.is_raw else len(inst.times)
-        if not self.is_raw and not inst.preload:
-            inst = inst.copy().drop_bad(verbose="error")
-        self.n_epochs = 1 if self.is_raw else len(inst)
-        if not self.n_epochs:
-            raise ValueError("There are no epochs left: see epochs.drop_log for why.")
-        self.inst = inst
-        self._lock: Any = nullcontext() if inst.preload else threading.Lock()
-        self._loaded = loaded_samples(inst)
-        self._spans = find_bad_spans(inst, self.info.ch_names, reject)
-        self._marked_rows = {row for _, row in self._spans}
         self._unusable: set[int] = set()
-
-    def clean_stretches(self, *, all_channels: bool = False) -> list[Stretch]:
-        """List what is left between the spans that are bad everywhere (or anywhere)."""
-        rows = [None, *self.rows] if all_channels else [None]
-        return [
-            part
-            for epoch in range(self.n_epochs)
-            for part in subtract(
-                Stretch(epoch, 0, self.n_times),
-                [span for row in rows for span in self._spans.get((epoch, row), ())],
-            )
-        ]
-
-    def own_stretches(self, segment: Segment, row: int) -> Segment:
-        """Also cut out the spans that are bad in this channel alone."""
-        if row not in self._marked_rows:
-            return segment
-        return [
-            part
-            for stretch in segment
-            for part in subtract(stretch, self._spans.get((stretch.epoch, row), ()))
-        ]
 
     def pooled_segments(self, duration: float | None, pool: bool) -> list[Segment]:
         """Cut windows that gather their clean stretches and are at least half clean."""
@@ -132,43 +96,12 @@ class Source:
         if not segments:
             longest = max((stretch.size for stretch in stretches), default=0)
             wanted = f" for a segment of {duration:g} s" if duration else ""
-            raise ValueError(
+            raise NoCleanData(
                 f"There is too little clean data{wanted}: the longest clean stretch "
                 f"lasts {longest / self.sfreq:g} s. Shorten the segments or review "
-                "the bad annotations."
+                "the bad annotations and dropouts."
             )
         return segments
-
-    def read(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
-        epoch, start, stop = stretch
-        picks = self.picks[rows]
-        with self._lock:
-            if self._loaded is not None:
-                in_a_row = picks.size and (np.diff(picks) == 1).all()  # needs no copy
-                chosen = slice(picks[0], picks[-1] + 1) if in_a_row else picks
-                data = self._loaded[epoch, chosen, start:stop]
-            elif self.is_raw:
-                data = self.inst.get_data(picks, start, stop)
-            else:
-                data = self.inst.get_data(picks, item=epoch, verbose="error")
-                data = data[0, :, start:stop]
-        if np.iscomplexobj(data):
-            raise TypeError(
-                "The data are complex: pass the real signal or its envelope."
-            )
-        return frozen(data)
-
-    def place_epochs(self) -> np.ndarray:
-        """Give each epoch's first sample on a line where shared samples coincide."""
-        if self.is_raw:
-            return np.zeros(1, int)
-        some = self.rows[:: -(-len(self.rows) // 8)]
-
-        @lru_cache(2)
-        def read(epoch: int) -> np.ndarray:
-            return self.read(some, Stretch(int(epoch), 0, self.n_times))
-
-        return place_epochs(self.inst, read)
 
     def read_labelled(self, labels: Any, duration: float, sfreq: float) -> np.ndarray:
         """Read again the segment that a result labels by its onset or its event."""
@@ -179,46 +112,25 @@ class Source:
             epochs = np.flatnonzero(
                 self.inst.events[:, 0] == int(labels["event_sample"])
             )
-        if not epochs.size or start + size > self.n_times or sfreq != self.sfreq:
+        if (
+            not epochs.size
+            or start + size > self.n_times
+            or not is_same_rate(sfreq, self.sfreq)
+        ):
             raise ValueError("inst is not the recording that this result came from.")
         return self.read(self.rows, Stretch(int(epochs[0]), start, start + size))
 
-    def scan(self, data: np.ndarray) -> np.ndarray:
-        """Count each row's flat samples; NaN and infinity count as endless."""
-        finite, n_flat = scan(data, max(round(_FLAT_WINDOW * self.sfreq), 32))
-        return np.where(finite, n_flat, np.inf)
-
-    def judge(self, rows: np.ndarray, n_flat: np.ndarray, n_times: int) -> np.ndarray:
-        """Tell which rows are usable, and remember the others for the warning."""
-        usable = n_flat < self.flat_share * n_times
-        self._unusable.update(rows[~usable].tolist())
-        return usable
+    def note_unusable(self, rows: np.ndarray) -> None:
+        self._unusable.update(rows.tolist())
 
     def read_usable(
         self, rows: np.ndarray, segment: Segment
     ) -> tuple[np.ndarray, np.ndarray]:
         """Read an unbroken segment; give the usable rows' numbers and samples."""
         data = self.read(rows, segment[0])
-        n_flat = self.scan(data)
-        n_flat[[self.own_stretches(segment, row) != segment for row in rows]] = np.inf
-        usable = self.judge(rows, n_flat, data.shape[1])
+        usable = self.find_unbroken(rows, segment[0]) & ~find_dead(data)
+        self.note_unusable(rows[~usable])
         return rows[usable], data if usable.all() else frozen(data[usable])
-
-    def chunks(
-        self, rows: np.ndarray, segment: Segment, overlap: int, n_flat: np.ndarray
-    ) -> Iterator[tuple[np.ndarray, int]]:
-        """Yield (samples, how many are new) in bounded pieces, adding to ``n_flat``."""
-        step = max(min(CHUNK_VALUES // len(rows), 2**19), 4 * overlap)
-        for epoch, start, stop in segment:
-            n_chunks = -(-(stop - start) // step)
-            cuts = start + (stop - start) * np.arange(n_chunks + 1) // n_chunks
-            for first, last in zip(cuts.tolist(), cuts[1:].tolist()):
-                data = self.read(rows, Stretch(epoch, first, min(last + overlap, stop)))
-                flat = self.scan(data)
-                if stop - start == self.n_times:  # a dead epoch must not hide in a pool
-                    flat[(flat == self.n_times)] = np.inf
-                n_flat += flat * (last - first) / data.shape[1]
-                yield data, last - first
 
     def split_rows(self, rows: np.ndarray, n_segments: int, most: int) -> list:
         """Split rows into batches of ``most`` at most, enough to feed the threads."""
@@ -246,19 +158,47 @@ class Source:
                 out[task[0], rows] = values
 
         tasks = [(k, rows) for k in range(len(segments)) for rows in batches]
+        if is_rehearsal():  # the kernels check their own arguments
+            fill((0, self.rows[:1]))
         list(run_tasks(fill, tasks, self.n_jobs, label))
-        self.warn_unusable()
+        self.warn_of_data()
         return out
 
-    def warn_unusable(self) -> None:
+    def warn_of_data(self) -> None:
+        """Name the projectors that were not applied, and the channels with gaps."""
+        _warn_of_projectors(self.info)
+        names, lost = np.array(self.info.ch_names), np.zeros(len(self.rows))
+        for (_, row), spans in self.dropouts.items():
+            lost[row] += sum(stop - start for start, stop in spans)
         if self._unusable:
-            names = [self.info.ch_names[row] for row in sorted(self._unusable)]
-            self._unusable.clear()
+            unusable = sorted(self._unusable)
+            lost[unusable] = 0
             warn(
                 f"NaN, infinity, a flat line or a bad span of their own makes the "
-                f"result NaN in one or more segments of {join_names(names)}. Add them "
-                "to info['bads'], or annotate those spans as bad for all channels."
+                f"result NaN in one or more segments of {join_names(names[unusable])}. "
+                "Add them to info['bads'], or annotate those spans as bad for all "
+                "channels."
             )
+        if lost.any():
+            report = warn if self._lost_unawares() else mne.utils.logger.info
+            report(
+                f"Dropouts (NaN, flat or railed spans) of up to "
+                f"{lost.max() / self.sfreq:.3g} s in all were cut out of "
+                f"{join_names(names[lost > 0], 8)}."
+            )
+
+    def _lost_unawares(self) -> bool:
+        """Tell whether dropouts that no annotation covers take much of a channel."""
+        lost = np.zeros(len(self.rows))
+        for (epoch, row), spans in self.dropouts.items():
+            marked = self.marks.get((epoch, None), []) + self.marks.get(
+                (epoch, row), []
+            )
+            cuts = subtract(self.whole(epoch), marked)
+            if row not in self._unusable:
+                left = subtract(self.whole(epoch), marked + spans)
+                lost[row] += count_samples(cuts) - count_samples(left)
+        return lost.max() > _NOTABLE_LOSS * self.n_epochs * self.n_times
 
     def duration(self, segments: list[Segment]) -> float:
         """Give the length of unbroken segments, as rounded to whole samples."""
@@ -287,7 +227,3 @@ class Source:
                     key = f"metadata_{name}" if own or name in coords else str(name)
                     facts[key] = column_values(column)
         return coords | {name: ("segment", values) for name, values in facts.items()}
-
-
-def count_samples(segment: Segment) -> int:
-    return sum(stretch.size for stretch in segment)

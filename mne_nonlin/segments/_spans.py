@@ -1,12 +1,13 @@
-"""From annotations to clean stretches of samples."""
+"""Spans of samples, and the stretches that are left between them."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import mne
 import numpy as np
 
 Span = tuple[int, int]
+# From (epoch, row) to the spans to cut out. Row None stands for every channel.
+Spans = dict[tuple[int, int | None], list[Span]]
 
 
 class Stretch(NamedTuple):
@@ -21,6 +22,13 @@ class Stretch(NamedTuple):
         return self.stop - self.start
 
 
+Segment = list[Stretch]
+
+
+def count_samples(segment: Segment) -> int:
+    return sum(stretch.size for stretch in segment)
+
+
 def subtract(stretch: Stretch, spans: Iterable[Span]) -> list[Stretch]:
     """Cut spans out of a stretch. A span of no length still cuts it in two."""
     epoch, at, end = stretch
@@ -33,41 +41,33 @@ def subtract(stretch: Stretch, spans: Iterable[Span]) -> list[Stretch]:
     return [*parts, Stretch(epoch, at, end)] if at < end else parts
 
 
-def _marks(inst: Any) -> Iterable[tuple[int, float, float, str, tuple]]:
-    """Yield (epoch, seconds from its first sample, duration, description, channels)."""
-    notes = inst.annotations
-    if notes is None:
-        return
-    rows = zip(notes.onset, notes.duration, notes.description, notes.ch_names)
-    if isinstance(inst, mne.io.BaseRaw):
-        for onset, *rest in rows:
-            yield 0, onset - inst.first_time, *rest
-    elif len(notes):
-        # This view drops the channel names, which the duration and text recover.
-        named: dict[tuple, set] = {}
-        for _, duration, text, names in rows:
-            named.setdefault((duration, text), set()).add(tuple(names))
-        for epoch, found in enumerate(inst.get_annotations_per_epoch()):
-            for onset, duration, text in found:
-                for names in named[duration, text]:
-                    yield epoch, onset - inst.tmin, duration, text, names
+def merge(spans: Iterable[Span]) -> list[Span]:
+    """Sort spans, and join those that touch."""
+    merged: list[Span] = []
+    for start, stop in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(stop, merged[-1][1])
+        else:
+            merged.append((start, stop))
+    return merged
 
 
-def find_bad_spans(
-    inst: Any, ch_names: list[str], reject: bool
-) -> dict[tuple[int, int | None], list[Span]]:
-    """Map (epoch, row) to the spans to cut out; row None stands for every channel."""
-    spans: dict[tuple[int, int | None], list[Span]] = {}
-    for epoch, onset, duration, text, names in _marks(inst):
-        text = text.lower()
-        if text == "boundary":
-            duration = 0.0  # EEGLAB records there how much it has removed
-        elif not (text.startswith("edge") or (reject and text.startswith("bad"))):
-            continue
-        # Halves round up: EEGLAB puts a boundary midway between two samples.
-        times = np.array([onset, onset + duration]) * inst.info["sfreq"]
-        start, stop = np.floor(times + 0.501).astype(int).tolist()
-        rows: list[Any] = [ch_names.index(n) for n in names if n in ch_names]
-        for row in rows if len(names) else [None]:
-            spans.setdefault((epoch, row), []).append((start, stop))
-    return spans
+def find_shared(lists: list[list[Span]]) -> list[Span]:
+    """Give the spans that every list covers. Each list must be merged."""
+    if not all(lists):
+        return []
+    starts, stops = np.sort(np.concatenate(lists), axis=0).T
+    # All lists are open where the last of them has begun and none has ended yet.
+    pairs = zip(starts[len(lists) - 1 :].tolist(), stops.tolist())
+    return [(start, stop) for start, stop in pairs if start < stop]
+
+
+def spans_of(marked: np.ndarray) -> list[Span]:
+    """Give the runs of True."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2]))
+
+
+def round_to_samples(positions: np.ndarray) -> np.ndarray:
+    """Round halves up: EEGLAB puts a boundary midway between two samples."""
+    return np.floor(positions + 0.501).astype(int)

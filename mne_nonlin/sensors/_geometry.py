@@ -5,11 +5,12 @@ from typing import Any
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 from scipy import sparse
 from scipy.spatial import Delaunay, QhullError
 from scipy.spatial.distance import cdist
 
-from ._labels import is_placed, parse_site
+from ._labels import find_banked, is_placed, parse_site
 from ._probe import N_PER_SIDE, probe_locs, probe_slots
 
 NO_POSITIONS = (
@@ -18,6 +19,7 @@ NO_POSITIONS = (
 )
 _MIDLINE = 0.005  # metres to either side that count as neither hemisphere
 _SCALP_CENTRE = np.array([0.0, 0.016, 0.02])
+_HELMET_CENTRE = np.array([0.0, 0.0, 0.02])
 
 
 def pick_names(info: mne.Info, names: Sequence[str]) -> mne.Info:
@@ -38,24 +40,45 @@ def positions(info: mne.Info) -> np.ndarray:
     return np.where(is_placed(info)[:, None], loc, fallback)
 
 
+def _find_moved(info: mne.Info) -> np.ndarray:
+    """Give the MEG rows whose positions are not yet in the head's frame."""
+    to_head = info["dev_head_t"]
+    if to_head is None or np.allclose(to_head["trans"], np.eye(4)):
+        return np.zeros(0, int)
+    if probe_slots(info) is not None:  # its two halves move apart, so no frame fits
+        return np.zeros(0, int)
+    meg = mne.pick_types(info, meg=True, exclude=())
+    frames = np.array([info["chs"][row]["coord_frame"] for row in meg])
+    return meg[frames != FIFF.FIFFV_COORD_HEAD]
+
+
 def head_positions(info: mne.Info) -> np.ndarray:
-    loc, meg = positions(info), mne.pick_types(info, meg=True, exclude=())
-    if info["dev_head_t"] is not None and probe_slots(info) is None:
-        loc[meg] = mne.transforms.apply_trans(info["dev_head_t"], loc[meg])
+    loc = positions(info)
+    if (moved := _find_moved(info)).size:
+        loc[moved] = mne.transforms.apply_trans(info["dev_head_t"], loc[moved])
     return loc
+
+
+def sensing_directions(info: mne.Info) -> np.ndarray:
+    """Give unit vectors in the head's frame: a coil's normal, or a planar baseline."""
+    planar = np.array(info.get_channel_types()) == "grad"
+    loc = np.array([ch["loc"] for ch in info["chs"]])
+    axes = np.where(planar[:, None], loc[:, 3:6], loc[:, 9:12])
+    if (moved := _find_moved(info)).size:
+        axes[moved] = axes[moved] @ info["dev_head_t"]["trans"][:3, :3].T
+    lengths = np.linalg.norm(axes, axis=1, keepdims=True)
+    return axes / np.where(lengths > 0, lengths, np.nan)
 
 
 def sites(info: mne.Info) -> list[tuple[str, int] | None]:
     """Parse 10-20 names, unless they only look so (BioSemi's A1 to H32, say)."""
-    types = info.get_channel_types()
-    parsed = [
-        parse_site(name) if kind in ("eeg", "csd") else None
-        for name, kind in zip(info.ch_names, types)
-    ]
+    kinds = zip(info.ch_names, info.get_channel_types())
+    leads = [name for name, kind in kinds if kind in ("eeg", "csd")]
+    named = set(leads) - find_banked(leads)
+    parsed = [parse_site(name) if name in named else None for name in info.ch_names]
     x = positions(info)[:, 0]
     contradicted = any(site and site[1] * at < -_MIDLINE for site, at in zip(parsed, x))
-    banked = any(name in ("A3", "B1") for name in info.ch_names)
-    return [None] * len(parsed) if contradicted or banked else parsed
+    return [None] * len(parsed) if contradicted else parsed
 
 
 def hemispheres(info: mne.Info) -> np.ndarray:
@@ -63,16 +86,18 @@ def hemispheres(info: mne.Info) -> np.ndarray:
     slots = probe_slots(info)
     if slots is not None:
         return np.where(slots < N_PER_SIDE, -1, 1)
-    x = positions(info)[:, 0]
+    x = head_positions(info)[:, 0]
     by_position = (x > _MIDLINE).astype(int) - (x < -_MIDLINE)
     return np.array([s[1] if s else p for s, p in zip(sites(info), by_position)])
 
 
 def project_head(info: mne.Info) -> np.ndarray:
     """Flatten sensors of one type as seen from above; the head's outline is at 1."""
-    loc = positions(info)
+    loc = head_positions(info)
     if info.get_channel_types()[0] not in ("mag", "grad"):
         loc = loc - _SCALP_CENTRE
+    elif _find_moved(info).size:
+        loc = loc - _HELMET_CENTRE
     from_top = np.arccos(loc[:, 2] / np.linalg.norm(loc, axis=1)) / (np.pi / 2)
     around = np.arctan2(loc[:, 1], loc[:, 0])
     return from_top[:, None] * np.c_[np.cos(around), np.sin(around)]

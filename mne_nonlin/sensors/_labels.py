@@ -1,17 +1,12 @@
 """Electrode labels as vendors write them."""
 
 import re
+from collections import Counter
 from functools import cache
 from typing import Any
 
 import mne
 import numpy as np
-
-from .._checks import join_names
-from .._docs import Verbose, verbose
-from .._messages import warn
-
-__all__ = ["set_standard_montage"]
 
 _EARS = {"a1", "a2", "m1", "m2"}
 _REFERENCES = _EARS | {"ref", "le", "re", "ar", "av", "avg", "car", "a1a2", "m1m2"}
@@ -21,12 +16,13 @@ _OTHER_TYPES = {
     "eog": r"(?<![a-z])([hvlr]?eog|[lr]oc\b)",
     "emg": r"(?<![a-z])emg",
     "resp": r"(?<![a-z])resp",
-    "misc": r"(?<![a-z])(photic|pulse|spo2|sao2|temp)",
+    "misc": r"(?<![a-z])(photic|pulse|spo2|sao2|event|marker|trig|"
+    r"temp(erature)?(?![a-z]))",
 }
 
 
 @cache
-def _montage() -> mne.channels.DigMontage:
+def ten_five_montage() -> mne.channels.DigMontage:
     known = mne.channels.get_builtin_montages()
     name = "colin27_1005" if "colin27_1005" in known else "standard_1005"
     return mne.channels.make_standard_montage(name)
@@ -34,11 +30,12 @@ def _montage() -> mne.channels.DigMontage:
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {name.lower(): name for name in _montage().ch_names}
+    return {name.lower(): name for name in ten_five_montage().ch_names}
 
 
 def _split(label: str) -> list[str]:
     text = re.sub(r"^eeg[\s:_-]*", "", label.strip().lower())
+    text = re.sub(r"(?<=\w)-\d$", "", text)  # MNE numbers the labels that repeat
     parts = [part.strip(". ") for part in re.split(r"[-:_]", text)]
     return [part for part in parts if part] or [""]
 
@@ -48,17 +45,76 @@ def _joins_ears(label: str) -> bool:
     return len(parts) == 2 and set(parts) <= _EARS
 
 
-def standard_name(label: str) -> str | None:
-    """Give the 10-05 name of a referential lead, or None for anything else."""
-    site, *reference = _split(label)
-    if _joins_ears(label) or len(reference) > 1 or not set(reference) <= _REFERENCES:
+def other_type(label: str) -> str | None:
+    """Give the type of a lead whose label says that it is no EEG."""
+    for kind, pattern in _OTHER_TYPES.items():
+        if re.search(pattern, label.lower()):
+            return kind
+    return "misc" if _joins_ears(label) else None
+
+
+def electrode_of(label: str, reference: str | None = None) -> str | None:
+    """Give a referential lead's electrode in lower case, or None for anything else."""
+    site, *rest = _split(label)
+    if (
+        _joins_ears(label)
+        or len(rest) > 1
+        or not set(rest) <= {*_REFERENCES, reference}
+    ):
         return None
-    return _spellings().get(site)
+    return site
 
 
-def parse_site(label: str) -> tuple[str, int] | None:
-    """Give (the name of the left or midline twin, side), the side being -1, 0 or 1."""
-    name = standard_name(label)
+def standard_name(label: str, reference: str | None = None) -> str | None:
+    """Give the 10-05 name of a referential lead, or None for anything else."""
+    return _spellings().get(electrode_of(label, reference) or "")
+
+
+def fold_channel(label: str) -> str:
+    """Give one spelling to all the labels of an electrode."""
+    name = standard_name(label) or label.strip().casefold()
+    return _NEW_NAMES.get(name, name)
+
+
+def find_common_reference(labels: list[str]) -> str | None:
+    """Find the one electrode that nearly all leads of two electrodes end in."""
+    ends = [
+        p[1] for p in map(_split, labels) if len(p) == 2 and p[1] not in _REFERENCES
+    ]
+    for site, count in Counter(ends).most_common(1):
+        is_electrode = site in _spellings() or site.startswith("ref")
+        if is_electrode and count >= max(2, 0.75 * len(ends)):
+            return site
+    return None
+
+
+def find_banked(labels: list[str]) -> set[str]:
+    """Find labels that number a bank or a shaft, though some look like 10-20 names."""
+    rows: dict[str, dict[int, str]] = {}
+    for label in labels:
+        if match := re.fullmatch(r"([a-z']+) ?(\d+)", _split(label)[0]):
+            rows.setdefault(match[1], {})[int(match[2])] = label
+    # Only a real cap has a midline, or rows between the lobes.
+    is_cap = any(
+        re.fullmatch(r"\w+z|(Fp|AF|FC|CP|PO)\d", standard_name(_split(label)[0]) or "")
+        for label in labels
+    )
+    banked = set()
+    for prefix, row in rows.items():
+        odd = {k for k in row if f"{prefix}{k}" not in _spellings()}
+        odd -= (
+            {1, 2} if prefix == "t" else set()
+        )  # true leads, outside the 10-05 system
+        is_run = set(range(1, 7)) <= set(row) and prefix != "t"
+        if len(odd) >= 2 or (not is_cap and (is_run or {1, 2, 3} <= set(row) and odd)):
+            banked |= set(row.values())
+    numbered = {label for row in rows.values() for label in row.values()}
+    is_mostly_banked = 2 * len(banked) > len(numbered)
+    return numbered if is_mostly_banked and not is_cap else banked
+
+
+def _parse_electrode(name: str | None) -> tuple[str, str, int] | None:
+    """Give the electrode's name, its mirror image's, and its side."""
     match = name and re.fullmatch(
         r"([A-Za-z]+?)(z|\d+)(h?)", _NEW_NAMES.get(name, name)
     )
@@ -66,9 +122,23 @@ def parse_site(label: str) -> tuple[str, int] | None:
         return None
     row, place, half = match.groups()
     if place == "z":
-        return match.group(), 0
-    is_right = int(place) % 2 == 0
-    return f"{row}{int(place) - is_right}{half}", 1 if is_right else -1
+        return match.group(), match.group(), 0
+    side = 1 if int(place) % 2 == 0 else -1
+    return match.group(), f"{row}{int(place) - side}{half}", side
+
+
+def parse_site(label: str) -> tuple[str, int] | None:
+    """Give (the name of the left or midline twin, side), the side being -1, 0 or 1.
+
+    A bipolar lead's twin mirrors both its electrodes. One across the midline has none.
+    """
+    parts = _split(label)
+    names = [name] if (name := standard_name(label)) else map(_spellings().get, parts)
+    ends = [end for end in map(_parse_electrode, names) if end]
+    if not ends or (not name and not len(ends) == len(parts) == 2):
+        return None
+    side = int(np.sign(sum(end[2] for end in ends)))
+    return "-".join(mirror if side > 0 else own for own, mirror, _ in ends), side
 
 
 def is_placed(info: mne.Info) -> np.ndarray:
@@ -82,61 +152,3 @@ def check_editable(inst: Any) -> mne.Info:
             f"inst must be a Raw, Epochs, Evoked or Info, got {type(inst).__name__}."
         )
     return inst if isinstance(inst, mne.Info) else inst.info
-
-
-def _other_type(label: str) -> str | None:
-    for kind, pattern in _OTHER_TYPES.items():
-        if re.search(pattern, label.lower()):
-            return kind
-    return "misc" if _joins_ears(label) else None
-
-
-@verbose
-def set_standard_montage(inst: Any, *, verbose: Verbose = None) -> Any:
-    """Clean vendor labels, type the non-EEG leads and set 10-20 positions, in place.
-
-    ``EEG Fp1-REF``, ``EEG Fp1-LE``, ``Fp1.`` and ``FP1`` all become ``Fp1``. T3 to T6
-    keep their names. ECG, EOG and EMG leads get their type, and ear-to-ear leads
-    become ``misc``. A bipolar lead such as ``FP1-F7`` keeps its name and gets no
-    position. Positions that are set already stay. A warning names what is unplaced.
-
-    Parameters
-    ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info
-        The recording.
-    {verbose}
-
-    Returns
-    -------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info
-        The same object.
-    """
-    info = check_editable(inst)
-    eeg = [n for n, t in zip(info.ch_names, info.get_channel_types()) if t == "eeg"]
-    if not eeg:
-        raise ValueError("There are no EEG channels to place: check the channel types.")
-    types = {name: kind for name in eeg if (kind := _other_type(name))}
-    if types:
-        inst.set_channel_types(types, on_unit_change="ignore")
-    renames: dict[str, str] = {}
-    for name in eeg:
-        clean = None if name in types else standard_name(name)
-        if clean and clean not in info.ch_names and clean not in renames.values():
-            renames[name] = clean
-    if renames:
-        inst.rename_channels(renames)
-    rows = mne.pick_types(info, eeg=True, exclude=())
-    placed = is_placed(info)[rows]
-    if not placed.all():
-        own = {row: info["chs"][row]["loc"].copy() for row in rows[placed]}
-        if any(info.ch_names[row] in _montage().ch_names for row in rows):
-            inst.set_montage(_montage(), on_missing="ignore")
-        for row, loc in own.items():
-            info["chs"][row]["loc"][:] = loc
-    unplaced = [info.ch_names[row] for row in rows[~is_placed(info)[rows]]]
-    if unplaced:
-        warn(
-            f"No 10-20 position is known for {join_names(unplaced)}. Maps leave them "
-            "out; rename them, or give positions with set_montage."
-        )
-    return inst

@@ -1,40 +1,121 @@
 """Homologous sensors of the two hemispheres."""
 
+from typing import NamedTuple
+
 import mne
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ._geometry import distinct_points, hemispheres, positions, rows_by_type, sites
+from . import _geometry as geometry
 
 __all__ = ["find_homologous_pairs"]
 
 _FURTHEST = 0.018  # metres between a sensor and its partner's mirror image
+_ONE_HOUSING = 0.008  # metres between MEG sensors that share a place
+_ALIGNED = np.cos(np.radians(40))  # of the directions in which partners sense
+_MOST_TILT, _MOST_SHIFT = np.radians(20), 0.025  # of a helmet against the head
+
+
+class _Mirror(NamedTuple):
+    """The plane ``normal @ point == offset``."""
+
+    normal: np.ndarray = np.array([1.0, 0.0, 0.0])
+    offset: float = 0.0
+
+    def reflect(self, points: np.ndarray, offset: float | None = None) -> np.ndarray:
+        beyond = points @ self.normal - (self.offset if offset is None else offset)
+        return points - 2 * np.outer(beyond, self.normal)
+
+
+def _misfit(mirror: _Mirror, places: np.ndarray) -> float:
+    return np.median(cdist(mirror.reflect(places), places).min(axis=1))
+
+
+def _refine(mirror: _Mirror, places: np.ndarray) -> _Mirror:
+    """Move a plane until it lies midway between the sensors that it matches best."""
+    for _ in range(30):
+        gaps = cdist(mirror.reflect(places), places)
+        close = gaps.min(axis=1) <= np.quantile(gaps.min(axis=1), 0.8)
+        own, partners = places[close], places[gaps.argmin(axis=1)[close]]
+        across = (own - partners).T @ ((own - partners) @ mirror.normal)
+        if not across.any():
+            break
+        normal = across / np.linalg.norm(across)
+        mirror = _Mirror(normal, ((own + partners) / 2 @ normal).mean())
+    return mirror
+
+
+def _find_mirror(places: np.ndarray) -> _Mirror:
+    """Give a rigid helmet's own plane of symmetry, or else the head's.
+
+    No head sits quite straight. Mirrored in the head's plane, sensors would fall
+    between those of the other side, and everyone would have other pairs.
+    """
+    head = _Mirror()
+    if len(places) < 16:
+        return head
+    tilts = np.radians([0, -8, 8, -16, 16])
+    normals = [
+        np.array([1, y, z]) / np.sqrt(1 + y * y + z * z) for y in tilts for z in tilts
+    ]
+    fits = [_refine(_Mirror(n, places.mean(axis=0) @ n), places) for n in normals]
+    near = [
+        fit
+        for fit in fits
+        if fit.normal[0] > np.cos(_MOST_TILT) and abs(fit.offset) < _MOST_SHIFT
+    ]
+    best = min(near, key=lambda fit: round(_misfit(fit, places), 5), default=head)
+    return best if _misfit(best, places) < 0.75 * _misfit(head, places) else head
 
 
 def _by_position(info: mne.Info, rows: np.ndarray, free: np.ndarray) -> list[tuple]:
-    loc, sides = positions(info), hemispheres(info)
+    loc, sides = geometry.head_positions(info), geometry.hemispheres(info)
     rows = rows[np.isfinite(loc[rows, 0])]
     left, right = (rows[(sides[rows] == side) & free[rows]] for side in (-1, 1))
     if not (left.size and right.size):
         return []
-    places = distinct_points(loc[rows])[0]
-    spacing = np.median(np.sort(cdist(places, places), axis=1)[:, 1])
-    mirror = np.array([-1, 1, 1])
-    gap = cdist(loc[left] * mirror, loc[right])
-    close = gap <= min(spacing / 2, _FURTHEST)
-    # Two planar gradiometers share each place: their directions tell them apart.
-    axis = np.nan_to_num([ch["loc"][3:6] for ch in info["chs"]])
-    turned = 1 - np.abs(axis[left] * mirror @ axis[right].T)
-    matches = linear_sum_assignment(np.where(close, gap + 1e-3 * turned, 1.0))
+    is_meg = info.get_channel_types()[rows[0]] in ("mag", "grad")
+    places = geometry.distinct_points(loc[rows])[0]
+    apart = cdist(places, places)
+    apart[apart <= (_ONE_HOUSING if is_meg else 0)] = np.inf
+    mirror = _find_mirror(places) if is_meg else _Mirror()
+    gap = cdist(mirror.reflect(loc[left]), loc[right])
+    close = gap <= min(np.median(apart.min(axis=1)) / 2, _FURTHEST)
+    cost = gap
+    if is_meg:  # several sensors may share a place, and sense along different axes
+        axes = geometry.sensing_directions(info)
+        aligned = np.abs(mirror.reflect(axes[left], 0.0) @ axes[right].T)
+        aligned = np.where(np.isnan(aligned), 1.0, aligned)
+        close &= aligned >= _ALIGNED
+        cost = gap + 0.02 * (1 - aligned)
+    matches = linear_sum_assignment(np.where(close, cost, 1.0))
     return [(left[i], right[j]) for i, j in zip(*matches) if close[i, j]]
+
+
+def _by_name(parsed: list[tuple[str, int] | None], rows: np.ndarray) -> list[tuple]:
+    waiting: dict[str, list[int]] = {}
+    for row in rows:
+        if (site := parsed[row]) and site[1] < 0:
+            waiting.setdefault(site[0], []).append(row)
+    return [
+        (waiting[site[0]].pop(0), row)
+        for row in rows
+        if (site := parsed[row]) and site[1] > 0 and waiting.get(site[0])
+    ]
 
 
 def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     """Pair each left sensor with its mirror image on the right.
 
-    Electrodes are paired by 10-20 name. Other sensors are paired within one sensor
-    type, where the mirrored position is within half the sensor spacing and 18 mm.
+    Electrodes are paired by 10-20 name, and bipolar leads by both their names. Other
+    sensors are paired within one sensor type, where the mirrored position is within
+    half the sensor spacing and 18 mm. MEG sensors must also sense in mirrored
+    directions, to within 40 degrees.
+
+    Left and right are those of the head. If the sensors of a helmet mirror each other
+    in a plane near the head's midline, that plane is used, so that the pairs do not
+    change with the way the head lies.
 
     Parameters
     ----------
@@ -53,19 +134,10 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     pairs: list[tuple] = []
     if good.size:
         info = mne.pick_info(info, good, verbose="error")
-        parsed = sites(info)
+        parsed = geometry.sites(info)
         unnamed = np.array([site is None for site in parsed])
-        for rows in rows_by_type(info).values():
-            waiting = [row for row in rows if (site := parsed[row]) and site[1] < 0]
-            for row in rows:
-                if (site := parsed[row]) and site[1] > 0:
-                    twin = next(
-                        (k for k in waiting if parsed[k] == (site[0], -1)), None
-                    )
-                    if twin is not None:
-                        waiting.remove(twin)
-                        pairs.append((twin, row))
-            pairs += _by_position(info, rows, unnamed)
+        for rows in geometry.rows_by_type(info).values():
+            pairs += _by_name(parsed, rows) + _by_position(info, rows, unnamed)
     if not pairs:
         raise ValueError(
             "There are no homologous pairs: that takes good channels on both sides, "

@@ -16,7 +16,7 @@ from .._checks import (
 )
 from .._docs import Verbose, verbose
 from ..sensors._geometry import hemispheres, positions
-from ..sensors._labels import set_standard_montage
+from ..sensors._montage import set_standard_montage
 from ..sensors._probe import make_dual_probe_info
 
 __all__ = ["simulate_cohort", "simulate_dual_probe", "simulate_eeg"]

@@ -66,3 +66,28 @@ def plot_waveform(
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, fontsize="small")
     return figure.finish(fig, show)
+
+
+def plot_group_spectra(
+    freqs: np.ndarray, spectra: dict[str, dict[str, list[Any]]], show: bool
+) -> Any:
+    """Draw every recording of each sensor type, in a panel for each group."""
+    groups = list(dict.fromkeys(group for own in spectra.values() for group in own))
+    n_panels = len(spectra) * len(groups)
+    fig, grid = figure.wrap_axes(None, n_panels, 3, (4.0, 3.0), sharex=True)
+    shown, axes = freqs <= _HIGHEST, iter(grid)
+    for kind, by_group in spectra.items():
+        factor, unit = display_unit(kind)
+        pooled = np.concatenate(list(by_group.values()))[:, shown] * factor**2
+        highest = np.nanmax(pooled)
+        limits = max(np.nanmin(pooled), highest * 1e-7), 2 * highest
+        for k, (group, ax) in enumerate(zip(groups, axes)):
+            own = by_group.get(group, [])
+            for density in own:
+                power = np.array(density)[shown] * factor**2
+                ax.semilogy(freqs[shown], power, f"C{k}", alpha=0.6, linewidth=0.8)
+            words = [figure.plain(group), kind * (len(spectra) > 1), f"n = {len(own)}"]
+            ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)", ylim=limits)
+            ax.set_title(", ".join(filter(None, words)), fontsize="medium")
+            ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)

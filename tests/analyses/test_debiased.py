@@ -237,8 +237,12 @@ def as_array(epochs):
         lambda epochs: epochs[np.random.default_rng(0).permutation(len(epochs))],
         lambda epochs: epochs[[*range(len(epochs)), 3, 3]],
         as_array,
+        lambda epochs: mne.concatenate_epochs(
+            [epochs[::2], epochs[1::2]], verbose="error"
+        ),
+        lambda epochs: as_array(epochs)[::-1],
     ],
-    ids=["plain", "baseline", "shuffled", "repeated", "array"],
+    ids=["plain", "baseline", "shuffled", "repeated", "array", "joined", "unordered"],
 )
 @pytest.mark.parametrize("overlap", [2.0, 3.9])
 def test_overlapping_epochs_equal_their_recording(change, overlap):
@@ -251,6 +255,12 @@ def test_overlapping_epochs_equal_their_recording(change, overlap):
 
 def test_overlap_is_seen_after_filtering_and_resampling():
     epochs = windows(noise_raw(20)).filter(None, 30).resample(110)
+    seconds = nl.compute_irreversibility(epochs, **FEW).to_xarray()["clean_duration"]
+    assert seconds.item() == pytest.approx(20)
+
+
+def test_overlap_is_seen_in_an_array_that_was_filtered_and_thinned():
+    epochs = as_array(windows(noise_raw(20))).filter(None, 30).drop([5])
     seconds = nl.compute_irreversibility(epochs, **FEW).to_xarray()["clean_duration"]
     assert seconds.item() == pytest.approx(20)
 
@@ -319,13 +329,23 @@ def test_what_has_a_floor_is_compared_with_a_warning(study):
         (between, "log_ratio", "difference"),
         (between, "total", "mean_difference"),
         (nl.intrahemispheric_asymmetry(study), "beta", "slope"),
-        (nl.interhemispheric_asymmetry(study, "rate"), "difference", "difference"),
+        (nl.interhemispheric_asymmetry(study, "rate"), "difference", "no variable"),
     ]:
-        with pytest.warns(RuntimeWarning, match=f"floor.*10 to 20 s.*Use '{cure}'"):
+        with pytest.warns(
+            RuntimeWarning, match=f"floor.*10 to 20 s.*reversible.*{cure}"
+        ):
             test = nl.stats.compare_groups(result, "group", name)
         assert (test.params["variable"], test.params["test"]) == (name, "ranksum")
     with pytest.warns(RuntimeWarning, match="skewed"):
         nl.stats.compare_groups(study, "group", test="ranksum")
+
+
+def test_one_short_recording_is_left_out_of_the_differences():
+    with pytest.warns(RuntimeWarning, match="too short"):
+        results = [nl.compute_irreversibility(noise_raw(s), **FEW) for s in range(3, 8)]
+    study = nl.concatenate_results(map(nl.interhemispheric_asymmetry, results))
+    with pytest.warns(RuntimeWarning, match="Recording 0 has no value of 'difference'"):
+        assert (nl.stats.compare_groups(study, None).get_data("n_people") == 4).all()
 
 
 def test_totals_over_other_pairs_are_named():

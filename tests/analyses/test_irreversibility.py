@@ -6,7 +6,7 @@ from helpers import coloured, make_raw, noise_raw, reversible
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_nonlin as nl
-from mne_nonlin.segments import _source
+from mne_nonlin.segments import _samples
 
 FEW = {"dim": 3, "delays": [0.004, 0.02], "rng": 0}
 
@@ -18,7 +18,7 @@ def expected_rates(stretches):
 @pytest.mark.parametrize("chunk", [2**22, 600])
 @pytest.mark.parametrize("dated", [False, True])
 def test_no_vector_spans_a_bad_span_or_a_join(monkeypatch, chunk, dated):
-    monkeypatch.setattr(_source, "CHUNK_VALUES", chunk)
+    monkeypatch.setattr(_samples, "CHUNK_VALUES", chunk)
     raw = noise_raw(first_samp=777).set_meas_date(1e9 if dated else None)
     raw[0, 600] = np.nan  # inside the bad span, so harmless
     raw.set_annotations(
@@ -154,12 +154,13 @@ def test_short_data_warn():
         nl.compute_irreversibility(noise_raw(5), dim=6, delays=0.02, null=None)
 
 
-def test_a_flat_epoch_does_not_hide_in_the_pool():
+def test_a_flat_epoch_is_cut_out_for_its_channel_alone():
     epochs = mne.make_fixed_length_epochs(noise_raw(), 1.0, preload=True)
     epochs.get_data(copy=False)[3, 1] = 0
-    with pytest.warns(RuntimeWarning, match="F4"):
-        rate = nl.compute_irreversibility(epochs, **FEW).get_data()
-    assert_array_equal(np.isnan(rate[0, :, 0]), [0, 1, 0, 0, 0, 0])
+    rate = nl.compute_irreversibility(epochs, **FEW).get_data()
+    x = epochs.get_data()
+    assert_allclose(rate[0, 1], expected_rates(list(np.delete(x[:, 1], 3, axis=0))))
+    assert_allclose(rate[0, 0], expected_rates(list(x[:, 0])))
 
 
 @pytest.mark.parametrize(

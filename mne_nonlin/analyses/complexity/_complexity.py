@@ -12,7 +12,8 @@ from ..._messages import warn
 from ...core import _entropy as entropy
 from ...core import _fractal as fractal
 from ...result._base import Result, build_dataset, labelled
-from ...segments._source import Segment, Source
+from ...segments._source import Source
+from ...segments._spans import Segment
 
 __all__ = [
     "Complexity",
@@ -75,6 +76,20 @@ def _map(
     return values[..., :-1]
 
 
+def _warn_of_offsets(source: Source, segments: list[Segment]) -> None:
+    """Warn where the mean outweighs the signal in most of a sample of segments."""
+    some, n_shifted = segments[:: -(-len(segments) // 16)], np.zeros(len(source.rows))
+    for segment in some:
+        rows, data = source.read_usable(source.rows, segment)
+        n_shifted[rows] += np.abs(data.mean(axis=1)) > data.std(axis=1)
+    if (shifted := 2 * n_shifted > len(some)).any():
+        warn(
+            f"A DC offset larger than the signal's SD lowers the SVD entropy of "
+            f"{join_names(np.array(source.info.ch_names)[shifted])}, which is taken "
+            "without centring. High-pass the data, or subtract the mean."
+        )
+
+
 @verbose
 def compute_complexity(
     inst: Any,
@@ -116,6 +131,8 @@ def compute_complexity(
         lambda x: [_MEASURES[n][0](x, **p) for n, p in wanted.items()],
         list(wanted),
     )
+    if "svd_entropy" in wanted:
+        _warn_of_offsets(source, segments)
     variables = {}
     for k, (name, options) in enumerate(wanted.items()):
         _, title, units = _MEASURES[name]

@@ -79,22 +79,19 @@ def compute_permutation_entropy(
     entropy, weighted, complexity = plan.empty(), plan.empty(), plan.empty()
 
     def measure(task: Task) -> None:
-        counter, usable = plan.counter(task, 1), np.empty(len(task.rows), bool)
+        counter = plan.counter(task, 1)
         weights = np.zeros((len(task.rows), len(plan.lags), factorial(plan.dim)))
-        for data, n_new in plan.chunks(task, usable):
+        for data, n_new in plan.chunks(task):
             counter.add(data, n_new)
             for row, x in enumerate(data):
                 weights[row] += sum_weights(x, plan.dim, plan.lags, n_new)
-        counts, at = (
-            counter.counts()[0][usable, :, 0],
-            (task.segment, task.rows[usable]),
-        )
+        counts, at = counter.counts()[0][:, :, 0], (task.segment, task.rows)
         entropy[at] = permutation_entropy(counts)
-        weighted[at] = permutation_entropy(weights[usable])
+        weighted[at] = permutation_entropy(weights)
         complexity[at] = statistical_complexity(counts)
 
     list(run_tasks(measure, plan.tasks(1), source.n_jobs, "Permutation entropy"))
-    source.warn_unusable()
+    source.warn_of_data()
     dims = ("segment", "channel", "delay")
     variables = {
         "entropy": labelled(dims, entropy, "Permutation entropy", "normalised"),

@@ -304,7 +304,7 @@ def compute_interdependence(
     ):
         if drawn is not None:
             sums[:, *drawn[0]] += drawn[1]
-    source.warn_unusable()
+    source.warn_of_data()
     warn_of_fallbacks(source.info.ch_names, *fell_back)
     axes = ("segment", "source", "target", "horizon")
     labels = {

@@ -141,17 +141,12 @@ def compute_signed_network(
 
     def measure(task: tuple[Stretch, list[Stretch]]) -> np.ndarray:
         whole, parts = task
-        data = source.read(source.rows, whole)
-        finite = np.isfinite(data).all(axis=1)  # the filter would spread one NaN
+        data = source.read_bridged(source.rows, whole)  # a filter would spread a gap
         windows = [slice(p.start - whole.start, p.stop - whole.start) for p in parts]
-        flat = [
-            np.where(finite, source.scan(frozen(data[:, w])), np.inf) for w in windows
-        ]
-        usable = [source.judge(source.rows, n_flat, parts[0].size) for n_flat in flat]
+        usable = [source.find_unbroken(source.rows, part) for part in parts]
+        source.note_unusable(source.rows[~np.all(usable, axis=0)])
         sums = np.zeros((2, 2, len(filters), n, n))  # (total or count, variable, ...)
-        for band, halves in enumerate(
-            analytic_bands(np.where(finite[:, None], data, 0), filters)
-        ):
+        for band, halves in enumerate(analytic_bands(data, filters)):
             for window, rows in zip(windows, usable):
                 if rows.sum() >= _FEWEST_CHANNELS:
                     wpli = phase_lag_index(
@@ -168,7 +163,7 @@ def compute_signed_network(
     total, count = np.asarray(
         sum(run_tasks(measure, tasks, source.n_jobs, "Signed network"))
     )
-    source.warn_unusable()
+    source.warn_of_data()
     if not count.any():
         raise ValueError(
             "Fewer than 4 channels are usable in every segment: pick more."

@@ -63,7 +63,8 @@ class InterhemisphericAsymmetry(Result):
 
     See :func:`interhemispheric_asymmetry` for the variables. ``total`` and the means
     follow the pairs that ``pick`` and ``sel`` keep, but ``p_corrected`` stays
-    corrected for all pairs. For irreversibility, plots show ``difference`` unless
+    corrected for all pairs. A new mean is corrected for the scales that are left, so
+    pick pairs before scales. For irreversibility, plots show ``difference`` unless
     another variable is named.
     """
 
@@ -71,7 +72,9 @@ class InterhemisphericAsymmetry(Result):
         if "channel" not in coords:
             return super()._select(coords)
         # Pairs first, so that the mean's correction still covers every scale.
-        pairs = _summarise_pairs(super()._select({"channel": coords["channel"]}))
+        pairs = super()._select({"channel": coords["channel"]})
+        if pairs.sizes["channel"] != self._data.sizes["channel"]:
+            pairs = _summarise_pairs(pairs)
         rest = {name: wanted for name, wanted in coords.items() if name != "channel"}
         return Result(self.info, pairs, self.params)._select(rest)
 
@@ -109,7 +112,9 @@ def _prepare(
     check_result(result)
     if isinstance(result, Irreversibility) and "delay" in dataset_of(result).dims:
         result = result.average_scales()
-    estimate = estimate_of(result, choose_variable(result, variable))
+    if variable is None and "debiased" in result.variables:
+        variable = "debiased"
+    estimate = estimate_of(result, variable)
     # A ratio needs positive values, which the debiased rate has not.
     is_debiased = estimate.value.name == "debiased" and "rate" in result.variables
     values = mean_of(result, "rate") if is_debiased else estimate.value

@@ -42,9 +42,7 @@ class _Measurer:
     def __call__(self, task: Task) -> tuple[int, np.ndarray, np.ndarray] | None:
         """Measure, and give the segment, the rows and their draws from the null."""
         k, blocks = task.segment, self.blocks[task.segment]
-        rows, forward, backward = self.plan.count(task, blocks.number)
-        if not rows.size:
-            return None
+        rows, (forward, backward) = task.rows, self.plan.count(task, blocks.number)
         p, q = forward.sum(axis=2), backward.sum(axis=2)
         self.rate[k, rows] = divergence_of_counts(p, q) / self.seconds
         self.unseen[k, rows] = ((p == 0) != (q == 0)).sum(axis=-1)
@@ -57,7 +55,7 @@ class _Measurer:
             self.df[k, rows] = blocks.number - 1
         drawing = self.n_null, self.seeds[k]
         if self.null == "gaussian":
-            draws = nulls.draw_gaussian(self.plan, task._replace(rows=rows), *drawing)
+            draws = nulls.draw_gaussian(self.plan, task, *drawing)
             draws /= self.seconds
         elif self.null == "block" and fitting.any():
             draws = nulls.draw_blocks(forward, backward, *drawing)
@@ -199,7 +197,7 @@ def compute_irreversibility(
         if drawn is not None and counted[drawn[0]]:
             _, rows, draws = drawn
             sums[:, rows] += np.where(np.isnan(draws), 0.0, draws)
-    source.warn_unusable()
+    source.warn_of_data()
     _warn_of_short_data(found)
     variables = found.variables() | spans
     if null:

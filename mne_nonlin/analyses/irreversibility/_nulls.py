@@ -8,8 +8,7 @@ from scipy import fft
 from ..._checks import frozen
 from ...core._irreversibility import block_null, pattern_divergence
 from ...core._surrogates import random_spectrum
-from ...segments._source import Segment
-from ...segments._spans import subtract
+from ...segments._spans import Segment, subtract
 from .._patterns import PatternPlan, Task
 
 MOST_BLOCKS, FEWEST_BLOCKS, BLOCK_SECONDS = 32, 8, 0.5

@@ -181,7 +181,7 @@ class Irreversibility(Result):
         spec = super()._map(name) | {"signed": name in ("debiased", "excess")}
         if name in _TESTED:
             spec["p_values"] = self._data.get("p_corrected", np.nan)
-            spec["meaning"] = "irreversible (p ≤ 0.05, corrected)"
+            spec["meaning"] = "beats the null (p ≤ 0.05, corrected)"
         return spec
 
     @fill_doc

@@ -48,7 +48,7 @@ def _open(inst: Any, picks: Any, reject: bool, n_jobs: int | None) -> Source:
             "the recording around its events with mne.Epochs."
         )
     source = Source(inst, picks, reject, n_jobs)
-    source.flat_share = 1.0  # a waveform may rest for most of its window
+    source.may_rest = True
     return source
 
 

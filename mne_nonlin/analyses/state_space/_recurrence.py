@@ -10,7 +10,8 @@ from ...core._recurrence import check_radius, recurrence_matrix, recurrence_meas
 from ...core._vectors import MAX_DIM, check_size, embed
 from ...result._base import build_dataset, labelled
 from ...segments._parallel import run_tasks
-from ...segments._source import Segment, Source
+from ...segments._source import Source
+from ...segments._spans import Segment
 from .._pairwise import PairResult, pair_coords
 
 __all__ = ["Recurrence", "compute_recurrence"]
@@ -145,7 +146,7 @@ def _map_pairs(
                 values[k, a, b] = measure(series[a], series[b])
 
     list(run_tasks(fill, range(len(segments)), source.n_jobs, "Recurrence"))
-    source.warn_unusable()
+    source.warn_of_data()
     return values
 
 

@@ -1,0 +1,229 @@
+"""Whether artefacts could explain a finding."""
+
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+
+from .._checks import to_samples
+from .._docs import Verbose, verbose
+from ..core import _quality as kernels
+from ..result._base import Result, build_dataset, labelled
+from ..segments._parallel import run_tasks
+from ..segments._samples import Samples
+from ..segments._series import PAD, THRESHOLD, locate_transients
+from ..segments._source import Source
+from ..segments._spans import Segment, count_samples, merge
+
+__all__ = ["Quality", "compute_quality"]
+
+LINE_LIMIT = 15.0  # dB
+_WINDOW, _LOWEST_LINE, _STEP = 8.0, 2.0, 0.1  # seconds, Hz and seconds
+_BEYOND_CHANCE = 3.0  # standard errors
+_LABELS = {
+    "kurtosis": ("Excess kurtosis", ""),
+    "line_height": ("Height of the highest line", "dB"),
+    "line_frequency": ("Frequency of the highest line", "Hz"),
+    "ecg_correlation": ("Correlation with the ECG", "r"),
+    "eog_correlation": ("Correlation with the EOG", "r"),
+    "drift": ("Drift", "standard errors"),
+    "flat_share": ("Share in dropouts", "fraction"),
+    "transient_share": ("Share in transients", "fraction"),
+}
+
+
+class Flag(NamedTuple):
+    """When a variable flags a channel, what that is called, and how it is told."""
+
+    limit: float
+    name: str
+    reason: str
+
+
+FLAGS = {
+    "kurtosis": Flag(5.0, "blinks or pops", "an excess kurtosis of {kurtosis:.3g}"),
+    "line_height": Flag(
+        LINE_LIMIT,
+        "spectral line",
+        "{line_height:.0f} dB above its surroundings at {line_frequency:.1f} Hz",
+    ),
+    "ecg_correlation": Flag(0.1, "heartbeat", "r = {ecg_correlation:.2f} with the ECG"),
+    "eog_correlation": Flag(
+        0.5, "eye movements", "r = {eog_correlation:.2f} with the EOG"
+    ),
+    "drift": Flag(
+        _BEYOND_CHANCE, "drift", "a mean step of {drift:.1f} standard errors"
+    ),
+    "flat_share": Flag(0.1, "dropouts", "flat or NaN for {flat_share:.0%} of the time"),
+}
+
+
+class Spectra(NamedTuple):
+    """The spectra behind the lines, with their heights in dB where lines are sought."""
+
+    freqs: np.ndarray
+    density: np.ndarray
+    heights: np.ndarray
+
+
+class Quality(Result):
+    """Signs of artefacts in each channel; see :func:`compute_quality`."""
+
+    def _raised(self) -> dict[str, np.ndarray]:
+        return {name: self._data[f"_{name}_flag"].values > 0 for name in FLAGS}
+
+    def reasons(self) -> dict[str, list[str]]:
+        """Say why each flagged channel is so.
+
+        Returns
+        -------
+        reasons : dict
+            From a channel's name to its reasons in words, such as ``"heartbeat:
+            r = 0.31 with the ECG"``. Other channels are left out.
+        """
+        if self._array(None).dims != ("channel",) or "_drift_flag" not in self._data:
+            raise ValueError("Reasons belong to one recording: use it as computed.")
+        found: dict[str, list[str]] = {}
+        for name, raised in self._raised().items():
+            for row in np.flatnonzero(raised):
+                values = {key: self._data[key].values[row] for key in _LABELS}
+                reason = f"{FLAGS[name].name}: {FLAGS[name].reason.format(**values)}"
+                found.setdefault(self.ch_names[row], []).append(reason)
+        return {name: found[name] for name in self.ch_names if name in found}
+
+    def _feature_names(self) -> list[str]:
+        return ["kurtosis", "line_height", "drift", "transient_share"]
+
+
+def list_flagged(quality: Quality) -> dict[str, list[str]]:
+    """Give the channels that each variable has flagged."""
+    names, raised = np.array(quality.ch_names), quality._raised()
+    return {key: names[rows].tolist() for key, rows in raised.items() if rows.any()}
+
+
+class _Inspector:
+    """Fill in the measures of batches of channels, from any thread."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, n = source, len(source.rows)
+        self.clean = source.clean_stretches()
+        longest = max(stretch.size for stretch in source.pooled_segments(None, True)[0])
+        self.size = min(round(_WINDOW * source.sfreq), longest)
+        self.values = {name: np.full(n, np.nan) for name in _LABELS}
+        self.sureness = {name: np.zeros(n) for name in ("ecg", "eog")}
+        self.density = np.full((n, self.size // 2 + 1), np.nan)
+        self.leads = {}
+        for kind in self.sureness:
+            rows = mne.pick_types(source.inst.info, **{kind: True})
+            if (rows := np.setdiff1d(rows, source.picks)).size:
+                self.leads[kind] = Samples(source.inst, rows, False)
+
+    def list_tasks(self) -> list[tuple[np.ndarray, Segment]]:
+        tasks = []
+        for rows, own in self.source.group_rows(self.clean):
+            if 2 * count_samples(own) < count_samples(self.clean):
+                self.source.note_unusable(rows)
+            elif max(stretch.size for stretch in own) < self.size // 8:  # in shreds
+                self.source.note_unusable(rows)
+            else:
+                batches = self.source.batches(rows, 4 * count_samples(own))
+                tasks += [(batch, own) for batch in batches]
+        return tasks
+
+    def __call__(self, task: tuple[np.ndarray, Segment]) -> None:
+        (rows, stretches), source, values = task, self.source, self.values
+        parts = [source.read(rows, stretch) for stretch in stretches]
+        self.density[rows] = kernels.welch_density(parts, self.size, source.sfreq)
+        lag = to_samples(_STEP, source.sfreq, "step")
+        values["drift"][rows] = kernels.measure_drift(parts, lag)
+        data = parts[0] if len(parts) == 1 else np.hstack(parts)
+        values["kurtosis"][rows] = kernels.excess_kurtosis(data)
+        pad = to_samples(PAD, source.sfreq, "pad")
+        for row, x in zip(rows, data):
+            found = locate_transients(x, stretches, THRESHOLD, pad, source.n_times)
+            values["transient_share"][row] = min(count_samples(found) / x.size, 1.0)
+        for kind, leads in self.leads.items():
+            strongest = values[f"{kind}_correlation"]
+            series = np.hstack([leads.read_bridged(leads.rows, s) for s in stretches])
+            for lead in series:
+                r, t = kernels.correlate(data, lead)
+                stronger = np.abs(r) > np.abs(np.nan_to_num(strongest[rows]))
+                strongest[rows[stronger]] = r[stronger]
+                self.sureness[kind][rows[stronger]] = np.abs(t[stronger])
+
+    def find_lines(self) -> Spectra:
+        sfreq = self.source.sfreq
+        freqs = np.fft.rfftfreq(self.size, 1 / sfreq)
+        heights = kernels.line_heights(self.density, sfreq / self.size)
+        highest = min(self.source.info["lowpass"] or np.inf, 0.49 * sfreq)
+        heights[:, (freqs < _LOWEST_LINE) | (freqs > highest)] = np.nan
+        known = np.flatnonzero(~np.isnan(heights).all(axis=1))
+        at = np.nanargmax(heights[known], axis=1)
+        self.values["line_height"][known] = heights[known, at]
+        self.values["line_frequency"][known] = freqs[at]
+        return Spectra(freqs, self.density, heights)
+
+
+def _share_of_dropouts(source: Source) -> np.ndarray:
+    lost = np.zeros(len(source.rows))
+    for (_, row), spans in source.dropouts.items():
+        lost[row] += sum(stop - start for start, stop in merge(spans))
+    return lost / (source.n_epochs * source.n_times)
+
+
+def inspect_channels(source: Source) -> tuple[Quality, Spectra]:
+    """Do the work of :func:`compute_quality`, and give its spectra too."""
+    found = _Inspector(source)
+    list(run_tasks(found, found.list_tasks(), source.n_jobs, "Quality"))
+    spectra, values = found.find_lines(), found.values
+    values["flat_share"] = _share_of_dropouts(source)
+    raised = {name: np.abs(values[name]) > flag.limit for name, flag in FLAGS.items()}
+    for kind, sureness in found.sureness.items():  # short data correlate by chance
+        raised[f"{kind}_correlation"] &= sureness > _BEYOND_CHANCE
+    variables = {
+        name: labelled("channel", values[name], *label)
+        for name, label in _LABELS.items()
+    }
+    variables["flagged"] = labelled("channel", np.any([*raised.values()], 0), "Flagged")
+    for name, rows in raised.items():
+        variables[f"_{name}_flag"] = labelled("channel", 1.0 * rows, "Flag")
+    data = build_dataset(variables, {"channel": source.info.ch_names})
+    return Quality(source.info, data, {}), spectra
+
+
+@verbose
+def compute_quality(
+    inst: Any,
+    *,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Quality:
+    """Look for the artefacts that pass for irreversibility or for a group difference.
+
+    Blinks, pops, heartbeats, drifts and interference are all irreversible, and no test
+    against chance can tell them from the brain. Run this on the data as they will be
+    analysed, and read :meth:`Quality.reasons`. A channel without a flag can still hold
+    an artefact.
+
+    Parameters
+    ----------
+    {inst}
+    {common}
+
+    Returns
+    -------
+    result : Quality
+        For each channel, with the size over which it is ``flagged``: ``kurtosis``
+        (excess; 5); ``line_height`` (15 dB), of the highest spectral line from 2 Hz to
+        the low-pass, and its ``line_frequency``; ``ecg_correlation`` (0.1) and
+        ``eog_correlation`` (0.5), which are NaN without such a lead and flag only
+        beyond chance; ``drift`` (3), the mean step over 0.1 s in standard errors;
+        ``flat_share`` (0.1), the share of the time in dropouts; and
+        ``transient_share``, what :func:`annotate_transients` would cut for it.
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    quality, _ = inspect_channels(source)
+    source.warn_of_data()
+    return quality

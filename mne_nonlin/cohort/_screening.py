@@ -1,0 +1,173 @@
+"""What is known of each recording's quality, and how the groups differ in it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage, stats
+
+from .._checks import join_names
+from ..analyses._quality import FLAGS, LINE_LIMIT, inspect_channels, list_flagged
+from ..segments._source import Source
+from ..sensors._geometry import rows_by_type
+
+FLAGGED_SHARE = 0.2  # of a recording's channels, from which it is flagged itself
+FREQS = np.arange(1, 801) / 8  # of the spectra that are kept
+_EDGE_DEPTH = 1e-4  # the power, against that from 2 to 20 Hz, at the top of the band
+
+
+class Screening(NamedTuple):
+    """A summary that is small enough to be kept with each saved result."""
+
+    seconds: float
+    sfreq: float
+    highpass: float
+    lowpass: float
+    n_channels: int
+    n_flagged: int
+    flags: dict[str, int]  # how many channels have each
+    lines: list[float]  # Hz
+    spectra: dict[str, list[float]]  # the median channel of each type, at FREQS
+
+    @property
+    def is_flagged(self) -> bool:
+        return self.n_flagged >= FLAGGED_SHARE * self.n_channels
+
+    @property
+    def top(self) -> float:
+        """The frequency up to which there is a signal, whatever the header says."""
+        density = np.array(next(iter(self.spectra.values()), FREQS * np.nan))
+        if np.isnan(usual := np.median(density[(FREQS >= 2) & (FREQS <= 20)])):
+            return self.lowpass
+        smooth = ndimage.median_filter(np.nan_to_num(density), 25)
+        return min(FREQS[smooth > _EDGE_DEPTH * usual].max(initial=0.0), self.lowpass)
+
+
+def _find_lines(freqs: np.ndarray, heights: np.ndarray) -> list[float]:
+    """Give the peak of each run of frequencies that stands out in any channel."""
+    highest = np.nan_to_num(heights).max(axis=0)
+    runs, n_runs = ndimage.label(highest > LINE_LIMIT)
+    peaks = ndimage.maximum_position(highest, runs, range(1, n_runs + 1))
+    return [round(float(freqs[k]), 1) for (k,) in peaks]
+
+
+def screen(inst: Any, picks: Any, reject_by_annotation: bool) -> Screening:
+    source = Source(inst, picks, reject_by_annotation)
+    quality, spectra = inspect_channels(source)
+    medians = {}
+    for kind, rows in rows_by_type(quality.info).items():
+        density = spectra.density[rows]
+        if len(known := density[np.isfinite(density).all(axis=1)]):
+            median = np.median(known, axis=0)
+            medians[kind] = np.interp(
+                FREQS, spectra.freqs, median, right=np.nan
+            ).tolist()
+    return Screening(
+        seconds=sum(part.size for part in source.clean_stretches()) / source.sfreq,
+        sfreq=source.sfreq,
+        highpass=float(source.info["highpass"] or 0.0),
+        lowpass=float(source.info["lowpass"] or source.sfreq / 2),
+        n_channels=len(quality.ch_names),
+        n_flagged=int(quality.get_data("flagged").sum()),
+        flags={key: len(names) for key, names in list_flagged(quality).items()},
+        lines=_find_lines(spectra.freqs, spectra.heights),
+        spectra=medians,
+    )
+
+
+def _list_hertz(frequencies: Any) -> str:
+    """List frequencies, of which those within half a hertz are one."""
+    ordered = np.sort(np.array(list(frequencies), float))
+    close = np.split(ordered, 1 + np.flatnonzero(np.diff(ordered) > 0.5))
+    return join_names((f"{round(np.median(f), 1):g} Hz" for f in close if f.size), 10)
+
+
+def tabulate(screenings: dict[str, Screening], groups: dict[str, str]) -> pd.DataFrame:
+    """Give a row for each recording."""
+    rows = [
+        {
+            "file": file,
+            "group": groups[file],
+            "clean (s)": round(one.seconds),
+            "rate (Hz)": f"{one.sfreq:g}",
+            "band (Hz)": f"{one.highpass:.3g} to {one.top:.3g}",
+            "flagged channels": f"{one.n_flagged} of {one.n_channels}",
+            "reasons": ", ".join(
+                f"{FLAGS[k].name} ({n})" for k, n in one.flags.items()
+            ),
+            "lines": _list_hertz(one.lines),
+            "flagged": "yes" * one.is_flagged,
+        }
+        for file, one in screenings.items()
+    ]
+    frame = pd.DataFrame(rows)
+    return frame if any(groups.values()) else frame.drop(columns="group")
+
+
+def _count(members: dict[str, list[Screening]], has: Any) -> str:
+    return ", ".join(
+        f"{sum(map(has, own))} of {len(own)} recordings" + f" of {group}" * bool(group)
+        for group, own in members.items()
+    )
+
+
+def _compare_medians(
+    members: dict[str, list[Screening]], field: str, ratio: float, floor: float = 0.0
+) -> str | None:
+    """List the groups' medians, if the highest is over ``ratio`` times the lowest."""
+    medians = {
+        group: np.median([getattr(one, field) for one in own])
+        for group, own in members.items()
+    }
+    if max(medians.values()) > ratio * max(min(medians.values()), floor):
+        return ", ".join(f"{group} {value:.4g}" for group, value in medians.items())
+    return None
+
+
+def _differ_in_flags(members: dict[str, list[Screening]]) -> bool:
+    shares = [
+        [one.n_flagged / one.n_channels for one in own] for own in members.values()
+    ]
+    flagged = [np.mean([one.is_flagged for one in own]) for own in members.values()]
+    if np.ptp(flagged) >= 1 / 3:
+        return True
+    return np.ptp(np.concatenate(shares)) > 0 and stats.kruskal(*shares).pvalue <= 0.05
+
+
+def list_cautions(members: dict[str, list[Screening]]) -> list[str]:
+    """Say what, other than the brain, could make the groups differ."""
+    cautions = []
+    if lines := [f for own in members.values() for one in own for f in one.lines]:
+        cautions.append(
+            f"There are spectral lines at {_list_hertz(lines)}, in "
+            f"{_count(members, lambda one: bool(one.lines))}. Interference can pass "
+            "for a finding: remove it with a notch, or leave those recordings out."
+        )
+    if len(members) < 2:
+        return cautions
+    for field, ratio, floor, subject, harm in [
+        (
+            "seconds",
+            1.25,
+            0,
+            "length (median clean seconds",
+            "Shorter ones are noisier, and some measures depend on length.",
+        ),
+        ("sfreq", 1.001, 0, "sampling rate (median Hz", "Resample them alike."),
+        (
+            "highpass",
+            1.5,
+            0.01,
+            "pass-band (median lower edge in Hz",
+            "Filter them alike.",
+        ),
+        ("top", 1.2, 0, "pass-band (median upper edge in Hz", "Filter them alike."),
+    ]:
+        if listed := _compare_medians(members, field, ratio, floor):
+            cautions.append(f"The groups differ in {subject}: {listed}). {harm}")
+    if _differ_in_flags(members):
+        cautions.append(
+            "The groups differ in their flags for artefacts, which may be all that a "
+            f"finding shows. Flagged are {_count(members, lambda one: one.is_flagged)}."
+        )
+    return cautions

@@ -1,0 +1,109 @@
+"""Keep dropouts known while the samples that show them are changed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import join_names
+from .._messages import warn
+from ..segments._marks import DROPOUT, annotate, read_marks
+from ..segments._samples import Samples
+from ..segments._spans import Span, Spans, Stretch, merge
+from ._filters import open_signals
+
+_MOST_SPREAD = 0.25  # a channel that lacks more is not mixed into the others
+
+
+def _keep(samples: Samples, spans: Spans) -> None:
+    """Annotate dropouts in a Raw. Epochs may overlap in time, so there they are NaN."""
+    if not samples.is_raw:
+        for (epoch, row), own in spans.items():
+            for span in own:
+                samples.write(np.array([row]), Stretch(epoch, *span), np.nan)
+        return
+    names = samples.info.ch_names
+    known = read_marks(samples.inst, names, False)[1]
+    new: dict[Span, list[str]] = {}
+    for (epoch, row), own in spans.items():
+        for span in set(own) - set(merge(known.get((epoch, row), ()))):
+            new.setdefault(span, []).append(names[row or 0])
+    marks = {span: [] if len(own) == len(names) else own for span, own in new.items()}
+    annotate(samples.inst, marks, DROPOUT)
+
+
+def mark_dropouts(inst: Any, *, in_epochs_too: bool = False) -> None:
+    """Mark the dropouts of a loaded recording in place, before anything hides them."""
+    if in_epochs_too or isinstance(inst, mne.io.BaseRaw):
+        samples = open_signals(inst)
+        _keep(samples, samples.dropouts)
+
+
+def _find_own(samples: Samples, row: int) -> dict[int, list[Span]]:
+    own = {
+        epoch: merge(
+            [
+                *samples.marks.get((epoch, row), ()),
+                *samples.dropouts.get((epoch, row), ()),
+            ]
+        )
+        for epoch in range(samples.n_epochs)
+    }
+    return {epoch: spans for epoch, spans in own.items() if spans}
+
+
+def _share_lost(samples: Samples, own: dict[int, list[Span]]) -> float:
+    lost = sum(stop - start for spans in own.values() for start, stop in spans)
+    return lost / (samples.n_epochs * samples.n_times)
+
+
+@contextmanager
+def mixing(
+    inst: Any, groups: list[tuple[list[str], list[str]]], *, may_drop: bool
+) -> Iterator[None]:
+    """Guard a step that mixes channels: each group's first list into its second.
+
+    What is bad in a channel that is mixed in becomes bad in all that it reaches. With
+    ``may_drop``, a channel that would cost the others too much is marked bad instead.
+    """
+    samples = open_signals(inst)
+    row_of = {name: row for row, name in enumerate(samples.info.ch_names)}
+    spans = {key: list(own) for key, own in samples.dropouts.items()}
+    for sources, targets in groups:
+        sources = [n for n in sources if n in row_of and n not in inst.info["bads"]]
+        own = {name: _find_own(samples, row_of[name]) for name in sources}
+        lost = {name: _share_lost(samples, own[name]) for name in sources}
+        least = min(lost.values(), default=0.0)  # what all lack costs nothing more
+        dead = [n for n in sources if may_drop and lost[n] > least + _MOST_SPREAD]
+        if dead:
+            inst.info["bads"] += dead
+            warn(
+                f"{join_names(dead)}: flat, NaN or annotated for over a quarter of the "
+                "time. Marked as bad, so as not to be mixed into the other channels."
+            )
+        spread: dict[int, list[Span]] = {}
+        for name in set(sources) - set(dead):
+            for epoch, bad in own[name].items():
+                spread.setdefault(epoch, []).extend(bad)
+        for epoch, bad in spread.items():
+            for row in (row_of[name] for name in targets if name in row_of):
+                spans[epoch, row] = merge([*spans.get((epoch, row), ()), *bad])
+    for (epoch, at), gaps in samples.dropouts.items():  # NaN would reach every channel
+        for gap in gaps:
+            rows, stretch = np.array([at]), Stretch(epoch, *gap)
+            finite = np.nan_to_num(samples.read(rows, stretch), posinf=0, neginf=0)
+            samples.write(rows, stretch, finite)
+    yield
+    _keep(open_signals(inst), spans)
+
+
+def apply_projectors(inst: Any) -> None:
+    """Apply the inactive projectors of a loaded recording in place, and say so."""
+    if inactive := [proj for proj in inst.info["projs"] if not proj["active"]]:
+        mixed = dict.fromkeys(tuple(proj["data"]["col_names"]) for proj in inactive)
+        with mixing(inst, [(list(n), list(n)) for n in mixed], may_drop=True):
+            inst.apply_proj(verbose="error")
+        names = join_names((proj["desc"] for proj in inactive), 5)
+        warn(f"Applied the file's {len(inactive)} inactive projector(s): {names}.")

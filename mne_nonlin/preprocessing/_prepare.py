@@ -1,0 +1,191 @@
+"""The usual steps before an analysis, in one call and in a safe order."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_positive, check_real, join_names
+from .._docs import Verbose, verbose
+from .._messages import warn
+from ..segments._samples import check_recording
+from ._dropouts import mark_dropouts, mixing
+from ._filters import apply_filters, check_frequency, list_notches
+from ._resample import resample_around_gaps
+from ._transients import check_rule, cut_transients
+
+__all__ = ["prepare"]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The arguments of :func:`prepare`, checked as far as they can be without data."""
+
+    crop: Any = None
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: Any = None
+    resample: float | None = None
+    eeg_reference: Any = None
+    reject: Any = None
+
+    def __post_init__(self) -> None:
+        for name in ("highpass", "lowpass", "resample"):
+            if getattr(self, name) is not None:
+                check_positive(getattr(self, name), name, or_zero=True)
+        if self.highpass and self.lowpass and self.highpass >= self.lowpass:
+            raise ValueError(
+                f"highpass={self.highpass:g} Hz must lie below lowpass="
+                f"{self.lowpass:g} Hz: the band between them is what is kept."
+            )
+        if self.crop is not None:
+            if np.shape(self.crop) != (2,):
+                raise ValueError(f"crop must be (start, end) in s, got {self.crop!r}.")
+            times = [check_real(t, "crop") for t in self.crop if t is not None]
+            if len(times) == 2 and times[0] >= times[1]:
+                raise ValueError(f"crop must start before it ends, got {self.crop!r}.")
+        check_rule(self.reject)
+
+    def given(self) -> dict[str, Any]:
+        return {name: v for name, v in asdict(self).items() if np.size(v) > 1 or v}
+
+
+def _crop(inst: Any, start: float | None, end: float | None) -> str:
+    first, last = inst.times[[0, -1]]
+    start, end = first if start is None else start, last if end is None else end
+    step = 1.001 / inst.info["sfreq"]  # 60 s of samples end one step before 60 s
+    if not first - step / 2 <= start < last or not start < end <= last + step:
+        raise ValueError(
+            f"crop from {start:g} to {end:g} s does not lie within the data, which run "
+            f"from {first:g} to {last:g} s. Change it, or give none for an open end."
+        )
+    inst.crop(max(start, first), min(end, last), verbose="error")
+    return f"{start:g} to {end:g} s"
+
+
+def _check_reference(inst: Any, reference: Any) -> list[str]:
+    """Give the channels that make up the new reference."""
+    eeg = [inst.ch_names[k] for k in mne.pick_types(inst.info, eeg=True, exclude=())]
+    if not eeg:
+        raise ValueError("eeg_reference needs EEG channels, and there are none.")
+    names = np.ravel(reference).tolist()
+    if names == ["average"]:
+        return eeg
+    good = [name for name in eeg if name not in inst.info["bads"]]
+    if unknown := [name for name in names if name not in good]:
+        raise ValueError(
+            f"eeg_reference names {join_names(unknown)}: give 'average', or good EEG "
+            f"channels from {join_names(good)}."
+        )
+    return names
+
+
+def _rereference(inst: Any, reference: Any) -> str:
+    sources, eeg = (_check_reference(inst, r) for r in (reference, "average"))
+    is_average = np.ravel(reference).tolist() == ["average"]
+    with mixing(inst, [(sources, eeg)], may_drop=is_average):
+        inst.set_eeg_reference(
+            "average" if is_average else sources, ch_type="eeg", verbose="error"
+        )
+    if len(sources) == 1:  # it is now zero throughout
+        inst.info["bads"] += sources
+    return "the average" if is_average else f"the mean of {join_names(sources)}"
+
+
+def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
+    """Prepare a recording in place, and say in words what was done."""
+    sfreq, done = inst.info["sfreq"], {}
+    highpass = steps.highpass and check_frequency(steps.highpass, "highpass", sfreq)
+    notches = list_notches(steps.notch, sfreq) if "notch" in steps.given() else []
+    rule, lowpass = check_rule(steps.reject), steps.lowpass
+    if steps.eeg_reference is not None:
+        _check_reference(inst, steps.eeg_reference)
+    is_raw = isinstance(inst, mne.io.BaseRaw)
+    with mne.use_log_level("warning"):
+        if not is_raw:  # MNE crops loaded Epochs only
+            inst.load_data()
+        if steps.crop is not None:
+            done["crop"] = _crop(inst, *steps.crop)
+        inst.load_data()
+    mark_dropouts(inst, in_epochs_too=bool(steps.resample))
+    if steps.eeg_reference is not None:
+        done["EEG reference"] = _rereference(inst, steps.eeg_reference)
+    if highpass:
+        done["high-pass"] = f"{highpass:g} Hz, 4th-order Butterworth, zero-phase"
+    if notches:
+        listed = join_names((f"{frequency:g}" for frequency in notches), 6)
+        done["notch"] = f"{listed} Hz, each 2 Hz wide, zero-phase"
+    done["low-pass"] = "none"
+    if lowpass and lowpass >= sfreq / 2:
+        reason = f"{lowpass:g} Hz is not below half the sampling rate of {sfreq:g} Hz"
+        done["low-pass"], lowpass = f"skipped: {reason}", None
+        warn(f"The low-pass was {done['low-pass']}.")
+    elif lowpass:
+        done["low-pass"] = f"{lowpass:g} Hz, 8th-order Butterworth, zero-phase"
+    apply_filters(inst, highpass, lowpass, notches)
+    if steps.resample and not np.isclose(steps.resample, sfreq, rtol=1e-6):
+        resample_around_gaps(inst, steps.resample)
+        done["resampling"] = f"from {sfreq:g} to {steps.resample:g} Hz"
+    if rule is not None:
+        share = cut_transients(inst, rule, picks)
+        limit = rule if isinstance(rule, dict) else f"{rule:g} robust SDs"
+        done["rejection"] = f"beyond {limit}, which cut {share:.1%} of the data"
+    return done
+
+
+@verbose
+def prepare(
+    inst: Any,
+    *,
+    crop: tuple[float | None, float | None] | None = None,
+    highpass: float | None = None,
+    lowpass: float | None = None,
+    notch: Any = None,
+    resample: float | None = None,
+    eeg_reference: Any = None,
+    reject: Any = None,
+    verbose: Verbose = None,
+) -> Any:
+    """Crop, re-reference, filter, resample and clean a copy of a recording.
+
+    The steps come in that order. Dropouts are found before any of them can hide or
+    spread one. Every filter is zero-phase, as any other would make the signal
+    irreversible, and none reaches across a join, a bad span or a dropout. All
+    channels but the triggers are filtered.
+
+    Parameters
+    ----------
+    {inst}
+    crop : tuple | None
+        The start and the end, in seconds. Either may be None.
+    highpass : float | None
+        The cut-off of a 4th-order Butterworth filter, in Hz.
+    lowpass : float | None
+        The cut-off of an 8th-order Butterworth filter, in Hz. It is skipped, with a
+        warning, unless it lies below half the sampling rate.
+    notch : float | list of float | None
+        A frequency to remove with all its harmonics, or a list of frequencies.
+    resample : float | None
+        The new sampling rate, in Hz.
+    eeg_reference : "average" | str | list of str | None
+        The new reference. A dropout in a channel of it is one in all EEG channels. A
+        single reference channel becomes zero, and is marked as bad.
+    reject : "auto" | float | dict | None
+        ``"auto"`` marks what :func:`annotate_transients` finds, and a number is its
+        ``threshold``. A dict gives the largest peak-to-peak amplitude of each channel
+        type, in an epoch or in a second of a Raw. Epochs are dropped whole.
+    {verbose}
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs
+        A loaded copy. In a Raw, dropouts are annotated ``BAD_dropout``. In Epochs they
+        become NaN if resampling or a new reference would hide them.
+    """
+    check_recording(inst)
+    steps = Steps(crop, highpass, lowpass, notch, resample, eeg_reference, reject)
+    prepared = inst.copy()
+    for step, words in apply_steps(prepared, steps).items():
+        mne.utils.logger.info(f"{step}: {words}")
+    return prepared

@@ -1,0 +1,144 @@
+"""Blinks, pops and other brief, large deflections."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_positive, join_names, to_samples
+from .._docs import Verbose, verbose
+from .._messages import warn
+from ..segments._marks import annotate
+from ..segments._samples import Samples
+from ..segments._series import PAD, THRESHOLD, find_transients
+from ..segments._spans import Span, Stretch, count_samples, merge, subtract
+
+__all__ = ["annotate_transients"]
+
+_TRANSIENT = "BAD_transient"
+
+
+def _find_spans(
+    samples: Samples, threshold: float, pad: float
+) -> dict[int, list[Span]]:
+    """Give each epoch's transients in any channel, and warn if they are most of it."""
+    reach, clean = (
+        to_samples(pad, samples.sfreq, "pad", or_zero=True),
+        samples.clean_stretches(),
+    )
+    found: dict[int, list[Span]] = {}
+    marked = np.zeros(len(samples.rows))
+    for row, stretches in find_transients(samples, threshold, reach):
+        marked[row] = count_samples(stretches)
+        for epoch, start, stop in stretches:
+            found.setdefault(epoch, []).append((start, stop))
+    found = {epoch: merge(spans) for epoch, spans in found.items()}
+    if samples.is_raw:
+        left = subtract(
+            samples.whole(0), [*found.get(0, ()), *samples.marks.get((0, None), ())]
+        )
+    else:
+        left = [stretch for stretch in clean if stretch.epoch not in found]
+    if (share := 1 - count_samples(left) / max(count_samples(clean), 1)) > 0.5:
+        worst = [samples.info.ch_names[k] for k in np.argsort(-marked)[:5] if marked[k]]
+        warn(
+            f"Transients take {share:.0%} of the recording, most of them in "
+            f"{join_names(worst)}. Mark those channels as bad, remove the blinks with "
+            "ICA, or raise the threshold."
+        )
+    return found
+
+
+@verbose
+def annotate_transients(
+    raw: mne.io.BaseRaw,
+    threshold: float = THRESHOLD,
+    pad: float = PAD,
+    *,
+    picks: Any = None,
+    verbose: Verbose = None,
+) -> mne.Annotations:
+    """Find blinks, pops and other deflections that are too large to be background.
+
+    They rise faster than they fall, so a few make a whole channel irreversible. The
+    rule reads the same backwards, so cutting them out keeps the test of
+    irreversibility valid. High-pass the data first if they drift.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording. It is left unchanged.
+    threshold : float
+        How many robust SDs (1.4826 times the median absolute deviation) a sample must
+        lie from its channel's median. What is bad already has no part in either.
+    pad : float
+        The seconds to mark on either side.
+    {picks}
+    {verbose}
+
+    Returns
+    -------
+    annotations : mne.Annotations
+        ``BAD_transient`` spans, each for all channels. Add them with
+        ``raw.set_annotations(raw.annotations + annotations)``.
+    """
+    if not isinstance(raw, mne.io.BaseRaw):
+        raise TypeError(
+            f"raw must be an MNE Raw, got {type(raw).__name__}. For Epochs, use "
+            "prepare(epochs, reject='auto')."
+        )
+    threshold = check_positive(threshold, "threshold")
+    spans = _find_spans(Samples(raw, picks, True), threshold, pad).get(0, [])
+    start, stop = np.reshape(spans, (-1, 2)).T / raw.info["sfreq"]
+    date = raw.info["meas_date"]  # without one, onsets count from the first sample
+    onset = start + (0.0 if date is None else raw.first_time)
+    return mne.Annotations(onset, stop - start, _TRANSIENT, orig_time=date)
+
+
+def _find_large_seconds(samples: Samples, limits: dict[str, float]) -> list[Span]:
+    limit = np.array([limits.get(k, np.inf) for k in samples.info.get_channel_types()])
+    spans, size = [], max(round(samples.sfreq), 2)
+    for _, first, last in samples.clean_stretches():
+        for start in range(first, last, size):
+            second = Stretch(0, start, min(start + size, last))
+            if (np.ptp(samples.read_bridged(samples.rows, second), 1) > limit).any():
+                spans.append(second[1:])
+    return merge(spans)
+
+
+def check_rule(rule: Any) -> float | dict[str, float] | None:
+    if isinstance(rule, dict):
+        limits = {
+            k: check_positive(limit, f"reject[{k!r}]") for k, limit in rule.items()
+        }
+        return limits or None
+    if isinstance(rule, str) and rule != "auto":
+        raise ValueError(f"reject must be 'auto', a number or a dict, got {rule!r}.")
+    if rule is not None and (rule := THRESHOLD if rule == "auto" else rule):
+        if check_positive(rule, "reject") < 1:
+            raise ValueError(
+                f"reject={rule:g} counts robust SDs, and would mark everything. For an "
+                "amplitude give a dict, as in {'eeg': 100e-6}."
+            )
+    return rule or None
+
+
+def cut_transients(inst: Any, rule: float | dict[str, float], picks: Any) -> float:
+    """Annotate a Raw or drop epochs, in place, and give the share that this costs."""
+    if isinstance(rule, dict):
+        picks = list(rule)
+    samples = Samples(inst, picks, True)
+    if not samples.is_raw:
+        if isinstance(rule, dict):
+            inst.drop_bad(rule, verbose="error")
+        else:
+            inst.drop(
+                list(_find_spans(samples, rule, PAD)), _TRANSIENT, verbose="error"
+            )
+        return 1 - len(inst) / samples.n_epochs
+    if isinstance(rule, dict):
+        spans = _find_large_seconds(samples, rule)
+    else:
+        spans = _find_spans(samples, rule, PAD).get(0, [])
+    annotate(inst, {span: [] for span in spans}, _TRANSIENT)
+    return sum(stop - start for start, stop in spans) / samples.n_times

@@ -1,0 +1,219 @@
+"""The samples of a Raw or Epochs, and which of them can be used."""
+
+import threading
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import nullcontext
+from functools import cached_property, lru_cache
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_bool, frozen
+from ..core._dropouts import SURROUNDINGS, find_dropouts
+from ._marks import read_marks
+from ._overlap import place_epochs
+from ._picks import resolve_picks
+from ._private import loaded_samples
+from ._spans import Segment, Span, Spans, Stretch, find_shared, merge, subtract
+
+CHUNK_VALUES = 2**22  # samples times channels read at once
+# The seconds, and the fewest samples, for which a constant value is a dropout.
+_SHORT_RUN, _LONG_RUN = (0.04, 8), (0.25, 32)
+
+
+def check_recording(inst: Any) -> None:
+    if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
+        raise TypeError(
+            f"inst must be an MNE Raw or Epochs, got {type(inst).__name__}. Wrap "
+            "an array in mne.io.RawArray, or use mne_nonlin.core."
+        )
+
+
+class Samples:
+    """Read the picked channels, and know their joins, bad spans and dropouts.
+
+    A row is a channel's place among the picks, and a Raw is one epoch.
+    """
+
+    may_rest = False  # whether a flat line can be part of the signal
+
+    def __init__(self, inst: Any, picks: Any, reject_by_annotation: bool) -> None:
+        check_recording(inst)
+        reject = check_bool(reject_by_annotation, "reject_by_annotation")
+        self.is_raw = isinstance(inst, mne.io.BaseRaw)
+        self.picks = resolve_picks(inst.info, picks)
+        self.info = mne.pick_info(inst.info, self.picks, verbose="error")
+        self.sfreq: float = inst.info["sfreq"]
+        self.rows: np.ndarray = np.arange(len(self.picks))
+        self.n_times: int = int(inst.n_times) if self.is_raw else len(inst.times)
+        if not self.is_raw and not inst.preload:
+            inst = inst.copy().drop_bad(verbose="error")
+        self.n_epochs = 1 if self.is_raw else len(inst)
+        if not self.n_epochs:
+            raise ValueError("There are no epochs left: see epochs.drop_log for why.")
+        self.inst = inst
+        self._lock: Any = nullcontext() if inst.preload else threading.Lock()
+        self._loaded = loaded_samples(inst)
+        self.marks, self._marked_dropouts = read_marks(inst, self.info.ch_names, reject)
+
+    def read(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
+        epoch, start, stop = stretch
+        picks = self.picks[rows]
+        with self._lock:
+            if self._loaded is not None:
+                data = self._loaded[epoch, _as_slice(picks), start:stop]
+            elif self.is_raw:
+                data = self.inst.get_data(picks, start, stop)
+            else:
+                data = self.inst.get_data(picks, item=epoch, verbose="error")
+                data = data[0, :, start:stop]
+        if np.iscomplexobj(data):
+            raise TypeError(
+                "The data are complex: pass the real signal or its envelope."
+            )
+        return frozen(data)
+
+    def write(self, rows: np.ndarray, stretch: Stretch, data: Any) -> None:
+        """Replace samples of the recording, which must be loaded."""
+        epoch, start, stop = stretch
+        if self._loaded is not None:
+            self._loaded[epoch, self.picks[rows], start:stop] = data
+        else:
+            self.inst[self.picks[rows], start:stop] = data
+
+    def whole(self, epoch: int) -> Stretch:
+        return Stretch(epoch, 0, self.n_times)
+
+    def batches(self, rows: np.ndarray, size: int) -> list[np.ndarray]:
+        """Split rows so that ``size`` samples of each batch fit in one chunk."""
+        most = max(CHUNK_VALUES // max(size, 1), 1)
+        return [rows[at : at + most] for at in range(0, len(rows), most)]
+
+    def chunks(
+        self, rows: np.ndarray, stretch: Stretch, overlap: int
+    ) -> Iterator[tuple[np.ndarray, int]]:
+        """Yield (samples, how many are not in the next piece), in bounded pieces."""
+        epoch, start, stop = stretch
+        step = max(min(CHUNK_VALUES // len(rows), 2**19), 4 * overlap)
+        n_chunks = -(-stretch.size // step)
+        cuts = [start + stretch.size * k // n_chunks for k in range(n_chunks + 1)]
+        for first, last in zip(cuts, cuts[1:]):
+            part = Stretch(epoch, first, min(last + overlap, stop))
+            yield self.read(rows, part), last - first
+
+    def place_epochs(self) -> np.ndarray:
+        """Give each epoch's first sample on a line where shared samples coincide."""
+        if self.is_raw:
+            return np.zeros(1, int)
+        some = self.rows[:: -(-len(self.rows) // 8)]
+        read = lru_cache(2)(lambda epoch: self.read(some, self.whole(int(epoch))))
+        return place_epochs(self.inst, read)
+
+    def _scan(self) -> Iterator[tuple[int, int, int, int]]:
+        """Yield the epoch, row, start and stop of each dropout in the samples."""
+        short, long = (
+            max(round(s * self.sfreq), n) for s, n in (_SHORT_RUN, _LONG_RUN)
+        )
+        if self.may_rest:
+            short = long = self.n_times
+        # A loaded row needs no copy, and a file is best read for all channels at once.
+        size = 1 if self._loaded is None else self.n_times
+        for epoch in range(self.n_epochs):
+            for rows in self.batches(self.rows, size):
+                at, overlap = 0, long + 2 * SURROUNDINGS
+                for data, n_new in self.chunks(rows, self.whole(epoch), overlap):
+                    for k, start, stop in find_dropouts(data, short, long).tolist():
+                        yield epoch, int(rows[k]), at + start, at + stop
+                    at += n_new
+
+    @cached_property
+    def dropouts(self) -> Spans:
+        """The spans in which a channel is NaN, flat or railed, or annotated as so."""
+        found = {key: list(spans) for key, spans in self._marked_dropouts.items()}
+        for epoch, row, start, stop in self._scan():
+            found.setdefault((epoch, row), []).append((start, stop))
+        return {key: merge(spans) for key, spans in found.items()}
+
+    @cached_property
+    def _lost_by_all(self) -> list[Span]:
+        """The dropouts that all channels of a Raw share, as when a link is lost."""
+        if not self.is_raw:  # an epoch keeps its place, and is NaN instead
+            return []
+        shared = find_shared([self.dropouts.get((0, row), []) for row in self.rows])
+        return [] if shared == [(0, self.n_times)] else shared
+
+    @cached_property
+    def _own_spans(self) -> dict[int, dict[int, list[Span]]]:
+        """From a row, and then an epoch, to what is cut from that channel alone."""
+        own: dict[int, dict[int, list[Span]]] = {}
+        for epoch, row in {*self.marks, *self.dropouts}:
+            if row is not None:
+                both = [*self.marks.get((epoch, row), ())]
+                both += self.dropouts.get((epoch, row), ())
+                own.setdefault(row, {})[epoch] = merge(both)
+        return own
+
+    def clean_stretches(self, *, all_channels: bool = False) -> Segment:
+        """List what is left between the spans that are bad everywhere.
+
+        With ``all_channels``, one channel's bad annotation counts for all. Its dropouts
+        never do, or one dead channel would leave nothing.
+        """
+        rows = [None, *self.rows] if all_channels else [None]
+        stretches = []
+        for epoch in range(self.n_epochs):
+            spans = [span for row in rows for span in self.marks.get((epoch, row), ())]
+            stretches += subtract(self.whole(epoch), spans + self._lost_by_all)
+        return stretches
+
+    def own_stretches(self, segment: Segment, row: int) -> Segment:
+        """Also cut out the spans that are bad in this channel alone."""
+        if row not in self._own_spans:
+            return segment
+        parts = []
+        for stretch in segment:
+            spans = self._own_spans[row].get(stretch.epoch, [])
+            first = bisect_right(spans, stretch.start, key=lambda span: span[1])
+            last = bisect_right(spans, stretch.stop, key=lambda span: span[0])
+            parts += subtract(stretch, spans[first:last])
+        return parts
+
+    def group_rows(self, segment: Segment) -> list[tuple[np.ndarray, Segment]]:
+        """Group the rows that have the same clean stretches in a segment."""
+        alike: dict[tuple | None, list[int]] = {}
+        for row in self.rows.tolist():
+            own = self.own_stretches(segment, row)
+            alike.setdefault(None if own == segment else tuple(own), []).append(row)
+        return [
+            (np.array(rows), segment if own is None else list(own))
+            for own, rows in alike.items()
+        ]
+
+    def find_unbroken(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
+        """Tell which rows are clean throughout a stretch."""
+        unbroken = np.ones(len(rows), bool)
+        for k in np.flatnonzero(np.isin(rows, list(self._own_spans))):
+            unbroken[k] = self.own_stretches([stretch], rows[k]) == [stretch]
+        return unbroken
+
+    def read_bridged(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
+        """Read, with straight lines across what is bad in a channel alone."""
+        data = self.read(rows, stretch)
+        if (broken := np.flatnonzero(~self.find_unbroken(rows, stretch))).size:
+            data = data.copy()
+        for k in broken:
+            clean = np.zeros(stretch.size, bool)
+            for _, start, stop in self.own_stretches([stretch], rows[k]):
+                clean[start - stretch.start : stop - stretch.start] = True
+            at, gaps = np.flatnonzero(clean), np.flatnonzero(~clean)
+            data[k, gaps] = np.interp(gaps, at, data[k, at]) if at.size else 0.0
+        return data
+
+
+def _as_slice(picks: np.ndarray) -> Any:
+    """Give a slice for channels in a row, with which NumPy makes no copy."""
+    if picks.size and (picks[1:] - picks[:-1] == 1).all():
+        return slice(picks[0], picks[-1] + 1)
+    return picks
