@@ -81,3 +81,61 @@ def reversible(kind, shape, seed=0):
     if kind == "bursty":
         return x * np.exp(coloured(shape, seed + 1, 0.99) / 8)
     return {"gaussian": x, "quantised": np.round(2 * x), "skewed": np.exp(x / 2)}[kind]
+
+
+def write_edf(path, signals, starts=None, notes=None):
+    """Write (label, volts, rate) in records of 1 s; with their starts, as EDF+D.
+
+    ``notes`` gives some records an annotation, as (onset, duration, text).
+    """
+    n_records = len(signals[0][1]) // signals[0][2]
+    heads = [(label, rate) for label, _, rate in signals]
+    heads += [("EDF Annotations", 32)] * bool(starts)
+    n = len(heads)
+
+    def pad(width, *values):
+        return "".join(str(value).ljust(width) for value in values)
+
+    header = pad(8, 0) + pad(80, "X X X X", "Startdate 01-JAN-2020 X X X")
+    header += pad(8, "01.01.20", "10.00.00", 256 * (n + 1))
+    header += pad(44, "EDF+D" * bool(starts)) + pad(8, n_records, 1) + pad(4, n)
+    header += pad(16, *(label for label, _ in heads)) + pad(80, "") * n
+    header += "".join(pad(8, v) * n for v in ("uV", -3276.8, 3276.7, -32768, 32767))
+    header += pad(80, "") * n + pad(8, *(rate for _, rate in heads)) + pad(32, "") * n
+    records = []
+    for k in range(n_records):
+        for _, volts, rate in signals:
+            steps = np.round(1e7 * volts[k * rate : (k + 1) * rate])
+            records.append(steps.astype("<i2").tobytes())
+        if starts:
+            text = f"+{starts[k]}\x14\x14\0"
+            if k in (notes or {}):
+                text += "+{}\x15{}\x14{}\x14".format(*notes[k])
+            records.append(text.encode("latin-1").ljust(64, b"\0"))
+    path.write_bytes(header.encode() + b"".join(records))
+    return path
+
+
+def add_blinks(raw, n, rng):
+    """Add deflections of 150 µV to all channels, which rise faster than they fall."""
+    t = np.arange(0, 0.5, 1 / raw.info["sfreq"])
+    shape = 150e-6 * (t / 0.06) * np.exp(1 - t / 0.06)
+    pulses = np.zeros(raw.n_times)
+    pulses[rng.choice(raw.n_times - t.size, n, replace=False)] = 1
+    blinks = np.convolve(pulses, shape)[: raw.n_times]
+    return raw.apply_function(lambda x: x + blinks)
+
+
+def add_pops(raw, n, rng):
+    """Add steps of 200 µV to each channel, which die away in a tenth of a second."""
+    shape = 200e-6 * np.exp(-np.arange(0, 0.5, 1 / raw.info["sfreq"]) / 0.1)
+    pulses = np.zeros(raw.n_times)
+    pulses[rng.choice(raw.n_times, n, replace=False)] = 1
+    pops = np.convolve(pulses, shape)[: raw.n_times]
+    return raw.apply_function(lambda x: x + pops)
+
+
+def add_comb(raw, volts=4e-6):
+    """Add interference: a sawtooth, whose lines lie 5 Hz apart."""
+    comb = sum(np.sin(2 * np.pi * 5 * k * raw.times) for k in range(1, 9))
+    return raw.apply_function(lambda x: x + volts * comb)

@@ -13,12 +13,13 @@ from ..segments._parallel import run_tasks
 from ..segments._samples import Samples
 from ..segments._series import PAD, THRESHOLD, locate_transients
 from ..segments._source import Source
-from ..segments._spans import Segment, count_samples, merge
+from ..segments._spans import Segment, count_samples
 
 __all__ = ["Quality", "compute_quality"]
 
 LINE_LIMIT = 15.0  # dB
 _WINDOW, _LOWEST_LINE, _STEP = 8.0, 2.0, 0.1  # seconds, Hz and seconds
+_FAINTEST = 0.01  # the power of a line that counts, against that from 2 to 20 Hz
 _BEYOND_CHANCE = 3.0  # standard errors
 _LABELS = {
     "kurtosis": ("Excess kurtosis", ""),
@@ -108,7 +109,9 @@ class _Inspector:
         self.source, n = source, len(source.rows)
         self.clean = source.clean_stretches()
         longest = max(stretch.size for stretch in source.pooled_segments(None, True)[0])
-        self.size = min(round(_WINDOW * source.sfreq), longest)
+        # In fewer windows than this, noise alone would reach the height of a line.
+        fitting = max(count_samples(self.clean) // 4, 2)
+        self.size = min(round(_WINDOW * source.sfreq), longest, fitting)
         self.values = {name: np.full(n, np.nan) for name in _LABELS}
         self.sureness = {name: np.zeros(n) for name in ("ecg", "eog")}
         self.density = np.full((n, self.size // 2 + 1), np.nan)
@@ -157,6 +160,10 @@ class _Inspector:
         heights = kernels.line_heights(self.density, sfreq / self.size)
         highest = min(self.source.info["lowpass"] or np.inf, 0.49 * sfreq)
         heights[:, (freqs < _LOWEST_LINE) | (freqs > highest)] = np.nan
+        # Many headers omit the low-pass, so the spectrum must show where it was.
+        if (usual := (freqs >= _LOWEST_LINE) & (freqs <= 20)).any():
+            level = np.median(self.density[:, usual], axis=1, keepdims=True)
+            heights[self.density < _FAINTEST * level] = np.nan
         known = np.flatnonzero(~np.isnan(heights).all(axis=1))
         at = np.nanargmax(heights[known], axis=1)
         self.values["line_height"][known] = heights[known, at]
@@ -164,19 +171,12 @@ class _Inspector:
         return Spectra(freqs, self.density, heights)
 
 
-def _share_of_dropouts(source: Source) -> np.ndarray:
-    lost = np.zeros(len(source.rows))
-    for (_, row), spans in source.dropouts.items():
-        lost[row] += sum(stop - start for start, stop in merge(spans))
-    return lost / (source.n_epochs * source.n_times)
-
-
 def inspect_channels(source: Source) -> tuple[Quality, Spectra]:
     """Do the work of :func:`compute_quality`, and give its spectra too."""
     found = _Inspector(source)
     list(run_tasks(found, found.list_tasks(), source.n_jobs, "Quality"))
     spectra, values = found.find_lines(), found.values
-    values["flat_share"] = _share_of_dropouts(source)
+    values["flat_share"] = source.share_in_dropouts()
     raised = {name: np.abs(values[name]) > flag.limit for name, flag in FLAGS.items()}
     for kind, sureness in found.sureness.items():  # short data correlate by chance
         raised[f"{kind}_correlation"] &= sureness > _BEYOND_CHANCE

@@ -11,7 +11,7 @@ from ..analyses._quality import FLAGS, LINE_LIMIT, inspect_channels, list_flagge
 from ..segments._source import Source
 from ..sensors._geometry import rows_by_type
 
-FLAGGED_SHARE = 0.2  # of a recording's channels, from which it is flagged itself
+FLAGGED_SHARE = 0.25  # of a recording's channels, from which it is flagged itself
 FREQS = np.arange(1, 801) / 8  # of the spectra that are kept
 _EDGE_DEPTH = 1e-4  # the power, against that from 2 to 20 Hz, at the top of the band
 

@@ -105,7 +105,7 @@ def write_report(
         page.section = "Data quality"
         show_flags(page, quality)
         if "irreversibility" in wanted and "rejection" not in done:
-            # The trial marks its recording, which other sections may still have to read.
+            # The trial marks its recording, which other sections may still read.
             name = "irreversibility"
             trial = insts[name].copy() if len(wanted) > 1 else insts[name]
             verdict = describe_survival(

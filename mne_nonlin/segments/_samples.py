@@ -16,7 +16,16 @@ from ._marks import read_marks
 from ._overlap import place_epochs
 from ._picks import resolve_picks
 from ._private import loaded_samples
-from ._spans import Segment, Span, Spans, Stretch, find_shared, merge, subtract
+from ._spans import (
+    Segment,
+    Span,
+    Spans,
+    Stretch,
+    count_samples,
+    find_shared,
+    merge,
+    subtract,
+)
 
 CHUNK_VALUES = 2**22  # samples times channels read at once
 # The seconds, and the fewest samples, for which a constant value is a dropout.
@@ -179,6 +188,25 @@ class Samples:
             last = bisect_right(spans, stretch.stop, key=lambda span: span[0])
             parts += subtract(stretch, spans[first:last])
         return parts
+
+    def share_in_dropouts(self) -> np.ndarray:
+        """Give each row's share in dropouts, of the time that is not marked as bad."""
+        lost = np.zeros(len(self.rows))
+        for (epoch, row), spans in self.dropouts.items():
+            marked = self.marks.get((epoch, None), []) + self.marks.get(
+                (epoch, row), []
+            )
+            before, after = (
+                subtract(self.whole(epoch), marked + s) for s in ([], spans)
+            )
+            lost[row] += count_samples(before) - count_samples(after)
+        if not lost.any():
+            return lost
+        unmarked = (
+            subtract(self.whole(epoch), self.marks.get((epoch, None), ()))
+            for epoch in range(self.n_epochs)
+        )
+        return lost / sum(map(count_samples, unmarked))
 
     def group_rows(self, segment: Segment) -> list[tuple[np.ndarray, Segment]]:
         """Group the rows that have the same clean stretches in a segment."""

@@ -12,7 +12,7 @@ from .._messages import warn
 from ..core._dropouts import find_dead
 from ._parallel import count_jobs, is_rehearsal, run_tasks
 from ._samples import CHUNK_VALUES, Samples
-from ._spans import Segment, Stretch, count_samples, subtract
+from ._spans import Segment, Stretch, count_samples
 
 _NOTABLE_LOSS = 0.1  # the share of a channel from which its dropouts get a warning
 
@@ -167,11 +167,8 @@ class Source(Samples):
     def warn_of_data(self) -> None:
         """Name the projectors that were not applied, and the channels with gaps."""
         _warn_of_projectors(self.info)
-        names, lost = np.array(self.info.ch_names), np.zeros(len(self.rows))
-        for (_, row), spans in self.dropouts.items():
-            lost[row] += sum(stop - start for start, stop in spans)
-        if self._unusable:
-            unusable = sorted(self._unusable)
+        names, lost = np.array(self.info.ch_names), self.share_in_dropouts()
+        if unusable := sorted(self._unusable):
             lost[unusable] = 0
             warn(
                 f"NaN, infinity, a flat line or a bad span of their own makes the "
@@ -180,25 +177,11 @@ class Source(Samples):
                 "channels."
             )
         if lost.any():
-            report = warn if self._lost_unawares() else mne.utils.logger.info
+            report = warn if lost.max() > _NOTABLE_LOSS else mne.utils.logger.info
             report(
-                f"Dropouts (NaN, flat or railed spans) of up to "
-                f"{lost.max() / self.sfreq:.3g} s in all were cut out of "
-                f"{join_names(names[lost > 0], 8)}."
+                f"Dropouts (NaN, flat or railed spans) of up to {lost.max():.1%} of the "
+                f"time were cut out of {join_names(names[lost > 0], 8)}."
             )
-
-    def _lost_unawares(self) -> bool:
-        """Tell whether dropouts that no annotation covers take much of a channel."""
-        lost = np.zeros(len(self.rows))
-        for (epoch, row), spans in self.dropouts.items():
-            marked = self.marks.get((epoch, None), []) + self.marks.get(
-                (epoch, row), []
-            )
-            cuts = subtract(self.whole(epoch), marked)
-            if row not in self._unusable:
-                left = subtract(self.whole(epoch), marked + spans)
-                lost[row] += count_samples(cuts) - count_samples(left)
-        return lost.max() > _NOTABLE_LOSS * self.n_epochs * self.n_times
 
     def duration(self, segments: list[Segment]) -> float:
         """Give the length of unbroken segments, as rounded to whole samples."""

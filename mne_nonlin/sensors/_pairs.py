@@ -34,7 +34,7 @@ def _misfit(mirror: _Mirror, places: np.ndarray) -> float:
 
 def _refine(mirror: _Mirror, places: np.ndarray) -> _Mirror:
     """Move a plane until it lies midway between the sensors that it matches best."""
-    for _ in range(30):
+    for _ in range(12):
         gaps = cdist(mirror.reflect(places), places)
         close = gaps.min(axis=1) <= np.quantile(gaps.min(axis=1), 0.8)
         own, partners = places[close], places[gaps.argmin(axis=1)[close]]
@@ -55,11 +55,15 @@ def _find_mirror(places: np.ndarray) -> _Mirror:
     head = _Mirror()
     if len(places) < 16:
         return head
-    tilts = np.radians([0, -8, 8, -16, 16])
+    # A dense helmet nearly fits many planes, so start from several: about the head's,
+    # and across the main axes of the sensors, one of which a true mirror must have.
+    centre, tilts = places.mean(axis=0), np.radians([0, -6, 6, -12, 12])
+    normals = [np.array([1, y, z]) for y in tilts for z in tilts]
+    normals += list(np.linalg.svd(places - centre, full_matrices=False)[2])
     normals = [
-        np.array([1, y, z]) / np.sqrt(1 + y * y + z * z) for y in tilts for z in tilts
+        n / np.linalg.norm(n) * np.sign(n[0]) for n in normals if abs(n[0]) > 0.9
     ]
-    fits = [_refine(_Mirror(n, places.mean(axis=0) @ n), places) for n in normals]
+    fits = [_refine(_Mirror(n, centre @ n), places) for n in normals]
     near = [
         fit
         for fit in fits

@@ -190,5 +190,6 @@ def test_real_eeg_lies_little_above_its_floor(read_rest):
         result = nl.compute_irreversibility(raw, delays=[0.012, 0.03, 0.06], rng=0)
         ratios.append(result.get_data() / result.get_data("floor"))
     assert 1.1 < np.median(ratios) < 1.8
+    raw.crop(0, 170)  # the flat end is a dropout, which antropy would count
     entropy = nl.compute_permutation_entropy(raw, delays=0.01).get_data()[0, 0, 0]
     assert entropy == pytest.approx(antropy.perm_entropy(raw.get_data()[0], 4, 5, True))

@@ -17,6 +17,7 @@ import mne_nonlin as nl
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from helpers import coloured, make_raw, make_study, noise_raw, reversible
+from validate_artefacts import artefacts
 from validate_debiased import debiased
 
 
@@ -151,7 +152,7 @@ def real():
 if __name__ == "__main__":
     parts = {"chance": chance}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
-        parts |= {"debiased": debiased, "real": real}
+        parts |= {"debiased": debiased, "artefacts": artefacts, "real": real}
     for name in sys.argv[1:] or parts:
         if name not in parts:
             sys.exit(f"Choose from {', '.join(parts)}, or set MNE_NONLIN_TEST_DATA.")

@@ -9,7 +9,7 @@ from timing import say
 
 import mne_nonlin as nl
 
-N_COPIES = 2400  # of each kind: enough for 200 studies that share no recording
+N_COPIES = 2400  # of each kind, from which the studies are drawn
 DELAYS = np.arange(2, 19) / 250
 
 
@@ -40,13 +40,11 @@ def stack_views(results):
     return views | dict.fromkeys(("slope", "beta"), within)
 
 
-def share_of_findings(view, name, sizes, by, rng, n_studies=200):
-    first, second = rng.permutation(N_COPIES), N_COPIES + rng.permutation(N_COPIES)
+def share_of_findings(view, name, sizes, by, rng, n_studies=600):
     found = []
-    for k in range(n_studies):
+    for _ in range(n_studies):
         rows = [
-            pool.take(range(k * n, (k + 1) * n), mode="wrap")
-            for pool, n in zip((first, second), sizes)
+            k * N_COPIES + rng.choice(N_COPIES, n, False) for k, n in enumerate(sizes)
         ]
         study = view.sel(recording=np.concatenate(rows))
         study._data.coords["group"] = "recording", np.repeat([0, 1], sizes)

@@ -135,7 +135,7 @@ def test_counts_with_the_jit_off():
     run = subprocess.run(
         [sys.executable, "-c", code],
         env=env,
-        cwd=os.path.dirname(__file__),
+        cwd=os.path.dirname(naive.__file__),
         capture_output=True,
     )
     assert run.returncode == 0, run.stderr.decode()

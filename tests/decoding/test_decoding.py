@@ -18,6 +18,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import mne_nonlin as nl
 from mne_nonlin import decoding
+from mne_nonlin.analyses._table import ANALYSES
 
 SVM = SVC(kernel=lambda a, b: (a @ b.T + 1) ** 3)
 
@@ -257,7 +258,7 @@ def test_extractor_in_a_pipeline(epochs, form):
     "ignore:No dimension", "ignore:The mutual", "ignore:Over a tenth"
 )
 def test_extractor_takes_every_analysis_of_single_channels(epochs):
-    for name in set(nl._registry.ANALYSES) - {"interdependence", "signed_network"}:
+    for name in set(ANALYSES) - {"interdependence", "signed_network", "quality"}:
         extractor = decoding.FeatureExtractor(name, {"picks": ["F3", "F4"]})
         values = extractor.fit_transform(epochs[:2])
         assert values.shape == (2, len(set(extractor.get_feature_names_out())))

@@ -114,3 +114,29 @@ def test_every_analysis_has_a_section(tmp_path):
     assert "The largest waveform" in report(
         tmp_path, "--analysis=erp_features", "--overwrite"
     )
+
+
+def test_every_analysis_is_checked_before_any_is_computed(
+    tmp_path, capsys, monkeypatch
+):
+    from mne_nonlin.analyses._patterns import PatternPlan
+
+    monkeypatch.setattr(PatternPlan, "count", lambda *args: pytest.fail("It computed."))
+    noise_raw().save(path := tmp_path / "a_raw.fif")
+    args = [path, "--out", tmp_path / "r.html", "--analysis=irreversibility"]
+    assert "erp_features: ERP" in refusal(capsys, *args, "--analysis=erp_features")
+    setting = "--set=measures={'higuchi': {'kmax': 9999}}"
+    assert "too short" in refusal(capsys, *args, "--analysis=complexity", setting)
+
+
+def test_the_steps_reach_the_data_and_short_data_get_a_page(tmp_path):
+    noise_raw().save(path := tmp_path / "a_raw.fif", fmt="double")
+    steps = "--crop 2 5 --highpass 1 --notch 50 --resample 125 --eeg-reference average"
+    page = report(tmp_path, path, *steps.split(), "--reject=auto", "--set=dim=3")
+    assert "the sides were not tested" in page and "from 250 to 125 Hz" in page
+    options = {"highpass": 1, "lowpass": 45, "notch": 50, "resample": 125}
+    raw = nl.prepare(noise_raw(), crop=(2, 5), eeg_reference="average", **options)
+    saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5")
+    assert_allclose(
+        saved.get_data(), nl.compute_irreversibility(raw, dim=3, null=None).get_data()
+    )

@@ -160,3 +160,83 @@ def test_no_positions_or_pairs():
         result.plot_topomap()
     with pytest.raises(ValueError, match="no homologous pairs"):
         nl.interhemispheric_asymmetry(result)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        [f"{bank}{k}" for bank in "ABC" for k in range(1, 33)],
+        [f"{shaft}{k}" for shaft in "FPC" for k in range(1, 7)],
+        [f"EEG {shaft}{k}-Ref" for shaft in ("O", "A", "T") for k in range(1, 9)],
+    ],
+)
+def test_banks_and_shafts_are_not_ten_twenty_names(names):
+    with pytest.warns(RuntimeWarning, match="No position"):
+        info = cap(names)
+    assert np.isnan([ch["loc"][:3] for ch in info["chs"]]).all()
+    with pytest.raises(ValueError, match="no homologous pairs"):
+        nl.find_homologous_pairs(info)
+
+
+def test_a_cap_keeps_its_names_beside_a_shaft_and_a_whole_biosemi_is_placed():
+    names = ["Cz", "C3", "C4", "T1", "T2", "T3", "T4", *(f"A{k}" for k in range(1, 7))]
+    with pytest.warns(RuntimeWarning, match="for T1, T2, A1, A2, A3"):
+        assert nl.find_homologous_pairs(cap(names)) == [("C3", "C4"), ("T3", "T4")]
+    true = mne.create_info(
+        [f"{b}{k}" for b in "ABCD" for k in range(1, 33)], 250, "eeg"
+    )
+    with pytest.warns(RuntimeWarning, match="biosemi128"):
+        found = nl.find_homologous_pairs(cap(true.ch_names))
+    assert found == nl.find_homologous_pairs(true.set_montage("biosemi128"))
+
+
+def test_common_references_and_bipolar_leads():
+    assert cap([f"EEG {name}-CPz" for name in NAMES]).ch_names == NAMES
+    leads = [
+        "FP1-F7",
+        "FP1-F3",
+        "Fp2-F4",
+        "FP2-F8",
+        "T3-T5",
+        "T8-P8-0",
+        "C3-C4",
+        "Fz-Cz",
+    ]
+    with pytest.warns(RuntimeWarning, match="No position"):
+        pairs = nl.find_homologous_pairs(cap(leads))
+    assert pairs == [("FP1-F3", "Fp2-F4"), ("FP1-F7", "FP2-F8"), ("T3-T5", "T8-P8-0")]
+
+
+def test_positions_that_are_set_stay():
+    info = mne.create_info(["C3", "C4", "LH1"], 250.0, ["eeg", "eeg", "seeg"])
+    info["chs"][1]["loc"][:3] = info["chs"][2]["loc"][:3] = own = [0.05, 0.01, 0.06]
+    at = [ch["loc"][:3] for ch in nl.set_standard_montage(info)["chs"]]
+    assert at[0][0] < 0
+    assert_allclose(at[1:], [own, own])
+
+
+def test_triaxial_sensors_pair_by_direction_in_any_device_frame():
+    places = [ch["loc"][:3] for ch in whole_head_info()["chs"][::3]]
+    info, rng = mne.create_info(72, 250.0, "mag"), np.random.default_rng(0)
+    turn = mne.transforms.rotation(z=2.0, x=0.3)
+    info["dev_head_t"] = mne.transforms.Transform("meg", "head", turn)
+    axes = np.concatenate([rng.permutation(3) for _ in places])
+    for row, ch in enumerate(info["chs"]):
+        axis = np.eye(3)[axes[row]]
+        ch["loc"][:3] = (places[row // 3] + 0.002 * abs(axis) * [0, 1, 1]) @ turn[
+            :3, :3
+        ]
+        ch["loc"][9:] = axis @ turn[:3, :3]
+    pairs = np.array(nl.find_homologous_pairs(info), int)
+    assert len(pairs) == 36 and (axes[pairs[:, 0]] == axes[pairs[:, 1]]).all()
+    assert all(
+        places[left // 3][0] < 0 < places[right // 3][0] for left, right in pairs
+    )
+
+
+def test_real_helmets_pair_as_their_makers_name_them(data_dir):
+    ctf = mne.io.read_raw(data_dir / "meg_layouts" / "test_ctf_comp_raw.fif").info
+    pairs = nl.find_homologous_pairs(ctf)
+    assert len(pairs) > 120 and all(a.replace("ML", "MR") == b for a, b in pairs)
+    kit = mne.io.read_raw(data_dir / "meg_layouts" / "test.sqd").info
+    assert len(nl.find_homologous_pairs(kit)) >= 70

@@ -1,0 +1,95 @@
+"""
+Is it the brain?
+================
+
+Artefacts are irreversible too. Here we plant blinks and interference where there is
+nothing else to find, watch them become findings, and catch them.
+"""
+
+# %%
+# Start with nothing to find
+# --------------------------
+# A surrogate has the spectrum of its recording, but is reversible. About 5 % of its
+# tests should reach p ≤ 0.05.
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import mne_nonlin as nl
+
+raws, _ = nl.datasets.read_example_eeg(range(12))
+print(raws[0].info["description"])
+raws = [nl.prepare(raw, lowpass=45, resample=125) for raw in raws]
+(reversible,) = nl.make_surrogates(raws[0], rng=0)
+
+
+def show(label, raw):
+    scales = nl.compute_irreversibility(raw, dim=3, rng=0).average_scales()
+    print(f"{label}: {np.mean(scales.get_data('p_value') <= 0.05):.0%} of the tests")
+    return scales
+
+
+scales = show("Reversible", reversible)
+
+# %%
+# Add blinks
+# ----------
+# One comes every few seconds, rises fast and falls slowly.
+
+rng = np.random.default_rng(0)
+t = np.arange(0, 0.5, 1 / 125) / 0.06
+onsets = rng.random(reversible.n_times) < 1 / (4.5 * 125)
+blinks = np.convolve(onsets, 150e-6 * t * np.exp(1 - t))[: reversible.n_times]
+blinking = reversible.copy().apply_function(lambda x: x + blinks)
+fig = show("With blinks", blinking).plot_topomap()
+
+# %%
+# Catch them
+# ----------
+# The flags give the cause away, and cutting the transients takes the finding with it.
+
+reasons = nl.compute_quality(blinking).reasons()
+print(f"{len(reasons)} channels are flagged. Fp1:", reasons["Fp1"])
+fig = show("Blinks cut out", nl.prepare(blinking, reject="auto")).plot_topomap()
+
+# %%
+# The recording itself keeps its findings when its transients are cut.
+
+scales = show("The recording", raws[0])
+scales = show("Its transients cut out", nl.prepare(raws[0], reject="auto"))
+
+# %%
+# Interference in one group
+# -------------------------
+# Now we make two groups of reversible copies. Half of the controls get a comb of lines,
+# as from a machine in the room where they were recorded.
+
+scratch = tempfile.TemporaryDirectory()
+folder, rows = Path(scratch.name), []
+for k, raw in enumerate(raws * 3):
+    (copy,) = nl.make_surrogates(raw.copy().crop(0, 59), rng=k)
+    group = "control" if k < 18 else "patient"
+    if group == "control" and k % 2:
+        comb = sum(np.sin(2 * np.pi * 5 * n * copy.times) for n in range(1, 9))
+        copy.apply_function(lambda x, comb=comb: x + 3e-6 * comb)
+    copy.save(folder / f"{k}_raw.fif")
+    rows.append((folder / f"{k}_raw.fif", group))
+
+# %%
+# The groups do differ in irreversibility. But the run names the lines, and finds that
+# the difference goes with the flagged recordings. Its page says the same before any
+# finding, and shows each group's spectra.
+
+table = pd.DataFrame(rows, columns=["file", "group"])
+with warnings.catch_warnings(action="ignore"):  # we print them below
+    cohort = nl.run_cohort(
+        table, {"irreversibility": {"dim": 3}}, folder / "out", by="group"
+    )
+tests = pd.read_csv(folder / "out" / "statistics.csv").query("variable == 'debiased'")
+print(f"{(tests['p_corrected'] <= 0.05).sum()} of {len(tests)} values differ.")
+print(*cohort.warnings.query("file == ''")["warning"], sep="\n")
+scratch.cleanup()
