@@ -125,6 +125,14 @@ def _make_parser(names: list[str]) -> argparse.ArgumentParser:
     _add_shared_options(cohort, names)
     add("--by", metavar="COLUMN", help="the groups to compare")
     add("--paired-by", metavar="COLUMN", help="what pairs them, such as subject")
+    add("--subject", metavar="COLUMN", help="what names the people, if it is not found")
+    add(
+        "--covariates",
+        action="extend",
+        type=lambda text: text.split(","),
+        metavar="COLUMN[,COLUMN...]",
+        help="what to adjust the groups' difference for, such as age",
+    )
     add("--reference", metavar="LABEL", help="the group to compare with")
     add(
         "--test",
@@ -200,6 +208,8 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
             args.out,
             **{key: vars(args)[key] for key in (*keys, *_STEPS)},
             variables=args.variable,
+            covariates=args.covariates,
+            subject=args.subject,
             correction=None if args.correction == "none" else args.correction,
             rng=args.seed,
             verbose="info" if sys.stderr.isatty() else None,  # for the progress bar

@@ -71,6 +71,14 @@ variable : str | None
 montage : str | path-like | mne.channels.DigMontage | None
     For EEG leads without positions: one of MNE's montages by name, or a file of
     positions. None takes the 10-05 system.""",
+    "tail": """\
+tail : 0 | 1 | -1
+    0 tests both ways, 1 only for a positive effect and -1 only for a negative one.
+    Choose it before you see the data. Intervals are two-sided either way.""",
+    "exact": """\
+exact : bool | None
+    Whether p-values of ranks are exact, not asymptotic. None makes them so for up to
+    50 people, and 200 are the limit.""",
     "by": """\
 by : str | list of str | None
     For stacked results, the metadata columns whose groups are drawn apart.""",

@@ -9,8 +9,8 @@ nothing else to find, watch them become findings, and catch them.
 # %%
 # Start with nothing to find
 # --------------------------
-# A surrogate has the spectrum of its recording, but is reversible. About 5 % of its
-# tests should reach p ≤ 0.05.
+# A surrogate has the spectrum of its recording, but is reversible. On average 5 % of
+# its tests reach p ≤ 0.05. One copy can be well off that, as its channels are alike.
 
 import tempfile
 import warnings

@@ -118,8 +118,9 @@ class _Inspector:
         self.leads = {}
         for kind in self.sureness:
             rows = mne.pick_types(source.inst.info, **{kind: True})
-            if (rows := np.setdiff1d(rows, source.picks)).size:
+            if rows.size:
                 self.leads[kind] = Samples(source.inst, rows, False)
+                self.leads[kind].may_rest = True
 
     def list_tasks(self) -> list[tuple[np.ndarray, Segment]]:
         tasks = []
@@ -148,9 +149,10 @@ class _Inspector:
         for kind, leads in self.leads.items():
             strongest = values[f"{kind}_correlation"]
             series = np.hstack([leads.read_bridged(leads.rows, s) for s in stretches])
-            for lead in series:
+            for pick, lead in zip(leads.picks, series):
                 r, t = kernels.correlate(data, lead)
                 stronger = np.abs(r) > np.abs(np.nan_to_num(strongest[rows]))
+                stronger &= source.picks[rows] != pick  # the lead itself, if picked
                 strongest[rows[stronger]] = r[stronger]
                 self.sureness[kind][rows[stronger]] = np.abs(t[stronger])
 

@@ -40,6 +40,7 @@ class Analysis:
     # None: every variable of the summary. (None,): the one that the statistics choose.
     compared: tuple[str | None, ...] | None = None
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
+    is_joint: bool = False  # whether every value depends on all the channels
     prepare: Callable[[Any], Any] = lambda inst: inst
     derived: tuple[Callable[[Any], Result], ...] = ()  # of the summary, compared too
 
@@ -88,6 +89,7 @@ ANALYSES = {
         "Signed network",
         compute_signed_network,
         summarise=structural_balance,
+        is_joint=True,
         compared=(
             "energy",
             "n_positive",

@@ -88,6 +88,5 @@ def write_statistics(path: Path, tests: list[Result]) -> None:
     ]
     first = ["analysis", "variable", "group", "reference", "test", "correction"]
     dims = [dim for test in tests for dim in table_dims_of(test)]
-    write_csv(
-        path, [*first, *dict.fromkeys(dims), *tests[0].variables, "warning"], frames
-    )
+    variables = [name for test in tests for name in test.variables]
+    write_csv(path, [*dict.fromkeys([*first, *dims, *variables]), "warning"], frames)

@@ -16,6 +16,7 @@ from ..result._access import dataset_of
 from ..result._base import Result, read_result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
+from ._design import Design
 from ._fingerprint import digest
 from ._page import add_analysis, add_overview, add_quality, derive
 from ._worker import FOLDER, Outcome, Plan
@@ -126,27 +127,25 @@ def gather(
     plan: Plan,
     frame: pd.DataFrame,
     outcomes: list[Outcome],
-    design: dict[str, Any],
+    design: Design,
     of_table: list[str],
 ) -> Cohort:
     """Stack, test, and write the tables and the report."""
     done = {name: _drop_misfits(outcomes, name) for name in plan.analyses}
     renamed = _rename_taken(frame, outcomes)
     frame = frame.rename(columns=renamed)
-    design = design | {
-        k: renamed.get(design[k], design[k]) for k in ("by", "paired_by")
-    }
+    design = design.rename(renamed)
     failures = pd.DataFrame(
         [(o.file, name, error) for o in outcomes for name, error in o.errors.items()],
         columns=["file", "analysis", "error"],
     )
     page, summaries, tests = Page("mne-nonlin group report"), {}, []
-    add_overview(page, frame, design["by"], failures, of_table)
+    add_overview(page, frame, design.by, failures, of_table)
     parameters: dict[str, Any] = {"lowpass": "none"} | plan.steps.given()
     parameters["seed"] = plan.seed
     usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
     screenings = {o.file: o.screening for o in usable if o.screening}
-    cautions = add_quality(page, frame, design["by"], screenings)
+    cautions = add_quality(page, frame, design.by, screenings)
     flagged = [file for file, one in screenings.items() if one.is_flagged]
     if plan.preprocess:
         parameters["preprocess"] = getattr(plan.preprocess, "__name__", "a function")
@@ -164,7 +163,7 @@ def gather(
                 )
                 parameters |= {f"{name}.{k}": v for k, v in summary.params.items()}
         known = {v: 0 for own in summaries.values() for s in own for v in s.variables}
-        if unknown := [name for name in design["variables"] if name not in known]:
+        if unknown := [name for name in design.variables if name not in known]:
             warn(
                 f"No analysis has a variable {join_names(unknown)} to compare. Choose "
                 f"from {join_names(known, 40)}, and run again: the results are saved."
@@ -185,7 +184,7 @@ def gather(
     for text in of_groups:
         warn(text)
     saved = {
-        name: {outcome.file: plan.target(outcome.file, name) for outcome in own}
+        name: {outcome.file: outcome.paths[name] for outcome in own}
         for name, own in done.items()
     }
     n_computed = sum(len(outcome.computed) for outcome in outcomes)

@@ -12,8 +12,8 @@ from ..report._page import Page
 from ..result._access import array_of, dataset_of, table_dims_of
 from ..result._base import Result
 from ..result._floors import choose_variable
-from ..stats._compare import compare_groups
 from ..viz._traces import plot_group_spectra
+from ._design import Design
 from ._screening import FLAGGED_SHARE, FREQS, Screening, list_cautions, tabulate
 
 _MOST_ROWS = 10
@@ -25,15 +25,22 @@ _TESTS = {
 }
 
 
+def _name_test(params: dict[str, Any]) -> str:
+    names = _TESTS.get(params["test"])
+    return names[params["paired_by"] is not None] if names else params["test"]
+
+
 def _describe(test: Any) -> str:
     p, corrected = test.get_data("p_value"), test.get_data("p_corrected")
-    statistic, params = test.get_data(), test.params
+    statistic, params = test.get_data("statistic"), test.params
     counted = np.isfinite(p)
     if params.get("directed") is False:
         counted = np.triu(counted)
-    sure, paired = counted & (corrected <= 0.05), params["paired_by"] is not None
+    sure, (reference, group) = counted & (corrected <= 0.05), params["groups"]
     verdict = f"None remains at {test._meaning()}."
-    if sure.any():
+    if sure.any() and params.get("is_joint"):
+        verdict = f"At {test._meaning()}, {sure.sum()} remain."
+    elif sure.any():
         verdict = (
             f"At {test._meaning()}, {(statistic[sure] > 0).sum()} are higher and "
             f"{(statistic[sure] < 0).sum()} lower {params['contrast']}."
@@ -41,11 +48,11 @@ def _describe(test: Any) -> str:
     if params["warning"]:
         verdict += f" Caution: {params['warning']}"
     return (
-        f"{params['label']}, {params['groups'][1]} against {params['groups'][0]} "
-        f"({test.get_data('n_people').max()} people, "
-        f"{_TESTS[params['test']][paired]}): {(p[counted] <= 0.05).sum()} of "
-        f"{counted.sum()} values differ at an uncorrected p ≤ 0.05, where chance gives "
-        f"about {0.05 * counted.sum():.1f}. {verdict}"
+        f"{params['label']}, {group}{f' against {reference}' * bool(reference)} "
+        f"({test.get_data('n_people').max()} people, {_name_test(params)}): "
+        f"{(p[counted] <= 0.05).sum()} of {counted.sum()} values differ at an "
+        f"uncorrected p ≤ 0.05, where chance gives about {0.05 * counted.sum():.1f}. "
+        f"{verdict}"
     )
 
 
@@ -54,27 +61,29 @@ def _show_test(page: Page, title: str, test: Any) -> None:
     if "source" in dims:
         page.figure(f"{title}: pairs that differ", test.plot_arrows, caution)
     elif "channel" in dims:
-        page.figure(f"{title}: test", test.plot_topomap, caution)
-    page.figure(f"{title}: people", test.plot_boxes)
-    frame = test.to_data_frame()[[*dims, *test.variables]]
+        page.figure(f"{title}: test", partial(test.plot_topomap, "statistic"), caution)
+    if hasattr(test, "plot_boxes"):
+        page.figure(f"{title}: people", test.plot_boxes)
+    frame = test.to_data_frame()[[*dims, *test.variables]].dropna(axis=1, how="all")
     if test.params.get("directed") is False:
         frame = frame[frame["source"] < frame["target"]]
-    page.table(f"{title}: smallest p-values", frame.nsmallest(_MOST_ROWS, "p_value"))
+    if "p_value" in frame:
+        smallest = frame.nsmallest(_MOST_ROWS, "p_value")
+        page.table(f"{title}: smallest p-values", smallest)
 
 
-def _compare(study: Result, variable: str | None, design: dict[str, Any]) -> Result:
+def _compare(study: Result, variable: str, design: Design) -> list[Result]:
     """Test, and keep the warnings with the test, to be read beside its numbers."""
     with collect_warnings() as noted:
-        test = compare_groups(study, variable=variable, **design)
+        tests = design.run(study, variable)
     for text in noted:
         warn(text)
-    test.params["warning"] = " ".join(noted)
-    return test
+    for test in tests:
+        test.params["warning"] = " ".join(noted)
+    return tests
 
 
-def _retest(
-    test: Any, study: Result, design: dict[str, Any], flagged: list[str]
-) -> str:
+def _retest(test: Any, study: Result, design: Design, flagged: list[str]) -> str:
     """Say whether a finding survives without the flagged recordings."""
     found, files = (
         test.get_data("p_corrected") <= 0.05,
@@ -88,15 +97,17 @@ def _retest(
     without = f"Without the {len(files) - len(kept)} flagged recording(s)"
     try:
         with collect_warnings():
-            rest = study.sel(file=kept)
-            again = compare_groups(rest, variable=test.params["variable"], **design)
+            tests = design.run(study.sel(file=kept), test.params["variable"])
+        (again,) = (t for t in tests if t.params["groups"] == test.params["groups"])
     except ValueError:
         verdict = f"{without}, too few are left to tell whether the finding survives."
     else:
-        corrected = again.get_data("p_corrected")
-        alike = np.sign(again.get_data()) == np.sign(test.get_data())
-        if n_left := (found & alike & (corrected <= 0.05)).sum():
-            return f"{without}, it survives in {n_left} of its {found.sum()} values."
+        signs = [np.sign(one.get_data("statistic")) for one in (test, again)]
+        left = found & (signs[0] == signs[1]) & (again.get_data("p_corrected") <= 0.05)
+        if left.any():
+            return (
+                f"{without}, it survives in {left.sum()} of its {found.sum()} values."
+            )
         verdict = (
             f"{without}, the finding does not survive. It may be an artefact, or the "
             "people who are left may be too few."
@@ -138,39 +149,39 @@ def add_analysis(
     means: Result,
     studies: list[Result],
     reasons: list[str],
-    design: dict[str, Any],
+    design: Design,
     flagged: list[str],
 ) -> list[Result]:
     """Show one analysis by group, and give its tests."""
-    design, sentences = dict(design), list(reasons)
-    shown, by = _list_compared(name, studies, design.pop("variables")), design["by"]
-    page.section = ANALYSES[name].title
-    tests = {}
-    for k, (study, variable) in enumerate(shown if by else ()):
+    shown, by = _list_compared(name, studies, design.variables), design.by
+    page.section, sentences = ANALYSES[name].title, list(reasons)
+    tests: list[list[Result]] = [[] for _ in shown]
+    for own, (study, variable) in zip(tests, shown if by else ()):
         try:
-            tests[k] = _compare(study, variable, design)
-            tests[k].params["analysis"] = name
-            survival = _retest(tests[k], study, design, flagged)
-            sentences.append(f"{_describe(tests[k])} {survival}".strip())
+            own += _compare(study, variable, design)
         except ValueError as error:
             title = array_of(study, variable).attrs["long_name"]
             sentences.append(f"{title} was not tested. {error}")
             warn(sentences[-1])
-    if tests:
-        sentences.append("Each variable is corrected by itself, not for the others.")
+        for test in own:
+            test.params["analysis"] = name
+            survival = _retest(test, study, design, flagged)
+            sentences.append(f"{_describe(test)} {survival}".strip())
+    if any(tests):
+        sentences.append("Each test is corrected by itself, not for the others.")
     if sentences:
         page.text("Findings", sentences)
-    for k, (study, variable) in enumerate(shown):
+    for own, (study, variable) in zip(tests, shown):
         values = array_of(study, variable)
         title = values.attrs["long_name"]
         if {"channel", "source"} & {*values.dims}:
             page.figure(f"{title}: means", partial(study.plot_topomap, variable, by=by))
-        elif k not in tests:
+        elif not (own and hasattr(own[0], "plot_boxes")):
             page.figure(f"{title}: means", partial(study.plot, variable, by=by))
-        if k in tests:
-            _show_test(page, title, tests[k])
+        for k, test in enumerate(own):  # a title holds no text of the user's
+            _show_test(page, title + f", comparison {k + 1}" * (len(own) > 1), test)
     page.figure("Means by group" if by else "Means", partial(means.plot, by=by))
-    return list(tests.values())
+    return [test for own in tests for test in own]
 
 
 def add_overview(

@@ -6,53 +6,29 @@ from typing import Any
 
 import mne
 import numpy as np
-import pandas as pd
 
 from .._checks import (
     Rng,
-    check_choice,
     check_int,
     draw_seeds,
     join_names,
 )
 from .._docs import Verbose, verbose
 from .._files import PathLike
-from .._labels import find_gaps, fold_label
 from .._messages import collect_warnings, warn
 from ..analyses._table import resolve_analyses
-from ..io._table import column_name, read_table
+from ..io._table import read_table
 from ..preprocessing._prepare import Steps
 from ..segments._parallel import count_jobs
 from ..sensors._montage import read_montage
-from ..stats._compare import check_test
 from ._backends import run_locally, run_on_dask
+from ._common import use_common_channels
+from ._design import check_design
 from ._fingerprint import digest_function
 from ._gather import Cohort, claim_folder, gather
-from ._worker import Plan
+from ._worker import Outcome, Plan
 
 __all__ = ["run_cohort"]
-
-
-def _check_column(frame: pd.DataFrame, name: str | None, role: str) -> str | None:
-    if name is None:
-        return None
-    check_choice(name := column_name(name), f"The column for {role}", list(frame))
-    if (gaps := find_gaps(frame[name].to_numpy())).any():
-        raise ValueError(
-            f"The column {name!r} is empty for {join_names(frame['file'][gaps])}: "
-            "fill it in."
-        )
-    return name
-
-
-def _find_reference(frame: pd.DataFrame, by: str | None, reference: Any) -> Any:
-    if reference is None:
-        return None
-    if by is None:
-        raise ValueError("A reference needs groups: name their column with by.")
-    labels = {fold_label(label): label for label in frame[by].tolist()}
-    check_choice(fold_label(reference), "The reference", labels)
-    return labels[fold_label(reference)]
 
 
 @verbose
@@ -64,6 +40,8 @@ def run_cohort(
     by: str | None = None,
     paired_by: str | None = None,
     reference: Any = None,
+    covariates: Any = None,
+    subject: str | None = None,
     variables: Any = None,
     test: str | None = None,
     correction: str | None = "fdr",
@@ -99,10 +77,15 @@ def run_cohort(
         The folder for ``group_report.html``, ``values.csv``, ``statistics.csv`` and
         ``recordings``. It is made if need be.
     by : str | None
-        The column of the groups. Two groups are tested; more are only drawn.
+        The column of the groups. Three or more are compared by
+        :func:`mne_nonlin.stats.linear_model` or, if they are paired, by
+        :func:`mne_nonlin.stats.mixed_model`.
     paired_by : str | None
         The column that pairs the groups, such as ``"subject"``.
     {reference}
+    covariates : str | list of str | None
+        Columns to adjust the groups' difference for, by the same models.
+    {subject}
     variables : str | list of str | None
         The variables to compare. An analysis that has none of them compares its usual
         ones: for irreversibility, ``debiased``, ``difference`` and ``slope``.
@@ -131,16 +114,12 @@ def run_cohort(
         The stacked ``results``, the ``failures`` and where the files are.
     """
     wanted, processes = resolve_analyses(analyses), count_jobs(n_jobs)
-    check_test(test, correction)
     if preprocess is not None and not callable(preprocess):
         raise TypeError(f"preprocess must be a function, got {preprocess!r}.")
     with collect_warnings() as of_table:
         frame, folder, is_bids = read_table(table)
     for text in of_table:
         warn(text)
-    by = _check_column(frame, by, "the groups")
-    if paired_by is not None and by is None:
-        raise ValueError("Pairing needs two groups: name their column with by.")
     is_number = isinstance(rng, int | np.integer)
     plan = Plan(
         wanted,
@@ -153,31 +132,41 @@ def run_cohort(
         digest_function(preprocess),
         check_int(rng, "The seed", 0) if is_number else draw_seeds(rng, 1)[0],
     )
-    design = {
-        "by": by,
-        "paired_by": _check_column(frame, paired_by, "the pairs"),
-        "reference": _find_reference(frame, by, reference),
-        "variables": [] if variables is None else np.ravel(variables).tolist(),
-        "test": test,
-        "correction": correction,
-        "rng": plan.seed,
-    }
+    plan.steps.check_settings(wanted)
+    design = check_design(
+        frame,
+        plan.seed,
+        by=by,
+        paired_by=paired_by,
+        subject=subject,
+        reference=reference,
+        covariates=covariates,
+        variables=variables,
+        test=test,
+        correction=correction,
+    )
     claim_folder(plan.out, table)
     files = frame["file"].tolist()
-    running = (
-        run_locally(plan, files, processes)
-        if scheduler is None
-        else run_on_dask(plan, files, scheduler)
-    )
-    bar = mne.utils.ProgressBar(
-        running, max_value=len(files), mesg="Recordings", delay=0.5
-    )
-    outcomes = {outcome.file: outcome for outcome in bar}
-    with mne.use_log_level(max(mne.utils.logger.level, 30)):
-        cohort = gather(
-            plan, frame, [outcomes[file] for file in files], design, of_table
+
+    def work(plan: Plan, files: list[str]) -> list[Outcome]:
+        if scheduler is None:
+            running = run_locally(plan, files, processes)
+        else:
+            running = run_on_dask(plan, files, scheduler)
+        bar = mne.utils.ProgressBar(
+            running, max_value=len(files), mesg="Recordings", delay=0.5
         )
-    if warned := [file for file in files if outcomes[file].warnings]:
+        finished = {outcome.file: outcome for outcome in bar}
+        return [finished[file] for file in files]
+
+    outcomes = work(plan, files)
+    with collect_warnings() as of_channels:
+        use_common_channels(plan, outcomes, work)
+    for text in of_channels:
+        warn(text)
+    with mne.use_log_level(max(mne.utils.logger.level, 30)):
+        cohort = gather(plan, frame, outcomes, design, of_table + of_channels)
+    if warned := [outcome.file for outcome in outcomes if outcome.warnings]:
         warn(f"There are warnings about {join_names(warned, 5)}: see the report.")
     if len(cohort.failures):
         failed = join_names(cohort.failures["file"].unique())

@@ -166,8 +166,12 @@ def list_cautions(members: dict[str, list[Screening]]) -> list[str]:
         if listed := _compare_medians(members, field, ratio, floor):
             cautions.append(f"The groups differ in {subject}: {listed}). {harm}")
     if _differ_in_flags(members):
+        shares = ", ".join(
+            f"{np.mean([one.n_flagged / one.n_channels for one in own]):.0%} in {group}"
+            for group, own in members.items()
+        )
         cautions.append(
             "The groups differ in their flags for artefacts, which may be all that a "
-            f"finding shows. Flagged are {_count(members, lambda one: one.is_flagged)}."
+            f"finding shows. The share of flagged channels is {shares}."
         )
     return cautions

@@ -40,10 +40,15 @@ class Plan:
     preprocess: Callable[[Any], Any] | None
     preprocess_digest: str
     seed: int
+    variant: str = ""  # keeps a second result of one analysis apart
 
     def target(self, file: str, analysis: str) -> Path:
         stem = re.sub(r"[^A-Za-z0-9_-]+", "_", PurePosixPath(file).stem)[:80]
-        return self.out / FOLDER / f"{stem}-{digest(file)[:10]}_{analysis}-nl.h5"
+        return (
+            self.out
+            / FOLDER
+            / f"{stem}-{digest(file)[:10]}_{analysis}{self.variant}-nl.h5"
+        )
 
 
 @dataclass
@@ -53,6 +58,7 @@ class Outcome:
     file: str
     means: dict[str, Result] = field(default_factory=dict)
     summaries: dict[str, Result] = field(default_factory=dict)
+    paths: dict[str, Path] = field(default_factory=dict)
     computed: list[str] = field(default_factory=list)
     errors: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -137,7 +143,7 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
                 outcome.screening = outcome.screening or Screening(*kept)
             mean = result.average()
             outcome.summaries[name] = _slim(analysis.summarise(mean), INTERNAL)
-            outcome.means[name] = _slim(mean)
+            outcome.means[name], outcome.paths[name] = _slim(mean), path
         except Exception as error:
             outcome.errors[name] = describe_error(error)
 

@@ -68,6 +68,21 @@ class FeatureSearch(Result):
             ", ".join(f"{name} {float(self._data[name]):.3g}" for name in shown),
         )
 
+    def best_sets(self) -> Any:
+        """List each lead's best set of features, chosen on everyone.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            The ``channel``, its ``features`` and the ``accuracy`` of the search at
+            that lead alone, the best first. The highest is optimistic.
+        """
+        if "best_set" not in self._data.coords:
+            raise ValueError("This result was saved without them: search again.")
+        table = self._data["channel_accuracy"].to_dataframe("accuracy").reset_index()
+        table = table.rename(columns={"best_set": "features"})
+        return table.sort_values("accuracy", ascending=False, ignore_index=True)
+
     @fill_doc
     def plot(
         self,

@@ -130,7 +130,8 @@ def search_features(
         mean accuracy with shuffled labels); ``truth_table``; ``channel_accuracy``, by
         the same protocol at each lead alone, whose maximum is optimistic; and
         ``n_chosen``, the folds that chose each set. ``params`` names ``best_channel``
-        and ``best_features``, chosen on everyone.
+        and ``best_features``, chosen on everyone; :meth:`FeatureSearch.best_sets`
+        lists every lead's.
     """
     codes, groups = split_in_two(study, by, reference)
     subject, folds = find_people(study, subject)
@@ -185,6 +186,10 @@ def search_features(
         features = tuple(names[c % len(names)] for c in columns if c >= 0)
         return channels[columns[0] // len(names)], features
 
+    best_sets = [
+        ", ".join(describe(own)[1]) if found else ""
+        for own, found in zip(sets[:, 0, 0], searched)
+    ]
     table = [[np.sum((y == a) & (guesses[0] == b)) for b in (1, -1)] for a in (1, -1)]
     scalars = score_truth_table(table) | {
         "p_value": count_p_value(scores[0], null) if null.size else np.nan,
@@ -203,6 +208,7 @@ def search_features(
         },
         dict.fromkeys(("truth", "guess"), groups[::-1])
         | {"channel": channels, "feature": names}
+        | {"best_set": ("channel", best_sets)}
         | {"choice": [f"{lead}: {', '.join(features)}" for lead, features in choices]},
     )
     params = study.params | {

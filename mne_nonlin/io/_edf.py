@@ -12,9 +12,10 @@ import numpy as np
 from .._checks import join_names
 from .._messages import warn
 from ..segments._marks import JOIN
-from ..sensors._labels import other_type, standard_name
+from ..sensors._labels import other_type, parse_site
 
 SUFFIXES = (".edf", ".bdf")
+_SLOWEST_EEG = 50.0  # Hz: what is slower records position, light or the like
 
 
 @dataclass(frozen=True)
@@ -65,57 +66,84 @@ def _read_annotation_records(path: Path, header: Header) -> list[bytes]:
     return [row.tobytes() for row in np.hstack(columns)] if own else []
 
 
-def read_marks_around_gaps(path: Path, header: Header) -> mne.Annotations | None:
-    """Give the file's annotations on the gapless clock of its samples, with joins."""
+def _parse_annotations(records: list[bytes], origin: float) -> mne.Annotations:
+    """Read the annotations that MNE drops for lying beyond the gapless length."""
+    marks = mne.Annotations([], [], [])
+    form = rb"([+-][\d.]+)(?:\x15([\d.]*))?\x14([^\0]*)"
+    for onset, duration, texts in re.findall(form, b"\0".join(records)):
+        for text in filter(None, texts.split(b"\x14")):
+            try:
+                words = text.decode()
+            except UnicodeError:
+                words = text.decode("latin-1")
+            words, *channel = words.split("@@")  # as MNE exports a channel's mark
+            marks.append(float(onset) - origin, float(duration or 0), words, [channel])
+    return marks
+
+
+def close_gaps(raw: mne.io.BaseRaw, path: Path, header: Header) -> bool:
+    """Make the gaps of an EDF+D file joins, and move the annotations to match."""
     records = _read_annotation_records(path, header) if header.has_gaps else []
     times = [re.match(rb"[+-]\d+\.?\d*", record) for record in records]
     if not times or not all(times):
-        return None
+        return False
     starts = np.array([float(time[0]) for time in times if time])
-    starts, length = starts - starts[0], header.record_seconds
-    half_sample = length / max(header.sizes) / 2
+    origin, length = starts[0], header.record_seconds
+    starts, half_sample = starts - origin, length / max(header.sizes) / 2
     joins = 1 + np.flatnonzero(np.abs(np.diff(starts) - length) > half_sample)
     if not joins.size:
-        return None
+        return False
 
-    def close_gaps(seconds: np.ndarray) -> np.ndarray:
+    def move(seconds: np.ndarray) -> np.ndarray:
         record = np.maximum(np.searchsorted(starts, seconds, "right") - 1, 0)
         return record * length + np.clip(seconds - starts[record], 0, length)
 
-    try:
-        own = mne.read_annotations(path)
-    except UnicodeError:
-        own = mne.read_annotations(path, encoding="latin1")
-    onset, end = close_gaps(own.onset), close_gaps(own.onset + own.duration)
-    marks = mne.Annotations(onset, end - onset, own.description, ch_names=own.ch_names)
-    return marks + mne.Annotations(joins * length, 0.0, JOIN)
+    marks = _parse_annotations(records, origin)
+    own = set(zip(marks.onset.round(3), marks.description))
+    for mark in raw.annotations:  # those of a BIDS events.tsv
+        if (round(mark["onset"], 3), mark["description"]) not in own:
+            names = [mark.get("ch_names", ())]
+            marks.append(mark["onset"], mark["duration"], mark["description"], names)
+    onset, end = move(marks.onset), move(marks.onset + marks.duration)
+    moved = mne.Annotations(onset, end - onset, marks.description, None, marks.ch_names)
+    moved += mne.Annotations(joins * length, 0.0, JOIN)
+    raw.set_annotations(moved, emit_warning=False, on_missing="ignore")
+    return True
+
+
+def _find_leads(
+    signals: list[tuple[str, int]], seconds: float
+) -> list[tuple[str, int]]:
+    """Find the EEG among the signals: by its labels, or else by ruling out the rest."""
+    possible = [s for s in signals if not other_type(s[0])]
+    fast = [s for s in possible if s[1] / seconds >= _SLOWEST_EEG]
+    named = [s for s in fast if parse_site(s[0]) or s[0].upper().startswith("EEG")]
+    return named or fast or [max(signals, key=lambda signal: signal[1])]
 
 
 def restore_own_rate(raw: mne.io.BaseRaw, path: Path, header: Header) -> Any:
     """Undo MNE's upsampling of all channels to the rate of the fastest."""
     signals = [s for s in zip(header.labels, header.sizes) if not _is_annotation(s[0])]
-    leads = [s for s in signals if standard_name(s[0])]
-    leads = leads or [s for s in signals if not other_type(s[0])] or signals
+    leads = _find_leads(signals, header.record_seconds)
     counts = Counter(size for _, size in leads)
     usual = max(counts, key=lambda size: (counts[size], size))
-    rate, fastest = usual / header.record_seconds, raw.info["sfreq"]
+    rate = usual / header.record_seconds
     if slower := [label for label, size in leads if size < usual]:
         warn(
             f"{join_names(slower)}: recorded more slowly than the other leads, and "
             f"upsampled to their {rate:g} Hz. Most measures depend on the rate."
         )
-    if faster := [label for label, size in signals if size > usual]:
-        read = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
-        own = read(
-            path, exclude=faster, preload=True, encoding="latin1", verbose="error"
-        )
-        raw.resample(rate, verbose="error")
-        # The file's very samples, as two resamplings would break their ties.
-        raw[[k for k, (_, size) in enumerate(signals) if size <= usual], :] = (
-            own.get_data()
-        )
-        warn(
-            f"{join_names(faster)}: recorded at up to {fastest:g} Hz, and resampled to "
-            f"the {rate:g} Hz of the leads."
-        )
+    if not (faster := [label for label, size in signals if size > usual]):
+        return raw
+    read = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
+    own = read(path, exclude=faster, preload=True, encoding="latin1", verbose="error")
+    rows = [k for k, (label, _) in enumerate(signals) if label not in faster]
+    raw.resample(rate, verbose="error")
+    outcome = f"resampled to the {rate:g} Hz of the leads"
+    if raw.n_times == own.n_times:  # take the file's very samples, with their ties
+        raw[rows, :] = own.get_data()
+    else:  # MNE misreads the length of a file whose trigger channel is its fastest
+        raw, outcome = own, f"left out, as the leads have {rate:g} Hz"
+    fastest = max(size for _, size in signals) / header.record_seconds
+    warn(f"{join_names(faster)}: recorded at up to {fastest:g} Hz, and {outcome}.")
     return raw

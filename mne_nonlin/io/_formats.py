@@ -1,5 +1,6 @@
 """Which of MNE's readers opens a file, and why none does."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -98,23 +99,25 @@ def _try_readers(path: Path, readers: list[Callable[[], Any]]) -> tuple[Any, lis
     raise ValueError(f"Cannot read {path}: {_explain(path, errors[0])}") from errors[0]
 
 
-def _finish_edf(raw: mne.io.BaseRaw, path: Path, is_bids: bool) -> bool:
-    """Refuse a truncated file, mend its rate and gaps, and tell if it has gaps."""
-    header = edf.read_header(path)
+def _refuse_short_edf(path: Path, header: edf.Header) -> None:
     if header.n_present < header.n_promised:
         raise ValueError(
             f"{path} is truncated: it holds {header.n_present} of the "
             f"{header.n_promised} records that its header lists. Copy it again or, if "
             "the recording itself broke off, read it with MNE and save it as FIF."
         )
-    edf.restore_own_rate(raw, path, header)
-    if (marks := edf.read_marks_around_gaps(path, header)) is None:
-        return False
-    if is_bids:
-        _add_own_marks(raw, marks)
-    else:
-        raw.set_annotations(marks, emit_warning=False, on_missing="ignore")
-    return True
+
+
+def _refuse_short_brainvision(raw: mne.io.BaseRaw, path: Path) -> None:
+    """Refuse samples that end before the header says, or within a time point."""
+    header = path.read_text("latin-1")
+    facts = dict(re.findall(r"(?m)^(\w+)=([\w ]*)", header))
+    width = {"INT_16": 2, "UINT_16": 2}.get(facts.get("BinaryFormat", ""), 4)
+    n_bytes = Path(raw.filenames[0]).stat().st_size
+    is_binary = facts.get("DataFormat") == "BINARY"
+    ragged = is_binary and n_bytes % (width * int(facts.get("NumberOfChannels", 1)))
+    if ragged or raw.n_times < int(facts.get("DataPoints") or 0):
+        raise ValueError(f"{raw.filenames[0]} is truncated: copy it again.")
 
 
 def load(path: Path, bids_root: Path | None) -> Any:
@@ -125,8 +128,13 @@ def load(path: Path, bids_root: Path | None) -> Any:
         readers += [partial(_read_bids, path, bids_root, encoding="latin1")] * is_edf
     inst, messages = _try_readers(path, readers)
     harmless = ["naming conventions"]
-    if is_edf and _finish_edf(inst, path, bids_root is not None):
-        harmless.append("annotation(s) that were")  # beyond the end, before the mending
+    if is_edf:
+        _refuse_short_edf(path, header := edf.read_header(path))
+        inst = edf.restore_own_rate(inst, path, header)
+        if edf.close_gaps(inst, path, header):
+            harmless.append("annotation(s) that were")  # beyond the end, before that
+    elif path.suffix == ".vhdr":
+        _refuse_short_brainvision(inst, path)
     for message in messages:
         if "Invalid tag" in message:
             raise ValueError(f"{path} is truncated: copy it again. ({message})")

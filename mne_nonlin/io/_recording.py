@@ -11,7 +11,7 @@ from .._files import PathLike
 from .._messages import warn
 from ..preprocessing._dropouts import apply_projectors, mark_dropouts
 from ..sensors._labels import is_placed
-from ..sensors._montage import place_leads, set_types, warn_of_unplaced
+from ..sensors._montage import place_leads, read_montage, set_types, warn_of_unplaced
 from ._formats import load
 
 __all__ = ["read_recording"]
@@ -20,6 +20,8 @@ __all__ = ["read_recording"]
 def _sort_out_leads(inst: Any, montage: Any) -> None:
     eeg = mne.pick_types(inst.info, eeg=True, exclude=())
     if is_placed(inst.info)[eeg].all():
+        if montage is not None:
+            warn("The montage is not used: no EEG lead lacks a position.")
         return
     unplaced = place_leads(inst, montage)
     n_leads = len(mne.pick_types(inst.info, eeg=True, exclude=()))
@@ -66,7 +68,7 @@ def read_recording(
     """
     if not isinstance(path, PathLike):
         raise TypeError(f"path must be a file's name, got {type(path).__name__}.")
-    path = Path(path).expanduser()
+    path, montage = Path(path).expanduser(), read_montage(montage)
     if not path.exists():
         link = ": it is a link to data that were not fetched" * path.is_symlink()
         raise FileNotFoundError(f"There is no file {path}{link}.")

@@ -10,11 +10,19 @@ import numpy as np
 from .._checks import join_names
 from .._messages import warn
 from ..segments._marks import DROPOUT, annotate, read_marks
+from ..segments._picks import resolve_picks
 from ..segments._samples import Samples
 from ..segments._spans import Span, Spans, Stretch, merge
 from ._filters import open_signals
 
 _MOST_SPREAD = 0.25  # a channel that lacks more is not mixed into the others
+
+
+def _list_analysed(info: mne.Info) -> set[str]:
+    try:
+        return {info.ch_names[row] for row in resolve_picks(info, None)}
+    except ValueError:  # ICA sources, say
+        return set(info.ch_names)
 
 
 def _keep(samples: Samples, spans: Spans) -> None:
@@ -25,12 +33,17 @@ def _keep(samples: Samples, spans: Spans) -> None:
                 samples.write(np.array([row]), Stretch(epoch, *span), np.nan)
         return
     names = samples.info.ch_names
+    analysed = _list_analysed(samples.inst.info)
     known = read_marks(samples.inst, names, False)[1]
     new: dict[Span, list[str]] = {}
     for (epoch, row), own in spans.items():
-        for span in set(own) - set(merge(known.get((epoch, row), ()))):
-            new.setdefault(span, []).append(names[row or 0])
-    marks = {span: [] if len(own) == len(names) else own for span, own in new.items()}
+        name = names[row or 0]
+        # MNE takes one channel's mark for all, so a dead one would leave it nothing.
+        is_dead = samples.dropouts.get((epoch, row)) == [(0, samples.n_times)]
+        if name in analysed and not is_dead:
+            for span in set(own) - set(merge(known.get((epoch, row), ()))):
+                new.setdefault(span, []).append(name)
+    marks = {span: [] if set(own) == analysed else own for span, own in new.items()}
     annotate(samples.inst, marks, DROPOUT)
 
 
@@ -90,13 +103,19 @@ def mixing(
         for epoch, bad in spread.items():
             for row in (row_of[name] for name in targets if name in row_of):
                 spans[epoch, row] = merge([*spans.get((epoch, row), ()), *bad])
-    for (epoch, at), gaps in samples.dropouts.items():  # NaN would reach every channel
-        for gap in gaps:
-            rows, stretch = np.array([at]), Stretch(epoch, *gap)
-            finite = np.nan_to_num(samples.read(rows, stretch), posinf=0, neginf=0)
-            samples.write(rows, stretch, finite)
+    places = [
+        (np.array([at]), Stretch(epoch, *gap))
+        for (epoch, at), gaps in samples.dropouts.items()
+        for gap in gaps
+    ]
+    originals = [(*place, samples.read(*place).copy()) for place in places]
+    for rows, part, _ in originals:  # NaN would reach every channel
+        samples.write(rows, part, 0.0)
     yield
-    _keep(open_signals(inst), spans)
+    mixed = open_signals(inst)
+    for original in originals:
+        mixed.write(*original)
+    _keep(mixed, spans)
 
 
 def apply_projectors(inst: Any) -> None:

@@ -69,6 +69,30 @@ def _run_both_ways(design: Filter, data: np.ndarray) -> np.ndarray:
     return padded[:, n : n + data.shape[1]]
 
 
+def _fade_lines_at_ends(
+    data: np.ndarray, lines: list[float], sfreq: float
+) -> np.ndarray:
+    """Subtract the lines near both ends, where a notch would have no time to settle.
+
+    They are fitted to the outermost second, and faded in so slowly that what is left
+    of them stays within the notch.
+    """
+    n_fitted, n_faded = (min(data.shape[1], round(s * sfreq)) for s in (1, 2))
+    if n_fitted < 6 * (len(lines) + 1):
+        return data
+    t = np.arange(n_faded) / sfreq
+    phases = 2 * np.pi * np.outer(lines, t)
+    waves = np.r_[np.cos(phases), np.sin(phases)]
+    fitter = np.linalg.pinv(np.vstack([waves, t, np.ones_like(t)])[:, :n_fitted])[
+        :, :-2
+    ]
+    fading = waves * np.cos(np.linspace(0, np.pi / 2, n_faded)) ** 2
+    faded = data.copy()
+    for way in (1, -1):
+        faded[:, ::way][:, :n_faded] -= data[:, ::way][:, :n_fitted] @ fitter @ fading
+    return faded
+
+
 def _list_pieces(samples: Samples) -> Iterator[tuple[np.ndarray, Stretch]]:
     """Yield the rows and pieces that are filtered apart.
 
@@ -111,6 +135,8 @@ def apply_filters(
         samples = open_signals(inst)
         for rows, piece in _list_pieces(samples):
             data = samples.read(rows, piece)
+            if notches:
+                data = _fade_lines_at_ends(data, notches, sfreq)
             for design in designs:
                 data = _run_both_ways(design, data)
             samples.write(rows, piece, data)

@@ -47,6 +47,16 @@ class Steps:
                 raise ValueError(f"crop must start before it ends, got {self.crop!r}.")
         check_rule(self.reject)
 
+    def check_settings(self, analyses: dict[str, dict[str, Any]]) -> None:
+        kept = [
+            n for n, own in analyses.items() if own.get("reject_by_annotation") is False
+        ]
+        if kept and self.reject:
+            raise ValueError(
+                f"reject marks spans as bad, and reject_by_annotation=False would keep "
+                f"them in {join_names(kept)}. Leave one of the two out."
+            )
+
     def given(self) -> dict[str, Any]:
         return {name: v for name, v in asdict(self).items() if np.size(v) > 1 or v}
 
@@ -72,7 +82,8 @@ def _check_reference(inst: Any, reference: Any) -> list[str]:
     names = np.ravel(reference).tolist()
     if names == ["average"]:
         return eeg
-    good = [name for name in eeg if name not in inst.info["bads"]]
+    rows = mne.pick_types(inst.info, eeg=True, misc=True)  # an unplaced lead is misc
+    good = [inst.ch_names[row] for row in rows]
     if unknown := [name for name in names if name not in good]:
         raise ValueError(
             f"eeg_reference names {join_names(unknown)}: give 'average', or good EEG "
@@ -111,6 +122,8 @@ def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
     mark_dropouts(inst, in_epochs_too=bool(steps.resample))
     if steps.eeg_reference is not None:
         done["EEG reference"] = _rereference(inst, steps.eeg_reference)
+        if picks is not None and "misc" in inst.get_channel_types(picks):
+            warn("The picked 'misc' leads keep their old reference, unlike the EEG.")
     if highpass:
         done["high-pass"] = f"{highpass:g} Hz, 4th-order Butterworth, zero-phase"
     if notches:
@@ -170,7 +183,8 @@ def prepare(
         The new sampling rate, in Hz.
     eeg_reference : "average" | str | list of str | None
         The new reference. A dropout in a channel of it is one in all EEG channels. A
-        single reference channel becomes zero, and is marked as bad.
+        single reference channel becomes zero, and is marked as bad. Leads of the type
+        ``misc`` keep their old reference.
     reject : "auto" | float | dict | None
         ``"auto"`` marks what :func:`annotate_transients` finds, and a number is its
         ``threshold``. A dict gives the largest peak-to-peak amplitude of each channel

@@ -85,6 +85,7 @@ def write_report(
 ) -> tuple[list[Path], list[str]]:
     """Analyse a file, or simulated data; give the files written and the warnings."""
     wanted = resolve_analyses(analyses)
+    steps.check_settings(wanted)
     if out.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--out must name an .html file, got {out}.")
     saved = {name: out.with_name(f"{out.stem}_{name}-nl.h5") for name in wanted}

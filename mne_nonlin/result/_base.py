@@ -16,6 +16,7 @@ from .._files import PathLike
 from .._labels import TIME_DIMS
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
+from ..sensors._labels import match_spellings
 from ._file import read_file, write_file
 from ._uncertainty import Estimate
 
@@ -212,6 +213,8 @@ class Result:
                 options = {"method": "nearest", "tolerance": 0.5 / self.info["sfreq"]}
             if name in CHANNEL_DIMS and isinstance(wanted, str):
                 wanted = [wanted]
+            if name in CHANNEL_DIMS and isinstance(wanted, list):
+                wanted = match_spellings([*map(str, wanted)], labels.values.tolist())
             try:
                 if name in data.dims:
                     data = data.sel({name: wanted}, **options)

@@ -26,13 +26,13 @@ def read_column(study: Result, name: str) -> np.ndarray:
     return study._data[name].values
 
 
-def get_column(study: Result, name: str) -> np.ndarray:
+def get_column(study: Result, name: str, rows: Any = slice(None)) -> np.ndarray:
     """Give a metadata column, refusing gaps and labels that only look different."""
-    values = read_column(study, name)
+    values = read_column(study, name)[rows]
     if (gaps := find_gaps(values)).any():
         raise ValueError(
             f"The column {name!r} is empty for recording "
-            f"{join_names(study._data['recording'].values[gaps])}: fill it in."
+            f"{join_names(study._data['recording'].values[rows][gaps])}: fill it in."
         )
     spellings: dict[str, str] = {}
     for label in map(str, pd.unique(values)):
@@ -55,16 +55,10 @@ def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
     return subject, pd.factorize(get_column(study, subject))[0]
 
 
-def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:
-    """Give 1 for the group of interest and 0 for the reference, and their names."""
+def order_groups(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:
+    """Give each recording's group, with 0 for the reference, and the groups' names."""
     values = get_column(study, by)
     labels = np.unique(values).tolist()
-    if len(labels) != 2:
-        raise ValueError(
-            f"This takes exactly two groups, and the column {by!r} has {len(labels)}: "
-            f"{join_names(labels)}. Name another column, or keep two with "
-            f"sel({by}=[...])."
-        )
     if reference is None:
         named = [label for label in labels if fold_label(label) in _BASELINES.split()]
         reference = (named or labels)[0]
@@ -73,3 +67,14 @@ def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, li
     labels.sort(key=lambda label: label != reference)
     names = [label if isinstance(label, str) else f"{by} {label}" for label in labels]
     return np.array([labels.index(value) for value in values.tolist()]), names
+
+
+def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:
+    """Give 1 for the group of interest and 0 for the reference, and their names."""
+    if len(labels := np.unique(get_column(study, by))) != 2:
+        raise ValueError(
+            f"This takes exactly two groups, and the column {by!r} has {len(labels)}: "
+            f"{join_names(labels)}. Keep two with sel({by}=[...]), or use "
+            "stats.linear_model."
+        )
+    return order_groups(study, by, reference)

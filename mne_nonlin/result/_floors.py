@@ -85,6 +85,22 @@ def warn_of_unequal_pairs(study: Result) -> None:
         )
 
 
+def _warn_of_unequal_networks(study: Result) -> None:
+    """Warn where a value depends on all channels, and people have different ones."""
+    name = "weight" if "weight" in study._data else "degree_positive"
+    known = study._data[name].notnull()
+    dim = "source" if "source" in known.dims else "channel"
+    known = known.any(set(known.dims) - {"recording", dim})
+    uneven = known.any("recording") & ~known.all("recording")
+    if uneven.any():
+        warn(
+            f"Some recordings lack {join_names(uneven[dim].values[uneven.values])}. A "
+            "network's weights, counts and degrees depend on its number of channels, "
+            "so they can differ for that reason alone. Compute the networks with "
+            "picks set to the channels that everyone has."
+        )
+
+
 def _warn_of_short_recordings(study: Result, name: str) -> None:
     values = study._data[name]
     lacking = values.isnull().all([dim for dim in values.dims if dim != "recording"])
@@ -101,6 +117,8 @@ def warn_of_comparison(study: Result, names: list[str]) -> None:
     names = list(dict.fromkeys(names))
     if floored := [name for name in names if _has_floor(study, name)]:
         _warn_of_floor(study, floored)
+    if "weight" in names or "degree_positive" in study._data:
+        _warn_of_unequal_networks(study)
     if "total" in names:
         warn_of_unequal_pairs(study)
     for name in names:

@@ -1,10 +1,10 @@
 """Many recordings in one container."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -12,17 +12,22 @@ import xarray as xr
 from .._checks import RATE_ROUNDING, is_same_rate, join_names
 from .._labels import TIME_DIMS, column_values
 from .._messages import warn
-from ..sensors._geometry import pick_names
+from ..segments._picks import resolve_picks
 from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+from ._sensors import GEOMETRY, respell, split_recordings, unite
 from ._uncertainty import INTERVAL, Estimate, pad_blocks
 
 __all__ = ["average_channels", "concatenate_results", "grand_average"]
 
 # What a single recording's test says does not hold for a mean over recordings.
-_TESTS = ("threshold", "p_value", "p_corrected", "significant", "z")
+_TESTS = ("threshold", "p_value", "p_corrected", "significant")
 # Results saved by the first release lack these, and still stack with new ones.
 _NEWER = ("debiased", "difference", "slope", "mean_", "p_value", "p_corrected")
-_AXES = (*TIME_DIMS, "scale", "band", "hemisphere")  # scalar labels after sel
+_ADDED = (
+    *("difference", "slope", "mean_difference", "mean_log_ratio", "p_corrected"),
+    *("link_ratio", "degree_positive_z", "degree_negative_z"),
+)
+_AXES = (*TIME_DIMS, "scale", "band", "hemisphere", "region")  # scalar labels after sel
 
 
 def _is_test(name: str) -> bool:
@@ -32,8 +37,7 @@ def _is_test(name: str) -> bool:
 def _list_lasting(result: Result) -> list[str]:
     """Name the variables that every result of this kind and parameters must have."""
     if "rate" not in (*result.variables, result.params.get("variable")):
-        newer = ("difference", "slope", "mean_difference", "mean_log_ratio")
-        return [name for name in result.variables if name not in newer]
+        return [name for name in result.variables if name not in _ADDED]
     return [name for name in result.variables if not name.startswith(_NEWER)]
 
 
@@ -99,21 +103,6 @@ def check_alike(
                 raise ValueError(f"{where} differs from {model} in {name}. {cure}")
 
 
-def _unite(infos: list[mne.Info]) -> mne.Info:
-    united = infos[0].copy()
-    for info in infos[1:]:
-        known = set(united.ch_names)
-        if new := [name for name in info.ch_names if name not in known]:
-            old, added = (
-                mne.EvokedArray(np.zeros((part["nchan"], 1)), part, verbose="error")
-                for part in (united, pick_names(info, new))
-            )
-            with mne.use_log_level("error"):
-                united = old.add_channels([added], force_update_info=True).info
-    united["bads"] = []
-    return united
-
-
 def _metadata_coords(metadata: Any, data: xr.Dataset) -> dict[str, Any]:
     if not isinstance(metadata, pd.DataFrame | dict | list):
         raise TypeError(f"metadata must be a DataFrame, got {type(metadata).__name__}.")
@@ -135,6 +124,8 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
 
     Each result is first averaged over its segments, so that segments never count as
     people. Channels are matched by name, and are NaN where a recording lacks them.
+    An electrode under two spellings, such as T3 and T7, takes the commoner one. Each
+    recording keeps its own sensor positions.
 
     Parameters
     ----------
@@ -159,7 +150,8 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         check_alike(means[0], means[-1], f"results[{index}]")
     if not means:
         raise ValueError("results is empty: there is nothing to stack.")
-    info = _unite([result.info for result in means])
+    respell(means)
+    info, places = unite([result.info for result in means])
     first = means[0]._data
     channels = {}
     for dim in set(CHANNEL_DIMS) & set(first.dims):
@@ -181,13 +173,16 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
     )
     data = data.assign_coords(recording=np.arange(len(means)))
     data.attrs = {}
+    if places is not None and "channel" in channels:
+        data[GEOMETRY] = places.sel(channel=channels["channel"])
     for name, coord in first.coords.items():
         if name in first.dims or not all(name in r._data.coords for r in means):
             continue
         own = [result._data[name] for result in means]
         if coord.ndim == 1:  # a label of each channel, such as its partner
             dim = coord.dims[0]
-            labels = {k: v for c in own for k, v in zip(c[dim].values, c.values)}
+            votes = Counter(pair for c in own for pair in zip(c[dim].values, c.values))
+            labels = dict(sorted(votes, key=lambda pair: (votes[pair], str(pair))))
             data.coords[name] = (dim, [labels[key] for key in data[dim].values])
         elif name in _AXES:
             data.coords[name] = coord.variable
@@ -211,6 +206,7 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     result : Result
         The mean over the recordings that have each channel. The thresholds, p-values
         and intervals of single recordings are dropped: use :mod:`mne_nonlin.stats`.
+        The ``z`` of interdependence is averaged, which describes and is no test.
     """
     study = results if isinstance(results, Result) else concatenate_results(results)
     check_stacked(study)
@@ -218,13 +214,38 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     return study._new(mean_over(study._data[kept], "recording"))
 
 
-def average_channels(result: Result) -> Result:
-    """Average over segments and channels, for one value of each recording.
+def map_recordings(function: Callable[[Result], Result], study: Result) -> Any:
+    """Apply a function to each recording with its own sensors, and stack again."""
+    stacked = concatenate_results(map(function, split_recordings(study)))
+    columns = {
+        f"metadata_{name}" if name in stacked._data.data_vars else name: coord.variable
+        for name, coord in study._data.coords.items()
+        if "recording" in coord.dims
+    }
+    stacked._data = stacked._data.assign_coords(columns)
+    return stacked
+
+
+def _average_over_channels(data: xr.Dataset, names: list[str]) -> xr.Dataset:
+    means = mean_over(data[names], "channel")
+    for name in names:
+        if f"{name}_se" in data and "_deviations" in data:
+            means = means.assign(
+                Estimate.read(data, name).mean("channel").interval(name)
+            )
+    return means
+
+
+def average_channels(result: Result, regions: dict[str, Any] | None = None) -> Result:
+    """Average over segments and channels: over all of them, or by region.
 
     Parameters
     ----------
     result : Result
-        Any result with channels, single or stacked. Pick the channels first.
+        Any result with channels, single or stacked.
+    regions : dict | None
+        Names and their channels, as in ``{"frontal": ["F3", "Fz", "F4"]}``. They make
+        a dimension ``region``. None gives one mean of all channels.
 
     Returns
     -------
@@ -233,20 +254,36 @@ def average_channels(result: Result) -> Result:
         are dropped. The debiased rate gets the interval of its mean.
     """
     check_result(result)
-    data = result.average()._data
+    mean = result.average()
+    data = mean._data
     kept = [
         v for v in result.variables if "channel" in data[v].dims and not _is_test(v)
     ]
     if not kept:
         raise ValueError("This result has no value for each channel to average.")
     params = result.params | {"analysis": type(result).__name__}
-    means = mean_over(data[kept], "channel")
-    for name in kept:
-        if f"{name}_se" in data and "_deviations" in data:
-            means = means.assign(
-                Estimate.read(data, name).mean("channel").interval(name)
-            )
-    return Result(result.info.copy(), means, params)
+    if regions is None:
+        return Result(result.info.copy(), _average_over_channels(data, kept), params)
+    if not isinstance(regions, dict):
+        raise TypeError(f"regions must be a dict of name: channels, got {regions!r}.")
+    if not regions:
+        raise ValueError("regions is empty: give at least one name: channels.")
+    members = {}
+    for name, picks in regions.items():
+        try:
+            members[str(name)] = [
+                mean.ch_names[k] for k in resolve_picks(mean.info, picks)
+            ]
+        except ValueError as error:
+            raise ValueError(f"In the region {name!r}: {error}") from None
+    parts = [
+        _average_over_channels(data.sel(channel=own), kept) for own in members.values()
+    ]
+    if "region" in data.coords:  # a column of the user's
+        parts = [part.rename(region="metadata_region") for part in parts]
+    means = xr.concat(parts, "region", data_vars="all").assign_coords(region=[*members])
+    means = means.transpose("recording", "region", ..., missing_dims="ignore")
+    return Result(result.info.copy(), means, params | {"regions": members})
 
 
 def check_stacked(study: Any) -> None:

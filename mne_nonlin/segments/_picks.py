@@ -5,6 +5,8 @@ from typing import Any
 import mne
 import numpy as np
 
+from ..sensors._labels import match_spellings
+
 
 def _has_data(info: mne.Info) -> bool:
     try:
@@ -23,6 +25,8 @@ def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
         )
     wanted = "data" if picks is None else picks
     listed = [] if isinstance(wanted, slice) else np.ravel(wanted).tolist()
+    if listed and set(map(type, listed)) == {str}:
+        listed = match_spellings(listed, info.ch_names)
     if listed and set(map(type, listed)) == {str} and set(listed) <= {*info.ch_names}:
         rows = np.array([info.ch_names.index(name) for name in listed])
     else:

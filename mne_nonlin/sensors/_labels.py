@@ -76,6 +76,14 @@ def fold_channel(label: str) -> str:
     return _NEW_NAMES.get(name, name)
 
 
+def match_spellings(wanted: list[str], names: list[str]) -> list[str]:
+    """Give the names for the wanted electrodes, which may be spelled otherwise."""
+    if set(wanted) <= set(names):
+        return wanted
+    folded = {fold_channel(name): name for name in names if standard_name(name)}
+    return [w if w in names else folded.get(fold_channel(w), w) for w in wanted]
+
+
 def find_common_reference(labels: list[str]) -> str | None:
     """Find the one electrode that nearly all leads of two electrodes end in."""
     ends = [

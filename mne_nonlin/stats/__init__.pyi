@@ -1,13 +1,16 @@
 from ._association import correlate, midpoint_cut
 from ._compare import compare_groups
-from ._containers import GroupTest, MixedModel
+from ._containers import GroupTest, LinearModel, MixedModel
+from ._linear import linear_model
 from ._mixed import mixed_model
 
 __all__ = [
     "GroupTest",
+    "LinearModel",
     "MixedModel",
     "compare_groups",
     "correlate",
+    "linear_model",
     "midpoint_cut",
     "mixed_model",
 ]

@@ -10,15 +10,19 @@ from .._docs import fill_doc
 from ..result._base import Result, labelled
 from ..result._design import find_people, read_column
 from ._cells import (
+    ALTERNATIVES,
     Cells,
     check_correction,
+    check_tail,
     find_testable,
     map_complete,
     mean_by_person,
     spread,
+    warn_if_hopeless,
 )
 from ._compare import gather_groups
 from ._containers import GroupTest
+from ._ranks import is_exact, smallest_spearman_p, spearman_p
 
 __all__ = ["correlate", "midpoint_cut"]
 
@@ -32,6 +36,8 @@ def correlate(
     correction: str | None = "fdr",
     *,
     subject: str | None = None,
+    exact: bool | None = None,
+    tail: int = 0,
 ) -> GroupTest:
     """Correlate every channel, pair, band or delay with a score, across people.
 
@@ -44,14 +50,17 @@ def correlate(
         A column of numbers.
     {compared}
     method : "pearson" | "spearman"
-        The coefficient.
+        The coefficient. Spearman's exact p-value goes through every order of up to
+        nine people, and through 99,999 fixed ones beyond.
     {correction}
     {subject}
+    {exact}
+    {tail}
 
     Returns
     -------
     result : GroupTest
-        ``statistic`` and ``effect_size`` (both the coefficient), the two-sided
+        ``statistic`` and ``effect_size`` (both the coefficient),
         ``p_value``, ``p_corrected`` and ``n_people``.
     """
     cells, scores = Cells(study, variable), read_column(study, score)
@@ -70,10 +79,21 @@ def correlate(
     testable = find_testable([values], 3)
     paired = np.where(np.isnan(values), np.nan, both[:, :1])
 
+    tail, ranked = check_tail(tail), method == "spearman"
+    exact = ranked and is_exact(exact, len(both))
+    if exact:
+        smallest = smallest_spearman_p(len(both), tail)
+        warn_if_hopeless(
+            smallest, cells.count_tests(testable), correction, "more people"
+        )
+
     def measure(x: np.ndarray, y: np.ndarray) -> Any:
-        if method == "spearman":  # its usual p-value is Pearson's, of the ranks
+        if ranked:  # its asymptotic p-value is Pearson's, of the ranks
             x, y = stats.rankdata(x, axis=0), stats.rankdata(y, axis=0)
-        return tuple(stats.pearsonr(x, y, axis=0))
+        r, p = stats.pearsonr(x, y, axis=0, alternative=ALTERNATIVES[tail])
+        if exact:
+            p = np.where(np.isnan(r), np.nan, spearman_p(x, y[:, 0], tail))
+        return r, p
 
     found = map_complete(measure, [values[:, testable], paired[:, testable]])
     r, p = spread(found, testable)
@@ -86,7 +106,12 @@ def correlate(
         "_scored": cells.variable(values, cells.label, None, ("person",)),
         "_scores": labelled("person", both[:, 0], score),
     }
-    params = {"score": score, "method": method, "correction": correction}
+    params: dict[str, Any] = {
+        "score": score,
+        "method": method,
+        "correction": correction,
+    }
+    params |= {"tail": tail, "exact": exact}
     return cells.wrap(
         GroupTest, variables, params | {"subject": subject, "contrast": f"with {score}"}
     )

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import stats
 
-from .._checks import check_choice
+from .._checks import check_choice, check_int
 from .._messages import warn
 from ..result._access import mean_of
 from ..result._base import Result
@@ -15,6 +16,7 @@ from ..result._floors import choose_variable, is_debiased, warn_of_comparison
 from ..result._stack import check_stacked
 
 CORRECTIONS = {"fdr": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni", None: None}
+ALTERNATIVES = {0: "two-sided", 1: "greater", -1: "less"}
 
 
 class Cells:
@@ -65,6 +67,48 @@ class Cells:
             "p_corrected": self.variable(corrected, "Corrected p-value", "", first),
         }
 
+    def model(self, *found: np.ndarray) -> dict[str, xr.Variable]:
+        """Label a model's estimates, errors, statistics, df and both p-values."""
+        estimate, error, statistic, df, p, corrected = found
+        reach, each = stats.t.isf(0.025, df) * error, ("term",)
+        name = f"Effect on {self.name}"
+        return {
+            "estimate": self.variable(estimate, name, None, each),
+            "standard_error": self.variable(error, "Standard error", None, each),
+            "statistic": self.variable(statistic, "t", "", each),
+            "df": self.variable(df, "Degrees of freedom", "", each),
+            **self.tests(p, corrected, each),
+            "converged": self.variable(np.isfinite(estimate[0]), "Converged"),
+            **self.interval("estimate", name, estimate, reach, each),
+        }
+
+    def interval(
+        self,
+        name: str,
+        title: str,
+        values: np.ndarray,
+        reach: np.ndarray,
+        first: tuple[str, ...] = (),
+    ) -> dict[str, xr.Variable]:
+        ends = {"low": (values - reach, "from"), "high": (values + reach, "to")}
+        return {
+            f"{name}_{end}": self.variable(
+                v, f"{title}: 95 % interval {way}", None, first
+            )
+            for end, (v, way) in ends.items()
+        }
+
+    def clusters(
+        self, labels: np.ndarray, masses: np.ndarray, first: tuple[str, ...] = ()
+    ) -> dict[str, xr.Variable]:
+        return {
+            "_cluster": self.variable(labels, "Cluster", "", first),
+            "_mass": self.variable(masses, "Mass", "", first),
+        }
+
+    def count_tests(self, testable: np.ndarray) -> int:
+        return int((testable & (self.mirror == np.arange(testable.size))).sum())
+
     def correct(self, p: np.ndarray, correction: str | None) -> np.ndarray:
         """Correct over the cells that were tested, counting a symmetric link once."""
         from statsmodels.stats.multitest import multipletests
@@ -93,6 +137,34 @@ def check_correction(correction: str | None) -> None:
     check_choice(correction, "correction", CORRECTIONS)
 
 
+def check_tail(tail: int) -> int:
+    return check_int(tail, "tail", -1, 1)
+
+
+def combine_tails(below: np.ndarray, above: np.ndarray, tail: int) -> np.ndarray:
+    """Give the p-value, from the chances of a value as low and of one as high."""
+    if tail:
+        return above if tail > 0 else below
+    return np.minimum(2 * np.minimum(below, above), 1.0)
+
+
+def warn_if_hopeless(
+    smallest: float, n_tests: int, correction: str | None, cure: str
+) -> None:
+    """Warn where the strongest effect there can be would not be significant."""
+    # At best the FDR costs nothing: that is when every value has the smallest p.
+    factor = n_tests if correction in ("holm", "bonferroni") else 1
+    if smallest * factor > 0.05 * (1 + 1e-9):
+        corrected = f", or {min(smallest * factor, 1):.2g} after correction" * (
+            factor > 1
+        )
+        warn(
+            f"The smallest p-value that this test can give is {smallest:.2g}"
+            f"{corrected}. No possible p-value could survive at 0.05, so finding "
+            f"nothing means nothing. It takes {cure}."
+        )
+
+
 def mean_by_person(values: np.ndarray, people: np.ndarray) -> pd.DataFrame:
     """Average each person's recordings, so that nobody counts twice."""
     return pd.DataFrame(values).groupby(people).mean()
@@ -119,15 +191,21 @@ def find_testable(
     return testable
 
 
+def group_cells(known: np.ndarray) -> list[np.ndarray]:
+    """Group the cells that the same people have."""
+    if known.all():
+        return [np.arange(known.shape[1])]
+    kind = np.unique(known, axis=1, return_inverse=True)[1].ravel()
+    return np.split(np.argsort(kind, kind="stable"), np.bincount(kind).cumsum()[:-1])
+
+
 def map_complete(function: Callable[..., Any], samples: list[np.ndarray]) -> np.ndarray:
     """Apply a vectorised test to each set of cells that lack the same people."""
-    known = np.isfinite(np.concatenate(samples))
-    kind = np.unique(known, axis=1, return_inverse=True)[1].ravel()
-    parts, order = [], np.argsort(kind, kind="stable")
-    for cells in np.split(order, np.bincount(kind).cumsum()[:-1]):
+    groups, parts = group_cells(np.isfinite(np.concatenate(samples))), []
+    for cells in groups:
         complete = [s[np.ix_(np.isfinite(s[:, cells[0]]), cells)] for s in samples]
         parts.append(np.array(function(*complete), float))
-    return np.concatenate(parts, axis=-1)[..., np.argsort(order)]
+    return np.concatenate(parts, axis=-1)[..., np.argsort(np.concatenate(groups))]
 
 
 def spread(values: np.ndarray, testable: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Two groups, two conditions, or one group against zero."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,16 @@ from . import _tests as tests
 from ._cells import (
     Cells,
     check_correction,
+    check_tail,
     find_testable,
     map_complete,
     mean_by_person,
     spread,
+    warn_if_hopeless,
 )
 from ._containers import GroupTest
+from ._families import Corrected, link_cells
+from ._ranks import is_exact, rank_test, smallest_rank_p
 
 __all__ = ["compare_groups"]
 
@@ -88,11 +93,13 @@ def compare_groups(
     reference: Any = None,
     subject: str | None = None,
     n_permutations: int = 1999,
+    exact: bool | None = None,
+    tail: int = 0,
     verbose: Verbose = None,
 ) -> GroupTest:
     """Test every channel, pair, band or delay for a difference between two groups.
 
-    Tests are two-sided, and signs are those of the other group minus the reference.
+    Signs are those of the other group minus the reference.
     A person's recordings in one group are averaged first. Whoever lacks a channel is
     left out there alone. A value that is the same for everyone gives NaN.
 
@@ -105,11 +112,11 @@ def compare_groups(
     test : "ranksum" | "ttest" | "permutation" | "cluster" | None
         None takes ``"ttest"`` for the debiased rate and its asymmetries, which must be
         tested by their mean, and ``"ranksum"`` for anything else.
-        ``"ranksum"`` is the asymptotic Mann-Whitney test with continuity correction,
-        or for pairs and one sample Wilcoxon's signed-rank test. ``"ttest"`` is Welch's,
-        paired or one-sample. ``"permutation"`` corrects that t by its maximum, and
-        ``"cluster"`` by clusters of neighbouring sensors and times where p < 0.05.
-        These two use no other correction.
+        ``"ranksum"`` is the Mann-Whitney test or, for pairs and one sample,
+        Wilcoxon's signed-rank test. ``"ttest"`` is Welch's, paired or one-sample.
+        ``"permutation"`` corrects that t by its maximum, and ``"cluster"`` by clusters
+        of neighbouring sensors and times where p < 0.05. These two use no other
+        correction.
     {correction}
     paired_by : str | None
         The column that pairs the groups, such as ``"subject"``.
@@ -119,6 +126,8 @@ def compare_groups(
     {subject}
     n_permutations : int
         The number of permutations, at most 100,000.
+    {exact}
+    {tail}
     {verbose}
 
     Returns
@@ -126,9 +135,10 @@ def compare_groups(
     result : GroupTest
         ``statistic`` (z for ranks, else t), ``p_value``, ``p_corrected``,
         ``effect_size`` (the rank-biserial correlation, else Cohen's d), the
-        ``difference`` of the means, ``normality_p`` (the smaller of the groups'
-        Shapiro-Wilk p-values, or that of the paired differences) and ``n_people``. A
-        cluster's p-value says that an effect exists, not where it ends.
+        ``difference`` of the means with its 95 % interval by t, from
+        ``difference_low`` to ``difference_high``, ``normality_p`` (the smaller of the
+        groups' Shapiro-Wilk p-values, or that of the paired differences) and
+        ``n_people``. A cluster's p-value says that an effect exists, not where it ends.
     """
     cells, correction = Cells(study, variable), check_test(test, correction)
     test = _choose_test(cells, test)
@@ -149,40 +159,58 @@ def compare_groups(
         # A difference of rounding alone has a sign, which ranks would take seriously.
         a, b = samples
         samples = [(a - b) * ~np.isclose(a, b, rtol=1e-12, atol=0)]
-    ranked = test == "ranksum"
+    ranked, tail = test == "ranksum", check_tail(tail)
     testable = find_testable(samples, 2, signs=ranked and len(samples) == 1)
     n_people = np.isfinite(np.concatenate(samples)).sum(axis=0)
+    sizes = [int(np.isfinite(sample).sum(axis=0).max()) for sample in samples]
+    exact = ranked and is_exact(exact, sum(sizes))
     samples = [sample[:, testable] for sample in samples]
-    statistic, p, effect = map_complete(
-        tests.rank_test if ranked else tests.t_test, samples
+    statistic, p, effect, reach = map_complete(
+        partial(tests.t_test, tail=tail), samples
     )
+    if ranked:
+        statistic, p, effect = map_complete(
+            partial(rank_test, tail=tail, exact=exact), samples
+        )
+        smallest, cure = (
+            smallest_rank_p(sizes, tail, exact),
+            "more people, or test='ttest'",
+        )
+        warn_if_hopeless(smallest, cells.count_tests(testable), correction, cure)
+    if test in ("permutation", "cluster"):
+        shuffles = tests.Shuffles(samples, n_permutations, seed)
+        cure = "more permutations" if shuffles.own else "more people, or test='ttest'"
+        warn_if_hopeless(shuffles.smallest_p(tail), 1, None, cure)
     if test == "permutation":
-        p, corrected = tests.max_statistic(samples, n_permutations, seed)
+        p, corrected = tests.max_statistic(shuffles, tail)
     elif test == "cluster":
-        links = tests.link_cells(study.info, cells.template)[testable][:, testable]
-        corrected = tests.cluster_test(samples, links, n_permutations, seed)
+        links = link_cells(study.info, cells.template)[testable][:, testable]
+        corrected = tests.cluster_test(shuffles, links, tail)
     else:
-        corrected = cells.correct(spread(p, testable), correction)[testable]
+        corrected = Corrected(cells.correct(spread(p, testable), correction)[testable])
     means = [np.nanmean(sample, axis=0) for sample in samples]
-    found = [statistic, p, corrected, effect, means[0] - sum(means[1:])]
+    found = [statistic, p, corrected.p, effect, means[0] - sum(means[1:]), reach]
     found.append(map_complete(tests.normality, samples))
-    statistic, p, corrected, effect, difference, normal = spread(
+    statistic, p, p_corrected, effect, difference, reach, normal = spread(
         np.array(found), testable
     )
     contrast = " − ".join(groups) if by else "against 0"
     shown = pd.concat(groups)
     variables = {
         "statistic": cells.variable(statistic, f"{'z' if ranked else 't'}, {contrast}"),
-        **cells.tests(p, corrected),
+        **cells.tests(p, p_corrected),
         "effect_size": cells.variable(
             effect, "Rank-biserial r" if ranked else "Cohen's d"
         ),
         "difference": cells.variable(difference, f"Mean, {contrast}", None),
         "normality_p": cells.variable(normal, "Shapiro-Wilk p-value"),
         "n_people": cells.variable(n_people, "People"),
+        **cells.interval("difference", f"Mean, {contrast}", difference, reach),
         "_values": cells.variable(shown.to_numpy(), cells.label, None, ("person",)),
         "_groups": ("person", np.array([label for label, _ in shown.index])),
     }
+    if test == "cluster":
+        variables |= cells.clusters(*spread(np.array(corrected[1:]), testable))
     params = {
         "by": by,
         "groups": list(groups)[::-1],
@@ -191,6 +219,8 @@ def compare_groups(
         "correction": correction,
         "paired_by": paired_by,
         "subject": subject,
+        "tail": tail,
+        "exact": exact,
         "n_permutations": n_permutations
         if test in ("permutation", "cluster")
         else None,

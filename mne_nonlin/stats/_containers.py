@@ -2,14 +2,17 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._checks import check_positive
 from .._docs import fill_doc
+from .._labels import TIME_DIMS
 from ..analyses._pairwise import off_diagonal
 from ..result._base import CHANNEL_DIMS, Result
 
-__all__ = ["GroupTest", "MixedModel"]
+__all__ = ["GroupTest", "LinearModel", "MixedModel"]
 
 _CORRECTED = {
     "fdr": "FDR",
@@ -25,7 +28,81 @@ _TESTED = (*_SIGNED, "p_value", "p_corrected")
 
 class _Test(Result):
     def _meaning(self, alpha: float = 0.05) -> str:
-        return f"p ≤ {alpha:g} ({_CORRECTED[self.params['correction']]})"
+        sided = ", one-sided" * bool(self.params.get("tail"))
+        return f"p ≤ {alpha:g} ({_CORRECTED[self.params['correction']]}{sided})"
+
+    def _is_signed(self, name: str) -> bool:
+        term = self._data.coords.get("term", np.array(None))
+        joint = term.size == 1 and term.item() in self.params.get("joint_terms", ())
+        return name in _SIGNED and not (joint or self.params.get("is_joint"))
+
+    def clusters(self) -> pd.DataFrame:
+        """List the clusters, the most significant first.
+
+        A cluster's p-value says that an effect exists. It does not say that each of
+        its channels or delays has one, so do not report its extent as exact.
+
+        Returns
+        -------
+        clusters : pandas.DataFrame
+            A row for each: its ``sign``, ``mass``, ``p_value``, ``n_values`` and
+            ``channels``, its range in seconds as in ``delay_min`` and ``delay_max``,
+            and its band, scale or term. The mass sums t or, in a model, equally rare
+            z. After ``pick`` or ``sel``, mass and p-value remain the whole cluster's.
+        """
+        if "_cluster" not in self._data:
+            raise ValueError(
+                "This result has no clusters. Run compare_groups with test='cluster', "
+                "or linear_model with correction='cluster'."
+            )
+        data = self._data[["_cluster", "_mass", "p_corrected"]]
+        labels = [c for c in data.coords if c in data.dims or not data[c].ndim]
+        cells = data.expand_dims("_row").to_dataframe().reset_index()
+        cells = cells[cells["_cluster"] >= 0]
+        columns = ["sign", "mass", "p_value", "n_values"]
+        for name in labels:
+            if name in CHANNEL_DIMS:
+                columns.append(f"{name}s")
+            else:
+                columns += (
+                    [f"{name}_min", f"{name}_max"] if name in TIME_DIMS else [name]
+                )
+        rows = []
+        for _, own in cells.groupby(["term"] * ("term" in labels) + ["_cluster"]):
+            mass, p = own.iloc[0][["_mass", "p_corrected"]]
+            rows.append([int(np.sign(mass)), mass, p, len(own)])
+            for name in labels:
+                if name in CHANNEL_DIMS:
+                    rows[-1].append(own[name].unique().tolist())
+                elif name in TIME_DIMS:
+                    rows[-1] += [own[name].min(), own[name].max()]
+                else:
+                    rows[-1].append(own[name].iloc[0])
+        rows.sort(key=lambda row: (row[2], -abs(row[1])))
+        return pd.DataFrame(rows, columns=columns)
+
+    @fill_doc
+    def plot_image(
+        self, alpha: float = 0.05, *, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Draw the statistic by channel and delay, and outline what is significant.
+
+        Parameters
+        ----------
+        alpha : float
+            The level for ``p_corrected``.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._image import plot_image
+
+        sure = self._data["p_corrected"] <= check_positive(alpha, "alpha")
+        note = f"Outlined: {self._meaning(alpha)}" + "; there is none" * (
+            not sure.any()
+        )
+        signed = self._is_signed("statistic")
+        return plot_image(self._array("statistic"), sure, signed, note, axes, show)
 
     def _map(self, variable: str | None) -> dict[str, Any]:
         values = self._array(variable)
@@ -33,7 +110,7 @@ class _Test(Result):
             "values": values,
             "p_values": self._data["p_corrected"] if values.name in _TESTED else None,
             "meaning": self._meaning(),
-            "signed": values.name in _SIGNED,
+            "signed": self._is_signed(values.name),
             "asymmetry": "left" in self._data.coords,
             "sides": False,
         }
@@ -88,7 +165,8 @@ class GroupTest(_Test):
     def plot_boxes(self, *, axes: Any = None, show: bool = True) -> Any:
         """Draw a box for each group, with each person as a point.
 
-        A point is the mean over channels or pairs. Choose some with ``pick``.
+        A point is the mean over the channels or pairs that were tested. Choose some
+        with ``pick``. In a paired test, a line joins each person's two points.
 
         Parameters
         ----------
@@ -100,7 +178,8 @@ class GroupTest(_Test):
 
         if "_values" not in self._data:
             raise ValueError("A correlation has no groups: use plot_scatter.")
-        return plot_boxes(self._people("_values"), "group", axes, show)
+        paired = self.params["paired_by"] is not None
+        return plot_boxes(self._people("_values"), "group", paired, axes, show)
 
     @fill_doc
     def plot_scatter(self, *, axes: Any = None, show: bool = True) -> Any:
@@ -132,6 +211,7 @@ class GroupTest(_Test):
                 group=("recording", self._data["_groups"].values)
             )
         if pooled := [dim for dim in CHANNEL_DIMS if dim in values.dims]:
+            values = values.where(self._data["p_value"].notnull())
             names = [values[dim].values for dim in pooled]
             where = "mean"
             if all(len(own) == 1 for own in names):
@@ -147,4 +227,12 @@ class MixedModel(_Test):
     """The outcome of :func:`mixed_model`.
 
     Topomaps mark the sensors with ``p_corrected`` up to 0.05.
+    """
+
+
+class LinearModel(_Test):
+    """The outcome of :func:`linear_model`.
+
+    Topomaps mark the sensors with ``p_corrected`` up to 0.05. Choose a term with
+    ``sel``, as in ``sel(term="age")``.
     """

@@ -2,63 +2,30 @@
 
 import re
 import warnings
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import statsmodels.api as sm
 from scipy import stats
 
 from .._checks import join_names
 from .._docs import Verbose, verbose
 from .._messages import warn
-from ..result._access import dataset_of
 from ..result._base import Result
-from ..result._design import find_people, get_column, list_columns
+from ..result._design import find_people
 from ..segments._parallel import run_tasks
-from ._cells import Cells, check_correction, find_testable, spread
+from ._cells import (
+    Cells,
+    check_correction,
+    check_tail,
+    combine_tails,
+    find_testable,
+    mean_by_person,
+    spread,
+)
 from ._containers import MixedModel
+from ._formula import Design, read_design, split_formula
 
 __all__ = ["mixed_model"]
-
-
-def _split_formula(
-    study: Result, formula: str, variable: str | None
-) -> tuple[Any, str]:
-    if not isinstance(formula, str):
-        raise TypeError(f"formula must be a string, got {formula!r}.")
-    left, _, right = (part.strip() for part in formula.rpartition("~"))
-    if left in study.variables and variable in (None, left):
-        return left, right
-    if left not in ("", "value", "y"):
-        raise ValueError(
-            f"Left of ~ may stand 'value' or the variable to model "
-            f"({join_names([variable] if variable else study.variables)}), got "
-            f"{left!r}."
-        )
-    return variable, right
-
-
-def _design(study: Result, predictors: str) -> tuple[np.ndarray, list[str]]:
-    columns = list_columns(study)
-    used = [
-        c for c in columns if re.search(rf"(?<!\w){re.escape(c)}(?!\w)", predictors)
-    ]
-    frame = pd.DataFrame({name: get_column(study, name) for name in used})
-    frame["_value"] = np.arange(dataset_of(study).sizes["recording"], dtype=float)
-    try:
-        model = sm.OLS.from_formula(f"_value ~ {predictors}", frame, missing="raise")
-    except Exception as error:  # each formula engine has its own classes
-        raise ValueError(
-            f"Cannot read the formula {predictors!r} ({str(error).splitlines()[0]}). "
-            f"Give fixed effects only, from the columns {join_names(columns)}."
-        ) from error
-    if np.linalg.matrix_rank(model.exog) < model.exog.shape[1]:
-        raise ValueError(
-            f"Some of the terms {join_names(model.exog_names)} follow from the others. "
-            "Drop one from the formula."
-        )
-    return model.exog, model.exog_names
 
 
 def _degrees_of_freedom(design: np.ndarray, people: np.ndarray) -> np.ndarray:
@@ -69,7 +36,39 @@ def _degrees_of_freedom(design: np.ndarray, people: np.ndarray) -> np.ndarray:
     return np.where(between, first.size - between.sum(), within)
 
 
-def _fit(y: np.ndarray, design: np.ndarray, people: np.ndarray) -> np.ndarray:
+def _find_repeated(design: Design, people: np.ndarray) -> np.ndarray:
+    """Tell which columns compare conditions of which people have several runs."""
+    repeated = np.zeros(len(design.names), bool)
+    for columns in design.terms().values():
+        for person in np.unique(people):
+            own = design.matrix[np.ix_(people == person, columns)]
+            repeated[columns] |= 1 < len(np.unique(own, axis=0)) < len(own)
+    return repeated
+
+
+def _leave_people_out(
+    y: np.ndarray, design: np.ndarray, covariance: np.ndarray, people: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the jackknife's errors over people, and their degrees of freedom."""
+    weighted, own = (
+        np.linalg.solve(covariance, design),
+        people == np.c_[np.unique(people)],
+    )
+    information = np.einsum("pi,ia,ib->pab", own, weighted, design)
+    scores, total = own @ (weighted * y[:, None]), information.sum(axis=0)
+    without = np.linalg.solve(
+        total - information, (scores.sum(axis=0) - scores)[..., None]
+    )
+    error = np.sqrt((len(own) - 1) * without[..., 0].var(axis=0))
+    # Only the people who bear on a coefficient count towards its freedom.
+    inverse = np.linalg.inv(total)
+    shares = np.einsum("ka,pab,bk->pk", inverse, information, inverse)
+    return error, np.maximum(shares.sum(axis=0) ** 2 / (shares**2).sum(axis=0) - 1, 1)
+
+
+def _fit(
+    y: np.ndarray, design: np.ndarray, people: np.ndarray, repeated: np.ndarray
+) -> np.ndarray:
     """Give each term's estimate, standard error and degrees of freedom, or NaN."""
     failed = np.full((3, design.shape[1]), np.nan)
     known = np.isfinite(y)
@@ -86,9 +85,13 @@ def _fit(y: np.ndarray, design: np.ndarray, people: np.ndarray) -> np.ndarray:
         # Errors from the model's own Hessian break down at a variance of zero.
         covariance = np.eye(y.size) + ratio * (people[:, None] == people)
         gls = sm.GLS(y / unit, design, covariance).fit()
+        error = np.array(gls.bse)
+        if repeated.any():
+            by_people = _leave_people_out(y / unit, design, covariance, people)
+            error, df = np.where(repeated, by_people, [error, df])
     except np.linalg.LinAlgError:
         return failed
-    return np.array([gls.params * unit, gls.bse * unit, df])
+    return np.array([gls.params * unit, error * unit, df])
 
 
 @verbose
@@ -99,6 +102,7 @@ def mixed_model(
     variable: str | None = None,
     *,
     correction: str | None = "fdr",
+    tail: int = 0,
     verbose: Verbose = None,
 ) -> MixedModel:
     """Fit a model with a random intercept per person to every channel, band or delay.
@@ -106,6 +110,9 @@ def mixed_model(
     The fit is by restricted maximum likelihood. People may miss visits or channels.
     p-values come from Student's t with between-within degrees of freedom, as the
     normal distribution would give too many findings in a small study.
+
+    Where people have several runs of a condition, its standard error comes from
+    leaving out one person at a time, since their runs are not independent.
 
     Parameters
     ----------
@@ -119,18 +126,20 @@ def mixed_model(
     {compared}
     correction : "fdr" | "holm" | "bonferroni" | None
         The correction of each term over all values tested.
+    {tail}
     {verbose}
 
     Returns
     -------
     result : MixedModel
         Over ``term`` and the variable's dimensions: ``estimate``, ``standard_error``,
-        ``statistic`` (t), ``df``, ``p_value`` and ``p_corrected``. Where ``converged``
-        is False they are NaN, and a warning says so.
+        ``statistic`` (t), ``df``, ``p_value``, ``p_corrected``, and a 95 % interval
+        from ``estimate_low`` to ``estimate_high``. Where ``converged`` is False they
+        are NaN, and a warning says so. ``n_people`` counts who has each value.
     """
     subject, people = find_people(study, subject)
     check_correction(correction)
-    variable, predictors = _split_formula(study, formula, variable)
+    variable, predictors = split_formula(study, formula, variable)
     predictors = re.sub(
         rf"\+\s*\(\s*1\s*\|\s*{re.escape(subject)}\s*\)", "", predictors
     )
@@ -139,18 +148,28 @@ def mixed_model(
             f"The only random effect is an intercept for {subject!r}: remove the term "
             "with | from the formula."
         )
-    cells, (design, terms) = Cells(study, variable), _design(study, predictors)
-    if people.max() + 1 == people.size:
+    cells, design = Cells(study, variable), read_design(study, predictors)
+    values, people, tail = (
+        cells.values[design.rows],
+        people[design.rows],
+        check_tail(tail),
+    )
+    if np.unique(people).size == people.size:
         raise ValueError(
             f"No value of {subject!r} has two recordings, so there is no random "
-            "intercept to estimate. Use compare_groups."
+            "intercept to estimate. Use compare_groups or linear_model."
         )
-    testable = find_testable([cells.values], 3)
+    testable, repeated = find_testable([values], 3), _find_repeated(design, people)
     with warnings.catch_warnings():  # what they say ends up in ``converged``
         warnings.simplefilter("ignore")
-        series = list(cells.values.T[testable])
+        series = list(values.T[testable])
         fits = list(
-            run_tasks(lambda y: _fit(y, design, people), series, 1, "Mixed model")
+            run_tasks(
+                lambda y: _fit(y, design.matrix, people, repeated),
+                series,
+                1,
+                "Mixed model",
+            )
         )
     estimate, error, df = spread(np.stack(fits, axis=-1), testable)
     converged = np.isfinite(estimate).all(axis=0)
@@ -167,15 +186,12 @@ def mixed_model(
             f"recordings, and are NaN: {join_names(where, 10) or cells.name}. Use "
             "fewer terms, or leave those values out."
         )
-    p = 2 * stats.t.sf(np.abs(estimate / error), df)
-    each = ("term",)
-    variables = {
-        "estimate": cells.variable(estimate, f"Effect on {cells.name}", None, each),
-        "standard_error": cells.variable(error, "Standard error", None, each),
-        "statistic": cells.variable(estimate / error, "t", "", each),
-        "df": cells.variable(df, "Degrees of freedom", "", each),
-        **cells.tests(p, np.array([cells.correct(row, correction) for row in p]), each),
-        "converged": cells.variable(converged, "Converged"),
-    }
+    t = estimate / error
+    p = combine_tails(stats.t.cdf(t, df), stats.t.sf(t, df), tail)
+    corrected = np.array([cells.correct(row, correction) for row in p])
+    variables = cells.model(estimate, error, t, df, p, corrected)
+    n_people = mean_by_person(values, people).count().to_numpy()
+    variables["n_people"] = cells.variable(n_people, "People")
     params = {"formula": predictors, "subject": subject, "correction": correction}
-    return cells.wrap(MixedModel, variables, params | {"contrast": ""}, {"term": terms})
+    rest = {"tail": tail, "contrast": ""}
+    return cells.wrap(MixedModel, variables, params | rest, {"term": design.names})

@@ -1,51 +1,37 @@
-"""The tests themselves. One sample is tested against 0, and two against each other.
+"""Tests of means. One sample is tested against 0, and two against each other.
 
-Samples are (person, cell). Each test gives the statistic and the two-sided p-value.
+Samples are (person, cell), with NaN for whoever lacks a cell.
 """
 
-import inspect
+from collections.abc import Iterator
+from itertools import combinations, product
+from math import comb
 from typing import Any
 
-import mne
 import numpy as np
-from scipy import sparse, stats
+from scipy import stats
 
-from .._labels import TIME_DIMS
-from ..result._base import CHANNEL_DIMS
-from ..sensors._geometry import adjacency, pick_names
-
-_BATCH_VALUES = 2**21
+from . import _families as families
+from ._cells import combine_tails
 
 
-def rank_test(*samples: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give z, p and the rank-biserial correlation."""
-    if len(samples) == 2:
-        u, p = stats.mannwhitneyu(*samples, method="asymptotic")
-        effect = 2 * u / (len(samples[0]) * len(samples[1])) - 1
-    else:
-        (x,) = samples
-        p = stats.wilcoxon(x, correction=True, method="approx").pvalue
-        ranks = stats.rankdata(
-            np.where(x, np.abs(x), np.nan), axis=0, nan_policy="omit"
-        )
-        effect = np.nansum(ranks * np.sign(x), axis=0) / np.nansum(ranks, axis=0)
-    return np.sign(effect) * np.abs(stats.norm.isf(p / 2)), p, effect
-
-
-def t_test(*samples: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give t, p and Cohen's d."""
-    moments = [(s.mean(axis=0), s.std(axis=0, ddof=1), len(s)) for s in samples]
-    with np.errstate(divide="ignore"):  # groups without spread lie infinitely apart
-        if len(samples) == 1:
-            return *stats.ttest_1samp(samples[0], 0.0), moments[0][0] / moments[0][1]
-        (a, sd_a, n_a), (b, sd_b, n_b) = moments
-        pooled = ((n_a - 1) * sd_a**2 + (n_b - 1) * sd_b**2) / (n_a + n_b - 2)
-        t, p = stats.ttest_ind_from_stats(*moments[0], *moments[1], equal_var=False)
-        return t, p, (a - b) / np.sqrt(pooled)
+def t_test(*samples: np.ndarray, tail: int = 0) -> list[np.ndarray]:
+    """Give t, p, Cohen's d and the half width of the 95 % interval. Takes no NaN."""
+    means = [sample.mean(axis=0) for sample in samples]
+    variances, sizes = [s.var(axis=0, ddof=1) for s in samples], [*map(len, samples)]
+    difference, errors = means[0] - sum(means[1:]), np.divide(variances, np.c_[sizes])
+    pooled = np.average(variances, axis=0, weights=np.subtract(sizes, 1))
+    with np.errstate(divide="ignore", invalid="ignore"):  # groups without any spread
+        shares = errors / errors.sum(axis=0)
+        df = np.nan_to_num(1 / (shares**2 / (np.c_[sizes] - 1)).sum(axis=0), nan=1.0)
+        error = np.sqrt(errors.sum(axis=0))
+        t, effect = difference / error, difference / np.sqrt(pooled)
+    p = combine_tails(stats.t.cdf(t, df), stats.t.sf(t, df), tail)
+    return [t, p, effect, stats.t.isf(0.025, df) * error]
 
 
 def normality(*samples: np.ndarray) -> np.ndarray:
-    """Give the smaller of the samples' Shapiro-Wilk p-values."""
+    """Give the smaller of the samples' Shapiro-Wilk p-values. Takes no NaN."""
     p = np.full((len(samples), samples[0].shape[1]), np.nan)
     for row, x in zip(p, samples):
         width = np.ptp(x, axis=0)
@@ -54,83 +40,101 @@ def normality(*samples: np.ndarray) -> np.ndarray:
     return np.fmin.reduce(p)
 
 
-def _t_of_known(*samples: np.ndarray, axis: int = 0) -> np.ndarray:
-    """Give t without the people who lack a cell, and 0 where that leaves too few."""
-    means, errors = [], 0.0
-    with np.errstate(invalid="ignore", divide="ignore"):
-        for x in samples:
-            known = ~np.isnan(x)
-            n, x = known.sum(axis), np.where(known, x, 0.0)
-            means.append(x.sum(axis) / n)
-            squares = np.square((x - np.expand_dims(means[-1], axis)) * known).sum(axis)
-            errors = errors + squares / (n * (n - 1))
-        t = (means[0] - sum(means[1:])) / np.sqrt(errors)
-    return np.clip(np.where(np.isnan(t), 0.0, t), -1e12, 1e12)
+def _differ_in_spread(samples: list[np.ndarray]) -> bool:
+    """Tell whether one group varies more than the other, over all cells together."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.log(np.divide(*(np.nanvar(s, axis=0, ddof=1) for s in samples)))
+    if not (ratios := ratios[np.isfinite(ratios)]).size:
+        return False
+    by_chance = np.sqrt(sum(2 / (len(s) - 1) for s in samples) / ratios.size)
+    return abs(ratios.mean()) > max(2 * by_chance, np.log(1.25))
 
 
-def max_statistic(samples: list[np.ndarray], n: int, seed: int) -> np.ndarray:
-    """Give permutation p-values of |t|: each cell's own, and against the maximum."""
-    observed = np.abs(_t_of_known(*samples)) * (1 - 1e-9)  # a repeat of the data counts
-    reached, largest = np.empty(observed.size), np.zeros(1)
-    step = max(_BATCH_VALUES // n, 1)
-    for first in range(0, observed.size, step):
-        cells = slice(first, first + step)
-        # One seed gives every batch of cells the same permutations.
-        null = stats.permutation_test(
-            [s[:, cells] for s in samples],
-            lambda *x, axis: np.abs(_t_of_known(*x, axis=axis)),
-            permutation_type="samples" if len(samples) == 1 else "independent",
-            vectorized=True,
-            n_resamples=n,
-            batch=8,
-            random_state=np.random.default_rng(seed),
-        ).null_distribution
-        reached[cells] = (null >= observed[cells]).sum(axis=0)
-        largest = np.maximum(largest, null.max(axis=1))
-    beyond = largest.size - np.searchsorted(np.sort(largest), observed)
-    own = largest.size == n  # fewer means all permutations, the data's among them
-    return (np.array([reached, beyond]) + own) / (largest.size + own)
+class Shuffles:
+    """The t of every cell, with the groups relabelled or one sample's signs flipped."""
+
+    def __init__(self, samples: list[np.ndarray], n: int, seed: int) -> None:
+        self.sizes = [len(sample) for sample in samples]
+        self.df = sum(self.sizes) - len(samples)
+        # Relabelling mixes the variances, which gives t more degrees of freedom than
+        # it has in the data. So there each t is replaced by an equally rare one.
+        self._evened = len(samples) == 2 and _differ_in_spread(samples)
+        values = np.vstack([s[families.sort_people(s)] for s in samples])
+        if len(samples) == 2:
+            values = values - np.nanmean(values, axis=0)
+        values = values / np.nanmax(np.abs(values), axis=0)
+        self._known, self._values = 1.0 * ~np.isnan(values), np.nan_to_num(values)
+        self._squares = self._values**2
+        n_people, n_first = len(values), self.sizes[0]
+        n_ways = comb(n_people, n_first) if len(samples) == 2 else 2**n_people
+        self.own = int(n_ways > n)  # else all are listed, the data's among them
+        as_observed = np.arange(n_people) < n_first
+        rng = np.random.default_rng(seed)
+        self._ways: Any
+        if len(samples) == 1:
+            ways = rng.random((n, n_people)) < 0.5
+            self._ways = ways if self.own else [*product((1, 0), repeat=n_people)]
+        elif self.own:
+            self._ways = rng.permuted(np.tile(as_observed, (n, 1)), axis=1)
+        else:
+            chosen = combinations(range(n_people), n_first)
+            self._ways = [np.isin(range(n_people), rows) for rows in chosen]
+        self.observed = self._score(as_observed[None])[0]
+
+    def smallest_p(self, tail: int) -> float:
+        has_twin = not (tail or self.own) and len(set(self.sizes)) == 1
+        return (1 + has_twin) / (len(self._ways) + self.own)
+
+    def _describe(self, signs: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Give the size, mean and squared error of those whose sign is not 0."""
+        n, total = np.abs(signs) @ self._known, signs @ self._values
+        squares = np.maximum(np.abs(signs) @ self._squares - total**2 / n, 0)
+        return n, total / n, squares / (n * (n - 1))
+
+    def _score(self, ways: Any) -> np.ndarray:
+        """Give t, or 0 where too few of a group have the cell."""
+        first = np.asarray(ways, float)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            if len(self.sizes) == 1:
+                _, mean, error = self._describe(2 * first - 1)
+                t = mean / np.sqrt(error)
+            else:
+                (n_a, a, error_a), (n_b, b, error_b) = map(
+                    self._describe, (first, 1 - first)
+                )
+                t = np.where(
+                    np.minimum(n_a, n_b) > 1, (a - b) / np.sqrt(error_a + error_b), 0
+                )
+            t = np.clip(np.nan_to_num(t), -1e12, 1e12)
+            if self._evened:
+                noise = error_a**2 / (n_a - 1) + error_b**2 / (n_b - 1)
+                df = np.nan_to_num((error_a + error_b) ** 2 / noise).clip(1, self.df)
+                t = families.student_score(families.normal_score(t, df), self.df)
+        return t
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        step = max(families.BATCH_VALUES // 8 // self.observed.size, 1)
+        for first in range(0, len(self._ways), step):
+            yield self._score(self._ways[first : first + step])
 
 
-def link_cells(info: mne.Info, template: Any) -> Any:
-    """Link neighbouring sensors and successive times, but not bands or scales."""
-    links = [
-        adjacency(pick_names(info, template[dim].values))
-        if dim in CHANNEL_DIMS
-        else size
-        if dim in TIME_DIMS
-        else sparse.coo_array(np.eye(size))
-        for dim, size in template.sizes.items()
-    ]
-    if not links:
-        raise ValueError("One value makes no clusters: use test='permutation'.")
-    return sparse.csr_array(mne.stats.combine_adjacency(*links))
+def max_statistic(
+    shuffles: Shuffles, tail: int
+) -> tuple[np.ndarray, families.Corrected]:
+    """Give permutation p-values of t: each cell's own, and against the maximum."""
+    reach = families.reach_of(families.face(shuffles.observed, tail))
+    reached, largest = np.zeros(reach.size), []
+    for batch in shuffles:
+        faced = families.face(batch, tail)
+        reached += (faced >= reach).sum(axis=0)
+        largest.append(faced.max(axis=1, keepdims=True))
+    p = (reached + shuffles.own) / (sum(map(len, largest)) + shuffles.own)
+    observed = families.face(shuffles.observed, tail)
+    return p, families.correct_by_maximum(observed, largest, 1, shuffles.own)
 
 
-def cluster_test(
-    samples: list[np.ndarray], links: Any, n: int, seed: int
-) -> np.ndarray:
-    """Give each cell the p-value of its cluster, or 1 outside any."""
-    threshold = stats.t.isf(0.025, sum(len(s) - 1 for s in samples))
-    p = np.ones(samples[0].shape[1])
-    if (np.abs(_t_of_known(*samples)) > threshold).any():
-        two = len(samples) == 2
-        test = (
-            mne.stats.permutation_cluster_test
-            if two
-            else mne.stats.permutation_cluster_1samp_test
-        )
-        seeded = "rng" if "rng" in inspect.signature(test).parameters else "seed"
-        _, clusters, p_values, _ = test(
-            samples if two else samples[0],
-            threshold=threshold,
-            n_permutations=n + 1,  # MNE counts the data's own
-            stat_fun=_t_of_known,
-            adjacency=sparse.coo_array(links),
-            buffer_size=None,
-            verbose="error",
-            **{seeded: seed % 2**32},
-        )
-        for cluster, p_value in zip(clusters, p_values):
-            p[cluster] = p_value
-    return p
+def cluster_test(shuffles: Shuffles, links: Any, tail: int) -> families.Corrected:
+    threshold = stats.t.isf(0.05 if tail else 0.025, shuffles.df)
+    return families.correct_by_clusters(
+        shuffles.observed, shuffles, tail, shuffles.own, links, threshold
+    )

@@ -84,8 +84,12 @@ def plot_strongest(
     by: Any,
     axes: Any,
     show: bool,
+    least: float | None = None,
 ) -> Any:
-    """Draw the n lowest errors as arrows, or the n largest weights as lines."""
+    """Draw the n lowest errors as arrows, or the n largest weights as lines.
+
+    With ``least``, it draws the n largest of the values that reach it.
+    """
     cells = figure.list_cells(values, by, ("source", "target"))
     fig, grid = figure.wrap_axes(
         axes, len(cells), 3, (3.0, 3.2) if len(cells) > 1 else (4.0, 4.0)
@@ -94,9 +98,11 @@ def plot_strongest(
     for ax, (title, matrix) in zip(grid, cells):
         at = _draw_head(ax, info)
         links = _list_links(matrix, at, directed)
-        chosen.append(
-            sorted(links, key=lambda link: link[2] if directed else -abs(link[2]))[:n]
-        )
+        if least is not None:
+            links = [link for link in links if link[2] >= least]
+        lowest = directed and least is None
+        links.sort(key=lambda link: link[2] if lowest else -abs(link[2]))
+        chosen.append(links[:n])
         ax.set_title(title, fontsize="medium")
     shown = [np.array([link[2] for link in links]) for links in chosen]
     vlim, cmap = figure.colour_scale(shown, signed=not directed)

@@ -35,7 +35,7 @@ def _describe_fit(u: np.ndarray, v: np.ndarray, independent: bool, ranked: bool)
     if u.size < 3 or not (np.ptp(u) and np.ptp(v)):
         return "no correlation"
     r, p = (spearmanr if ranked else pearsonr)(u, v)
-    return f"r = {r:.2f}" + (f", p = {p:.2g}" if independent else "")
+    return f"r = {r:.2f}" + (f", p = {p:.2g}" if independent and not ranked else "")
 
 
 def plot_correlation(
@@ -69,25 +69,34 @@ def plot_correlation(
     return figure.finish(fig, show)
 
 
-def plot_boxes(values: Any, by: Any, axes: Any, show: bool) -> Any:
-    """Draw a box for each group, with every row of ``recording`` as a point."""
+def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any:
+    """Draw a box for each group, with every row of ``recording`` as a point.
+
+    If they are ``paired``, the groups list the same people in the same order.
+    """
     panels, groups = figure.list_panels(values, ()), figure.split_groups(values, by)
     fig, grid = figure.wrap_axes(
         axes, len(panels), 5, (1.0 + 0.9 * len(groups), 3.0), sharey=True
     )
     for n, (ax, (title, where)) in enumerate(zip(grid, panels)):
-        for k, (_, part) in enumerate(groups):
-            points = part.isel(where).dropna("recording").values
+        rows, names = [], []
+        for k, (name, part) in enumerate(groups):
+            points = part.isel(where).values
+            known = np.isfinite(points)
             ax.boxplot(
-                points,
+                points[known],
                 positions=[k],
                 widths=0.6,
                 showfliers=False,
                 medianprops={"color": "k"},
             )
-            spread = (np.arange(points.size) * 0.618 % 1 - 0.5) * 0.4
-            ax.plot(k + spread, points, "o", color=f"C{k}", markersize=4, alpha=0.8)
-        names = [f"{name}\n(n = {part.sizes['recording']})" for name, part in groups]
+            x = k + (np.arange(points.size) * 0.618 % 1 - 0.5) * 0.4
+            ax.plot(x[known], points[known], "o", color=f"C{k}", ms=4, alpha=0.8)
+            rows.append((x, points))
+            names.append(f"{name}\n(n = {known.sum()})")
+        if paired:
+            x, y = np.array(rows).transpose(1, 0, 2)
+            ax.plot(x, y, color="0.6", linewidth=0.7, zorder=1)
         ax.set_xticks(range(len(groups)), names, fontsize="small")
         ax.set_title(title, fontsize="medium")
         if n == 0 or (axes is None and ax.get_subplotspec().is_first_col()):

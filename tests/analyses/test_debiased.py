@@ -349,8 +349,8 @@ def test_one_short_recording_is_left_out_of_the_differences():
 
 
 def test_totals_over_other_pairs_are_named():
-    powers = [nl.compute_band_power(noise_raw(4, k)) for k in range(6)]
-    groups = {"group": list("aaabbb")}
+    powers = [nl.compute_band_power(noise_raw(4, k)) for k in range(10)]
+    groups = {"group": list("ab" * 5)}
     even = nl.interhemispheric_asymmetry(nl.concatenate_results(powers, groups))
     assert nl.stats.compare_groups(even, "group").params["variable"] == "log_ratio"
     powers[0].pick(NAMES[1:])
@@ -367,9 +367,9 @@ def test_a_result_saved_without_the_debiased_rate_works_with_a_warning():
     options = {key: old.params[key] for key in ("dim", "delays", "n_null")}
     new = [
         nl.compute_irreversibility(noise_raw(seed=k), picks=["F3", "F4"], **options)
-        for k in range(1, 4)
+        for k in range(1, 8)
     ]
-    groups = {"group": list("aabb")}
+    groups = {"group": list("ab" * 4)}
     for derive, name in [
         (nl.Irreversibility.average_scales, "rate"),
         (nl.interhemispheric_asymmetry, "log_ratio"),

@@ -88,7 +88,9 @@ def test_a_cohort_says_that_interference_makes_its_finding(tmp_path):
     rows = []
     for k in range(24):
         raw = noise_raw(40 if k % 2 else 20, k)
-        (add_comb(raw) if k % 4 == 0 or k == 2 else raw).save(tmp_path / f"{k}_raw.fif")
+        (add_comb(raw, 8e-6) if k % 4 == 0 or k == 2 else raw).save(
+            tmp_path / f"{k}_raw.fif"
+        )
         rows.append((f"{k}_raw.fif", ["control", "patient"][k % 2]))
     pd.DataFrame(rows, columns=["file", "group"]).to_csv(
         tmp_path / "t.csv", index=False

@@ -16,9 +16,10 @@ import pandas as pd
 import mne_nonlin as nl
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from helpers import coloured, make_raw, make_study, noise_raw, reversible
+from helpers import coloured, make_raw, make_study, reversible
 from validate_artefacts import artefacts
 from validate_debiased import debiased
+from validate_groups import groups, mixed
 
 
 def chance():
@@ -46,17 +47,7 @@ def chance():
         "p_value"
     )
     say("Surrogates, smooth mixed noise", np.mean(p[:, [0, 1], [1, 0]] <= 0.05))
-    rng, info = np.random.default_rng(0), noise_raw(1).info
-    for test in ("ranksum", "ttest", "permutation", "cluster"):
-        p = []
-        for k in range(1000):
-            x = rng.standard_normal((20, 6)) + rng.standard_normal((20, 1))
-            study = make_study(x, info, group=np.arange(20) % 2)
-            found = nl.stats.compare_groups(
-                study, "group", test=test, rng=k, n_permutations=99
-            )
-            p.append(found.get_data("p_corrected").min())
-        say(f"Groups, {test}, any finding", np.mean(np.array(p) <= 0.05))
+    rng = np.random.default_rng(0)
     people = np.r_[0:19, 3:19]
     x = rng.standard_normal((35, 1, 1000)) + rng.standard_normal((19, 1, 1000))[people]
     study = make_study(x, subject=people, group=people < 10, visit=np.arange(35) > 18)
@@ -150,7 +141,7 @@ def real():
 
 
 if __name__ == "__main__":
-    parts = {"chance": chance}
+    parts = {"chance": chance, "groups": groups, "mixed": mixed}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
         parts |= {"debiased": debiased, "artefacts": artefacts, "real": real}
     for name in sys.argv[1:] or parts:

@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from helpers import noise_raw
 from joblib.externals.loky import get_reusable_executor
 from numpy.testing import assert_allclose
@@ -83,7 +84,7 @@ def test_the_command_reports_failures_and_keeps_text_as_text(table, capsys):
     assert tests["group"].item() == "'=1+<b>$x^"
     assert_allclose(
         tests["p_value"],
-        wilcoxon(expected[3:], expected[:3], correction=True, method="approx").pvalue,
+        wilcoxon(expected[3:], expected[:3], method="exact").pvalue,
     )
 
 
@@ -258,3 +259,44 @@ def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):
     assert_allclose(
         power[3].sel(channel=expected.ch_names), expected.get_data(), rtol=1e-4
     )
+
+
+def test_three_groups_are_compared_with_a_covariate(tmp_path):
+    table = pd.DataFrame({"file": [f"{k}_raw.fif" for k in range(24)]})
+    table["who is it"], table["age (y)"] = (
+        np.arange(24) // 2,
+        np.arange(24) // 2 * 7 % 12,
+    )
+    table["kind"] = np.array(["ocd", "control", "a'd"])[table["who is it"] % 3]
+    for k, name in enumerate(table["file"]):
+        noise_raw(4, k).save(tmp_path / name)
+    table.to_csv(tmp_path / "t.csv", index=False)
+    args = ["cohort", str(tmp_path / "t.csv"), "--out", str(tmp_path), "--by=kind"]
+    args += ["--analysis=complexity", "--set=measures=katz", "--set=segment_duration=4"]
+    assert main([*args, "--covariates=Age (y)", "--subject=who is it"]) == 0
+    tests = pd.read_csv(tmp_path / "statistics.csv").query("channel == 'C3'")
+    assert tests["group"].tolist() == ["all groups", "a'd", "ocd"]
+    values = pd.read_csv(tmp_path / "values.csv").query("channel == 'C3'")
+    people = values.groupby(["kind", "age (y)"], as_index=False)["value"].mean()
+    formula = "value ~ C(kind, Treatment('control')) + Q('age (y)')"
+    peer = smf.ols(formula, people).fit(cov_type="HC3")
+    assert_allclose(tests["statistic"][1:], peer.tvalues[1:3])
+    page = (tmp_path / "group_report.html").read_text(encoding="utf-8")
+    assert (
+        "12 people, linear model, adjusted for age" in page and "Not drawn" not in page
+    )
+
+
+def test_networks_are_computed_again_on_the_common_channels(table, no_figures):
+    raw = noise_raw(8, 0)
+    raw.info["bads"] = ["P4"]
+    raw.save(table.parent / "pre/s0_raw.fif", overwrite=True)
+    params = {"bands": {"a": (8, 30)}, "segment_duration": 4}
+    with pytest.warns(RuntimeWarning, match="lack P4.*5 common"):
+        study = run(table, analyses={"signed_network": params}).results[
+            "signed_network"
+        ]
+    expected = nl.compute_signed_network(
+        noise_raw(8, 5), picks=raw.ch_names[:5], **params
+    )
+    assert_allclose(study.get_data()[5], expected.get_data(), atol=1e-12)

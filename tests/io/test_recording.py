@@ -113,3 +113,26 @@ def test_a_recording_stacks_with_its_fif_copy(tmp_path, name):
     both = [raw, nl.read_recording(saved(raw, tmp_path))]
     study = nl.concatenate_results(map(getattr(nl, f"compute_{name}"), both))
     assert_allclose(*study.get_data(), rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("rates", "expected"),
+    [
+        ({"EEG": 125, "H.R.": 1, "POSITION": 1, "LIGHT": 1}, 125),
+        ({"Fp1-F7": 100, "F7-T3": 100, "A1": 200}, 100),
+        ({"C3": 100, "ECG": 400, "ECG ": 100}, 100),
+        ({"C3": 100, "C4": 100, "Status": 400}, 100),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # of the labels and the rates
+def test_the_eeg_decides_the_rate(tmp_path, rates, expected):
+    signals = [(name, 1e-5 * coloured(8 * rate), rate) for name, rate in rates.items()]
+    raw = nl.read_recording(write_edf(tmp_path / "A.EDF", signals))
+    assert (raw.info["sfreq"], raw.n_times) == (expected, 8 * expected)
+    assert_allclose(raw.get_data(0)[0], signals[0][1], atol=1e-7)
+
+
+def test_a_dead_channel_leaves_the_recording_of_use_to_mne(tmp_path):
+    raw = unplaced([*NAMES, "ECG"])
+    raw[0, :], raw[6, :700] = 0, 0
+    assert not len(nl.read_recording(saved(raw, tmp_path)).annotations)

@@ -156,3 +156,15 @@ def test_the_average_leaves_out_bad_trials_channel_by_channel():
     assert evoked.ch_names == NAMES
     for row, kept in enumerate([[1, 2, 3, 4], [2, 3, 4], [1, 2, 4]]):
         assert_allclose(evoked.data[row], epochs.get_data()[kept, row].mean(axis=0))
+
+
+def test_a_notch_reaches_the_ends_of_short_epochs():
+    raw = noise_raw(20)
+    humming = raw.copy().apply_function(
+        lambda x: x + 2e-4 * np.sin(100 * np.pi * raw.times + 1)
+    )
+    found, expected = (
+        nl.prepare(mne.make_fixed_length_epochs(one, 1.0), notch=50).get_data()
+        for one in (humming, raw)
+    )
+    assert np.abs(found - expected).max() < 1e-6

@@ -26,7 +26,7 @@ def test_the_recurrence_papers_table():
     study = nl.average_channels(
         make_study(np.c_[RATE, DETERMINISM][:, None] / 100, group=GROUPS)
     )
-    result = stats.compare_groups(study, "group")
+    result = stats.compare_groups(study, "group", exact=False)
     assert_allclose(result.get_data("p_value"), [0.017, 0.089], atol=5e-4)
     assert (result.get_data() > 0).all()
     cut = stats.midpoint_cut(study, "group").sel(band="b0")
@@ -46,6 +46,7 @@ def test_equals_scipy_with_gaps_ties_and_tiny_units(design, test):
         None if design == "one" else "group",
         test=test,
         paired_by="subject" if design == "paired" else None,
+        exact=False,
     )
     for cell in np.ndindex(3, 2):
         v = x[:, *cell] * 2.0**90
@@ -122,7 +123,7 @@ def test_permutation_equals_full_enumeration(by):
 
 
 def test_all_cells_share_their_permutations(monkeypatch):
-    monkeypatch.setattr("mne_nonlin.stats._tests._BATCH_VALUES", 400)
+    monkeypatch.setattr("mne_nonlin.stats._families.BATCH_VALUES", 400)
     study = make_study(np.tile(noise(20, 1), 6), group=GROUPS)
     for by in ("group", None):
         result = stats.compare_groups(study, by, test="permutation", n_permutations=199)
@@ -268,7 +269,9 @@ def test_links_are_corrected_once_and_drawn():
 def test_correlation(method):
     x, score = 1e-26 * noise(12, 2), np.round(2 * noise(12, seed=1))
     score[3] = x[5, 1] = np.nan
-    result = stats.correlate(make_study(x, score=score), "score", method=method)
+    result = stats.correlate(
+        make_study(x, score=score), "score", method=method, exact=False
+    )
     for k in range(2):
         known = np.isfinite(score + x[:, k])
         expected = getattr(scipy_stats, f"{method}r")(x[known, k], score[known])

@@ -15,7 +15,7 @@ from ...result._access import array_of
 from ...result._base import Result, labelled
 from ...result._design import get_column
 from ...result._stack import check_stacked
-from .._pairwise import PairResult
+from .._pairwise import PairResult, off_diagonal
 from ._network import SignedNetwork
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
 
 _TRIADS = ("T0", "T1", "T2", "T3")
 _SIGNS = ("positive", "negative")
+_NO_TEST = "Not a test: chance alone marks a few links in each band"
 _LABELS = {
     "energy": "Balance energy",
     **{f"n_{sign}": f"{sign.capitalize()} links" for sign in _SIGNS},
@@ -74,9 +75,7 @@ class StructuralBalance(Result):
 
         check_choice(sign, "sign", _SIGNS)
         degree = self._array(f"degree_{sign}")
-        if zscore:
-            scaled = (degree - degree.mean("channel")) / degree.std("channel")
-            degree = scaled.assign_attrs(degree.attrs, units="z")
+        degree = _zscore(degree) if zscore else degree
         return plot_topomaps(self.info, degree, by=by, axes=axes, show=show)
 
     @fill_doc
@@ -138,6 +137,9 @@ class LinkOccurrence(PairResult):
     def plot_contrast(self, *, axes: Any = None, show: bool = True) -> Any:
         """Draw the links in one group's top tenth and the other's bottom tenth.
 
+        This is no test: chance alone marks a few links in each band. To test a link,
+        give the networks to :func:`mne_nonlin.stats.compare_groups`.
+
         Parameters
         ----------
         {axes}
@@ -155,7 +157,7 @@ class LinkOccurrence(PairResult):
             for a, b in permutations(self.params["groups"])
         ]
         return plot_signed_links(
-            self.info, self._array("contrast"), words, False, "", axes, show
+            self.info, self._array("contrast"), words, False, _NO_TEST, axes, show
         )
 
 
@@ -217,6 +219,24 @@ def _weights(network: SignedNetwork) -> xr.DataArray:
     )
 
 
+def _keep_common_channels(weight: xr.DataArray) -> xr.DataArray:
+    """Blank the channels that some recording lacks, so that counts can be compared."""
+    if "recording" not in weight.dims:
+        return weight
+    known = off_diagonal(weight).notnull()
+    known = known.any(set(weight.dims) - {"recording", "source"})
+    common = known.all("recording")
+    if (lost := known.any("recording") & ~common).any():
+        warn(
+            f"Some recordings lack {join_names(lost['source'].values[lost.values])}, "
+            f"so all are measured on the {common.sum().item()} common channels. The "
+            "weights still come from each one's own: to be strict, compute the "
+            "networks with picks set to the common ones."
+        )
+        weight = weight.where(common.values[:, None] & common.values)
+    return weight
+
+
 def _complete_rows(weight: np.ndarray) -> np.ndarray:
     """Drop the channel with the most unknown links until none is unknown."""
     unknown, rows = (
@@ -232,6 +252,20 @@ def _submatrix(weight: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return np.where(np.eye(len(rows)), 0.0, weight[np.ix_(rows, rows)])
 
 
+def _zscore(degree: xr.DataArray) -> xr.DataArray:
+    spread = degree.std("channel")
+    scaled = (degree - degree.mean("channel")) / spread.where(spread > 0)
+    return scaled.assign_attrs(degree.attrs, units="z")
+
+
+def _add_relative_measures(data: xr.Dataset) -> xr.Dataset:
+    ratio = data["n_positive"] / data["n_negative"].where(data["n_negative"] > 0)
+    return data.assign(
+        link_ratio=labelled(ratio.dims, ratio.values, "Positive over negative links"),
+        **{f"degree_{sign}_z": _zscore(data[f"degree_{sign}"]) for sign in _SIGNS},
+    )
+
+
 def structural_balance(
     network: Any, *, info: mne.Info | None = None
 ) -> StructuralBalance:
@@ -242,7 +276,8 @@ def structural_balance(
     network : SignedNetwork | array | mne_connectivity.Connectivity
         Single or stacked networks, a symmetric matrix, an array of matrices, or a
         spectral or plain connectivity container. A zero weight is no link. Channels
-        that are NaN are left out, with a warning, which lowers the counts.
+        that are NaN are left out, with a warning, which lowers the counts. A stack is
+        measured on the channels that all its recordings have.
     info : mne.Info | None
         The sensors of a matrix or a connectivity container, for maps.
 
@@ -254,11 +289,13 @@ def structural_balance(
         many positive links; ``surprise_T0`` to ``surprise_T3``, against shuffled signs
         (NaN where shuffling changes nothing); and ``tmh_positive`` and
         ``tmh_negative``, the tendency to make hubs. For each channel too:
-        ``degree_positive`` and ``degree_negative``.
+        ``degree_positive`` and ``degree_negative``, and ``degree_positive_z`` and
+        ``degree_negative_z``, which are z-scored across the channels. ``link_ratio`` is
+        the positive links over the negative ones.
     """
     if not isinstance(network, SignedNetwork):
         network = _from_matrix(network, info)
-    weight, names = _weights(network), np.array(network.ch_names)
+    weight, names = _keep_common_channels(_weights(network)), np.array(network.ch_names)
     if names.size < 3:
         raise ValueError(f"A triad takes 3 channels, and the network has {names.size}.")
     template = weight.isel(target=0, drop=True).rename(source="channel")
@@ -275,6 +312,10 @@ def structural_balance(
                 _submatrix(weight.values[index], rows)
             ).items():
                 values[name][(*index, rows) if np.ndim(value) else index] = value
+    if "recording" in weight.dims:  # these have had their warning
+        left_out -= set(
+            names[weight.isnull().all(set(weight.dims) - {"source"}).values]
+        )
     if left_out:
         warn(
             f"{join_names(sorted(left_out))} have NaN weights and are left out of some "
@@ -284,9 +325,8 @@ def structural_balance(
         name: labelled(template.dims[: v.ndim], v, _LABELS[name])
         for name, v in values.items()
     }
-    return StructuralBalance(
-        network.info.copy(), xr.Dataset(variables, template.coords), network.params
-    )
+    data = _add_relative_measures(xr.Dataset(variables, template.coords))
+    return StructuralBalance(network.info.copy(), data, network.params)
 
 
 def _contrast(occurrence: np.ndarray) -> np.ndarray:
@@ -329,14 +369,14 @@ def link_occurrence(
         )
     check_stacked(study)
     check_choice(triad, "triad", _TRIADS)
-    weight = _weights(study).transpose("recording", ...)
+    weight = _keep_common_channels(_weights(study)).transpose("recording", ...)
     labels = np.array(["all"] * len(weight)) if by is None else get_column(study, by)
     groups, counts = np.unique(labels), np.full(weight.shape, np.nan)
     for index in np.ndindex(weight.shape[:-2]):
         if (rows := _complete_rows(weight.values[index])).size >= 3:
             matrix = _submatrix(weight.values[index], rows)
             counts[index][np.ix_(rows, rows)] = triads_per_link(matrix, int(triad[1]))
-    if np.isnan(counts).any():
+    if (np.isnan(counts).any(axis=0) & ~np.isnan(counts).all(axis=0)).any():
         warn(
             "Links that some recordings lack occur less often. Pick the channels "
             "that all have."

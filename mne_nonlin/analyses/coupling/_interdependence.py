@@ -11,6 +11,7 @@ from ..._checks import (
     check_choice,
     check_int,
     check_length,
+    check_positive,
     draw_seeds,
     to_lags,
     to_samples,
@@ -35,16 +36,22 @@ from ..state_space._embedding import (
 
 __all__ = ["Interdependence", "compute_interdependence"]
 
+_TESTS = ("z", "p_value", "p_corrected")
 _DIRECTION = (
     "Arrows run from the source to the target that it predicts.\nWhere x drives y, y "
     "predicts x."
 )
 
 
-def _test(error: np.ndarray, draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _test(error: np.ndarray, draws: np.ndarray) -> list[np.ndarray]:
+    """Give z, the p-value, and that against each surrogate's best pair and horizon."""
+    pooled = np.concatenate([error[None], draws])  # scaled alike, so none is special
     with np.errstate(invalid="ignore", divide="ignore"):
         z = (draws.mean(axis=0) - error) / draws.std(axis=0, ddof=1)
-    return z, count_p_value(-error, -draws)
+        scores = (pooled.mean(axis=0) - pooled) / pooled.std(axis=0)
+    best = np.fmax.reduce(scores[1:].reshape(len(draws), -1), axis=1)
+    corrected = count_p_value(scores[0], best.reshape(-1, *[1] * error.ndim))
+    return [z, count_p_value(-error, -draws), corrected]
 
 
 class Interdependence(PairResult):
@@ -65,7 +72,7 @@ class Interdependence(PairResult):
         Returns
         -------
         result : Interdependence
-            A new result without the ``segment`` dimension. ``z`` and ``p_value`` are
+            A new result without the ``segment`` dimension. The tests are
             NaN if several segments, but not all, were selected before.
         """
         data = mean_over(self._data, "segment")
@@ -76,8 +83,9 @@ class Interdependence(PairResult):
                 if "_draws" in data
                 else np.array([error, error]) * np.nan
             )
-            for name, values in zip(("z", "p_value"), _test(error, draws)):
-                data[name] = data[name].copy(data=values)
+            for name, values in zip(_TESTS, _test(error, draws)):
+                if name in data:
+                    data[name] = data[name].copy(data=values)
         return self._new(data.drop_vars("_draws", errors="ignore"))
 
     @fill_doc
@@ -125,7 +133,13 @@ class Interdependence(PairResult):
 
     @fill_doc
     def plot_arrows(
-        self, n_arrows: int = 20, *, by: Any = None, axes: Any = None, show: bool = True
+        self,
+        n_arrows: int = 20,
+        *,
+        min_z: float | None = None,
+        by: Any = None,
+        axes: Any = None,
+        show: bool = True,
     ) -> Any:
         """Draw the best predictions as arrows on the head, at the first horizon.
 
@@ -137,6 +151,9 @@ class Interdependence(PairResult):
         ----------
         n_arrows : int
             How many of the lowest errors to draw.
+        min_z : float | None
+            Draws only the pairs whose ``z`` against surrogates reaches this, coloured
+            by it. For a group that is its mean z. The paper marks 2.326 and 3.09.
         {by}
         {axes}
 
@@ -144,11 +161,16 @@ class Interdependence(PairResult):
         """
         from ...viz._links import plot_strongest
 
-        error = off_diagonal(self._mean("error"))
-        if "horizon" in error.dims:
-            error = error.isel(horizon=[0])
-        n = check_int(n_arrows, "n_arrows", 1)
-        return plot_strongest(self.info, error, n, True, _DIRECTION, by, axes, show)
+        n, note = check_int(n_arrows, "n_arrows", 1), _DIRECTION
+        if min_z is not None:
+            if "z" not in self._data:
+                raise ValueError("There is no z: compute with n_surrogates=19 or more.")
+            min_z = check_positive(min_z, "min_z")
+            note = f"Up to {n} pairs with z ≥ {min_z:g}, uncorrected.\n{note}"
+        values = off_diagonal(self._mean("error" if min_z is None else "z"))
+        if "horizon" in values.dims:
+            values = values.isel(horizon=[0])
+        return plot_strongest(self.info, values, n, True, note, by, axes, show, min_z)
 
     def to_connectivity(self) -> Any:
         """Convert the mean error over segments for mne-connectivity.
@@ -231,7 +253,9 @@ def compute_interdependence(
     result : Interdependence
         Over segment, source, target and horizon: ``error``, where 0 is perfect and 1
         is chance. With surrogates also ``z`` and the uncorrected ``p_value`` of an
-        error below that of linear signals with the same cross-spectrum.
+        error below that of linear Gaussian signals with the same cross-spectrum, and
+        ``p_corrected`` over the segment's pairs and horizons. A source that is not
+        Gaussian passes this test merely by reaching two sensors.
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     sfreq, n = source.sfreq, len(source.rows)
@@ -266,7 +290,7 @@ def compute_interdependence(
         check_search(size, max_lag)
     seeds = draw_seeds(rng, len(segments))
     values = np.full(
-        (3 if n_surrogates else 1, len(segments), n, n, ahead.size), np.nan
+        (4 if n_surrogates else 1, len(segments), n, n, ahead.size), np.nan
     )
     fell_back = np.zeros((2, len(segments), n), bool)
 
@@ -295,7 +319,7 @@ def compute_interdependence(
         )
         # The test is of the closed series; the shift carries it over to ``error``.
         draws += error - prediction_error(closed, dims, lags, ahead, **options)
-        values[1, k][cells], values[2, k][cells] = _test(error, draws)
+        values[1:, k, cells[0], cells[1]] = _test(error, draws)
         return cells, draws
 
     sums = np.zeros((n_surrogates, n, n, ahead.size))
@@ -311,6 +335,7 @@ def compute_interdependence(
         "error": "Prediction error",
         "z": "z against surrogates",
         "p_value": "p-value",
+        "p_corrected": "Corrected p-value",
     }
     variables = {
         name: labelled(axes, v, label)

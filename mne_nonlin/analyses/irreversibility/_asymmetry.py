@@ -1,5 +1,6 @@
 """Asymmetry between and within the hemispheres."""
 
+from functools import partial
 from typing import Any
 
 import mne
@@ -12,6 +13,8 @@ from ..._messages import warn
 from ...result._access import dataset_of, estimate_of, mean_of
 from ...result._base import Result, check_result
 from ...result._floors import choose_variable, warn_of_unequal_pairs
+from ...result._sensors import GEOMETRY
+from ...result._stack import map_recordings
 from ...result._uncertainty import Estimate
 from ...sensors import _geometry as geometry
 from ...sensors._pairs import find_homologous_pairs
@@ -105,11 +108,16 @@ class IntrahemisphericAsymmetry(Result):
         return choose_variable(self, variable)
 
 
+def _has_own_geometry(result: Result) -> bool:
+    """Tell whether this is a stack of recordings whose sensors lie differently."""
+    check_result(result)
+    return GEOMETRY in dataset_of(result) and "recording" in dataset_of(result).dims
+
+
 def _prepare(
     result: Result, variable: str | None
 ) -> tuple[Result, xr.DataArray, Estimate, dict]:
     """Give the values for the paper's ratios, and the estimate for the contrasts."""
-    check_result(result)
     if isinstance(result, Irreversibility) and "delay" in dataset_of(result).dims:
         result = result.average_scales()
     if variable is None and "debiased" in result.variables:
@@ -202,6 +210,10 @@ def interhemispheric_asymmetry(
         For irreversibility, ``significant`` says only that either side has
         p <= 0.05. It is no test between the sides.
     """
+    if _has_own_geometry(result):
+        return map_recordings(
+            partial(interhemispheric_asymmetry, variable=variable), result
+        )
     result, values, estimate, params = _prepare(result, variable)
     lefts, rights = map(list, zip(*find_homologous_pairs(result.info)))
     log_ratio = _log_ratio(*_split(values, lefts, rights))
@@ -300,6 +312,10 @@ def intrahemispheric_asymmetry(
         interval from ``slope_low`` to ``slope_high``, a two-sided ``p_value`` within
         the recording, and ``p_corrected`` by Holm's rule over hemispheres and scales.
     """
+    if _has_own_geometry(result):
+        return map_recordings(
+            partial(intrahemispheric_asymmetry, variable=variable), result
+        )
     result, values, estimate, params = _prepare(result, variable)
     beta, slope = _compute_beta(result.info, values), _fit_slope(result.info, estimate)
     variables = {"beta": beta, "slope": slope.value, **slope.interval("slope")}

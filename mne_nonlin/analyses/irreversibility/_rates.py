@@ -167,6 +167,8 @@ class Irreversibility(Result):
         weights = _weigh_delays(data["delay"].values, ranges)
         means = {
             name: weighted_sum(values, weights, "delay")
+            if "delay" in values.dims
+            else values
             for name, values in data.data_vars.items()
             if name not in (*_TEST_LABELS, *_INTERVAL, *INTERNAL)
         }

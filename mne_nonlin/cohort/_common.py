@@ -1,0 +1,52 @@
+"""A second pass for the analyses whose every value depends on all channels."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from .._checks import join_names
+from .._messages import warn
+from ..analyses._pairwise import off_diagonal
+from ..analyses._table import ANALYSES
+from ..result._access import array_of
+from ..result._base import Result
+from ..sensors._labels import fold_channel
+from ._worker import Outcome, Plan
+
+_FEWEST_CHANNELS = 4
+
+
+def _list_usable(network: Result) -> dict[str, str]:
+    """Give the channels that have links, by the spelling that all recordings share."""
+    known = off_diagonal(array_of(network, None)).notnull()
+    usable = known.any(set(known.dims) - {"source"})
+    return {fold_channel(name): name for name in usable["source"].values[usable.values]}
+
+
+def use_common_channels(
+    plan: Plan,
+    outcomes: list[Outcome],
+    work: Callable[[Plan, list[str]], list[Outcome]],
+) -> None:
+    """Replace networks by those of the channels that all recordings have, in place."""
+    for name in (name for name in plan.analyses if ANALYSES[name].is_joint):
+        done = [outcome for outcome in outcomes if name in outcome.means]
+        usable = [_list_usable(outcome.means[name]) for outcome in done]
+        spelling = {key: label for own in usable for key, label in own.items()}
+        common = sorted(key for key in spelling if all(key in own for own in usable))
+        if len(common) == len(spelling) or len(common) < _FEWEST_CHANNELS:
+            continue  # the comparison warns of too few
+        params = plan.analyses[name] | {
+            "picks": [min(own[key] for own in usable) for key in common]
+        }
+        again = replace(plan, analyses={name: params}, variant="-common")
+        larger = [o for o, own in zip(done, usable) if len(own) > len(common)]
+        for outcome, new in zip(larger, work(again, [o.file for o in larger])):
+            outcome.errors |= new.errors
+            outcome.means |= new.means
+            outcome.summaries |= new.summaries
+            outcome.paths |= new.paths
+        lost = join_names(label for key, label in spelling.items() if key not in common)
+        warn(
+            f"Some recordings lack {lost}. A network depends on its number of "
+            f"channels, so all were computed on the {len(common)} common ones."
+        )

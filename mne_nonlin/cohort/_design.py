@@ -1,0 +1,169 @@
+"""Which test answers a cohort's question, and running it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_choice, join_names
+from .._labels import find_gaps, fold_label
+from .._messages import warn
+from ..io._table import column_name
+from ..result._access import dataset_of, with_dataset
+from ..result._base import Result
+from ..result._design import order_groups
+from ..stats._compare import check_test, compare_groups
+from ..stats._linear import linear_model
+from ..stats._mixed import mixed_model
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is compared with what."""
+
+    by: str | None
+    paired_by: str | None
+    subject: str | None
+    reference: Any
+    test: str | None
+    correction: str | None
+    seed: int
+    covariates: list[str] = field(default_factory=list)
+    variables: list[str] = field(default_factory=list)
+
+    def rename(self, names: dict[str, str]) -> "Design":
+        columns = {k: getattr(self, k) for k in ("by", "paired_by", "subject")}
+        changes: dict[str, Any] = {k: names.get(v, v) for k, v in columns.items()}
+        changes["covariates"] = [names.get(name, name) for name in self.covariates]
+        return replace(self, **changes)
+
+    def run(self, study: Result, variable: str) -> list[Result]:
+        """Give one test for two groups; for more, one of all and one for each."""
+        groups = np.unique(dataset_of(study)[self.by].values)
+        if self.covariates or groups.size > 2:
+            return self._run_model(study, variable)
+        options = {"reference": self.reference, "subject": self.subject}
+        given = variable, self.test, self.correction, self.paired_by, self.seed
+        return [compare_groups(study, self.by, *given, **options)]
+
+    def _run_model(self, study: Result, variable: str) -> list[Result]:
+        # Plain names, since a user's would be evaluated as a part of the formula.
+        assert self.by is not None
+        codes, groups = order_groups(study, self.by, self.reference)
+        data, names = dataset_of(study), [f"_x{k}" for k in range(len(self.covariates))]
+        columns = {n: data[own].variable for n, own in zip(names, self.covariates)}
+        coded = with_dataset(
+            study, data.assign_coords(columns | {"_g": ("recording", codes)})
+        )
+        formula = " + ".join(["C(_g)", *names])
+        options: dict[str, Any]
+        model: Result
+        try:
+            if self.paired_by:
+                options = {"correction": self.correction}
+                model = mixed_model(coded, formula, self.paired_by, variable, **options)
+            else:
+                correction = check_test(self.test, self.correction)
+                options = {"subject": self.subject, "rng": self.seed}
+                model = linear_model(coded, formula, variable, correction, **options)
+        except ValueError as error:
+            text = str(error).replace("C(_g)", self.by)
+            for name, own in reversed(list(zip(names, self.covariates))):
+                text = text.replace(name, own)
+            raise ValueError(text) from error
+        terms = {f"C(_g)[T.{k}]": groups[k] for k in range(1, len(groups))}
+        if "C(_g)" in dataset_of(model)["term"]:
+            terms = {"C(_g)": "all groups"} | terms
+        return [
+            self._label(model, term, groups[0], group) for term, group in terms.items()
+        ]
+
+    def _label(self, model: Result, term: str, reference: str, group: str) -> Result:
+        test = model.sel(term=term)
+        is_joint, data = term == "C(_g)", dataset_of(test)
+        del data.coords["term"]
+        title = "F, all groups" if is_joint else f"t, {group} − {reference}"
+        data["statistic"].attrs["long_name"] = title
+        kind = "mixed model" if self.paired_by else "linear model"
+        adjusted = f", adjusted for {join_names(self.covariates)}" * bool(
+            self.covariates
+        )
+        test.params |= {
+            "groups": ["" if is_joint else reference, group],
+            "contrast": "" if is_joint else f"in {group}",
+            "test": kind + adjusted,
+            "paired_by": self.paired_by,
+            "is_joint": is_joint,
+        }
+        return test
+
+
+def _check_column(frame: pd.DataFrame, name: str | None, role: str) -> str | None:
+    if name is None:
+        return None
+    check_choice(name := column_name(name), f"The column for {role}", list(frame))
+    if (gaps := find_gaps(frame[name].to_numpy())).any():
+        raise ValueError(
+            f"The column {name!r} is empty for {join_names(frame['file'][gaps])}: "
+            "fill it in."
+        )
+    return name
+
+
+def _find_reference(labels: pd.Series, reference: Any) -> Any:
+    known = {fold_label(label): label for label in labels.tolist()}
+    if pd.api.types.is_numeric_dtype(labels):  # the command passes 0.0 as "0"
+        number = pd.to_numeric(str(reference).replace(",", "."), errors="coerce")
+        reference = next((v for v in known.values() if v == number), reference)
+    check_choice(fold_label(reference), "The reference", known)
+    return known[fold_label(reference)]
+
+
+def _list_names(names: Any) -> list[str]:
+    return [] if names is None else np.ravel(names).tolist()
+
+
+def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
+    """Check the question against the table, before anything is computed."""
+    by = _check_column(frame, given["by"], "the groups")
+    paired_by = _check_column(frame, given["paired_by"], "the pairs")
+    subject = _check_column(frame, given["subject"], "the people")
+    covariates = [
+        _check_column(frame, name, "a covariate") or ""
+        for name in _list_names(given["covariates"])
+    ]
+    reference, test = given["reference"], given["test"]
+    check_test(test, given["correction"])
+    if by is None:
+        for value, what in [
+            (paired_by, "Pairing needs two groups"),
+            (reference, "A reference needs groups"),
+            (covariates or None, "Covariates adjust a comparison of groups"),
+        ]:
+            if value is not None:
+                raise ValueError(f"{what}: name their column with by.")
+    elif by in covariates:
+        raise ValueError(f"{by!r} names the groups, so it cannot be a covariate too.")
+    elif covariates or frame[by].nunique() > 2:
+        refused = ("ranksum", "permutation", "cluster") if paired_by else ("ranksum",)
+        if test in refused and covariates:
+            raise ValueError(
+                f"test={test!r} cannot adjust for covariates: leave it out."
+            )
+        if test in refused:
+            warn(f"test={test!r} takes two groups, so a model compares these instead.")
+    if by is not None and reference is not None:
+        reference = _find_reference(frame[by], reference)
+    variables = _list_names(given["variables"])
+    return Design(
+        by,
+        paired_by,
+        subject,
+        reference,
+        test,
+        given["correction"],
+        seed,
+        covariates,
+        variables,
+    )

@@ -1,0 +1,105 @@
+"""Correction over all cells by permutation: by the maximum, or by clusters."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+from scipy import sparse
+
+from .._labels import TIME_DIMS
+from ..core._clusters import label_clusters
+from ..result._base import CHANNEL_DIMS
+from ..sensors._geometry import adjacency, pick_names
+
+BATCH_VALUES = 2**21
+_SLACK = 1 - 1e-9  # a shuffle that repeats the data must count, whatever its rounding
+
+
+class Corrected(NamedTuple):
+    """Each cell's corrected p-value and, with clusters, its cluster and that's mass."""
+
+    p: np.ndarray
+    cluster: np.ndarray | None = None
+    mass: np.ndarray | None = None
+
+
+def link_cells(info: mne.Info, template: Any) -> Any:
+    """Link neighbouring sensors and successive times, but not bands or scales."""
+    links = []
+    for dim, size in template.sizes.items():
+        if dim in CHANNEL_DIMS:
+            links.append(adjacency(pick_names(info, template[dim].values)))
+        else:
+            links.append(size if dim in TIME_DIMS else sparse.coo_array(np.eye(size)))
+    if not links:
+        raise ValueError(
+            "One value makes no clusters: use test='permutation' or 'max'."
+        )
+    return sparse.csr_array(mne.stats.combine_adjacency(*links))
+
+
+def face(scores: np.ndarray, tail: int) -> np.ndarray:
+    """Turn scores so that larger ones speak more against the null."""
+    return tail * scores if tail else np.abs(scores)
+
+
+def reach_of(observed: np.ndarray) -> np.ndarray:
+    return observed - (1 - _SLACK) * np.abs(observed)
+
+
+def _share_reaching(observed: np.ndarray, null: np.ndarray, own: int) -> np.ndarray:
+    reached = null.size - np.searchsorted(np.sort(null), reach_of(observed))
+    return (reached + own) / (null.size + own)
+
+
+def correct_by_maximum(
+    observed: np.ndarray, batches: Iterable[np.ndarray], tail: int, own: int
+) -> Corrected:
+    """Compare with each shuffle's largest score. ``own`` is 1 if none is the data."""
+    largest = np.concatenate([face(batch, tail).max(axis=1) for batch in batches])
+    return Corrected(_share_reaching(face(observed, tail), largest, own))
+
+
+def correct_by_clusters(
+    observed: np.ndarray,
+    batches: Iterable[np.ndarray],
+    tail: int,
+    own: int,
+    links: Any,
+    threshold: float,
+) -> Corrected:
+    """Compare each cluster's mass with each shuffle's largest, of either sign."""
+    rule = (
+        threshold,
+        tail,
+        links.indptr.astype(np.int64),
+        links.indices.astype(np.int64),
+    )
+    labels, masses = label_clusters(np.ascontiguousarray(observed), *rule)
+    p = np.ones(0)
+    if masses.size:
+        largest = [
+            np.abs(label_clusters(scores, *rule)[1]).max(initial=0.0)
+            for batch in batches
+            for scores in np.ascontiguousarray(batch)
+        ]
+        p = _share_reaching(np.abs(masses), np.array(largest), own)
+    # The label -1 finds what is appended here.
+    return Corrected(np.r_[p, 1.0][labels], labels, np.r_[masses, np.nan][labels])
+
+
+def sort_people(values: np.ndarray) -> np.ndarray:
+    """Give an order that the table's order has no part in, for the shuffles."""
+    return np.argsort(np.nansum(np.sort(values, axis=1), axis=1), kind="stable")
+
+
+def normal_score(t: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Give the z that is about as rare as t, by Wallace's approximation."""
+    return np.sign(t) * (8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t * t / df))
+
+
+def student_score(z: np.ndarray, df: float) -> np.ndarray:
+    """Undo :func:`normal_score`."""
+    squared = (z * (8 * df + 3) / (8 * df + 1)) ** 2
+    return np.sign(z) * np.sqrt(df * np.expm1(np.minimum(squared / df, 50)))

@@ -1,0 +1,323 @@
+"""Linear models of independent people, whose variances may differ."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
+from .._docs import Verbose, verbose
+from .._messages import warn
+from ..core._regression import score_last_columns
+from ..result._base import Result
+from ..result._design import find_people, get_column
+from ..segments._parallel import count_jobs, run_tasks
+from . import _families as families
+from ._cells import (
+    CORRECTIONS,
+    Cells,
+    check_tail,
+    combine_tails,
+    find_testable,
+    group_cells,
+    mean_by_person,
+    warn_if_hopeless,
+)
+from ._containers import LinearModel
+from ._formula import Design, has_full_rank, read_design, split_formula
+
+__all__ = ["linear_model"]
+
+_NEGLIGIBLE = 1.0  # a t below this need not be made comparable: it finds nothing
+
+
+class _Fit:
+    """The model of the cells that the same people have."""
+
+    def __init__(
+        self,
+        values: np.ndarray,
+        cells: np.ndarray,
+        design: np.ndarray,
+        strata: np.ndarray,
+    ) -> None:
+        self.cells, self.known = cells, np.isfinite(values[:, cells[0]])
+        self.y, self.design = values[np.ix_(self.known, cells)], design[self.known]
+        self.strata = pd.factorize(strata[self.known])[0]
+        self.df = len(self.design) - design.shape[1]
+
+    def is_possible(self) -> bool:
+        """Tell whether every person leaves a residual, as HC3 errors need."""
+        if self.df < 1 or not has_full_rank(self.design):
+            return False
+        return (np.linalg.qr(self.design)[0] ** 2).sum(axis=1).max() < 1 - 1e-9
+
+    def estimate(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give the coefficients and their HC3 standard errors."""
+        basis, triangle = np.linalg.qr(self.design)
+        weights = np.linalg.solve(triangle, basis.T)
+        residuals = self.y - basis @ (basis.T @ self.y)
+        inflated = residuals / (1 - (basis**2).sum(axis=1, keepdims=True))
+        return weights @ self.y, np.sqrt(weights**2 @ inflated**2)
+
+
+class _Term:
+    """The test of some columns of a fit, in the data and in shuffles of its people."""
+
+    def __init__(self, fit: _Fit, columns: list[int]) -> None:
+        self.fit, self.q = fit, len(columns)
+        others = np.delete(fit.design, columns, axis=1)
+        basis, triangle = np.linalg.qr(np.c_[others, fit.design[:, columns]])
+        self.basis = np.ascontiguousarray(basis * np.sign(np.diag(triangle)))
+        # What the other terms leave is what may be shuffled (Freedman and Lane).
+        nuisance = self.basis[:, : -self.q]
+        rest = fit.y - nuisance @ (nuisance.T @ fit.y)
+        size = np.abs(rest).max(axis=0)
+        self.rest = np.ascontiguousarray(rest / np.where(size, size, 1.0))
+
+    def measure(self, orders: np.ndarray, signs: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Give t or Wald's F, its degrees of freedom, and Johansen's divisor of F."""
+        q = self.q
+        found, noise = score_last_columns(
+            self.rest, orders, signs, self.basis, q, self.fit.strata
+        )
+        if q == 1:
+            return found, 1 / noise, np.ones(1)
+        divisor = 1 + (2 * noise - 6 * noise / (q + 2)) / q
+        return found / q, q * (q + 2) / (3 * noise), divisor
+
+    def observe(self, tail: int) -> list[np.ndarray]:
+        """Give the statistic, its degrees of freedom and its p-value."""
+        n = len(self.rest)
+        found = self.measure(np.arange(n)[None], np.ones((1, n)))
+        statistic, df, divisor = (part[0] for part in found)
+        if self.q > 1:
+            return [statistic, df, stats.f.sf(statistic / divisor, self.q, df)]
+        tails = stats.t.cdf(statistic, df), stats.t.sf(statistic, df)
+        return [statistic, df, combine_tails(*tails, tail)]
+
+    def score(self, orders: np.ndarray, signs: np.ndarray) -> np.ndarray:
+        """Give a z as rare as each statistic, whatever its degrees of freedom."""
+        orders = _skip_absent(orders, self.fit.known)
+        signs = np.ascontiguousarray(signs[:, self.fit.known])
+        scores, df, divisor = self.measure(orders, signs)
+        if self.q > 1:  # Paulson's approximation
+            root, a, b = np.cbrt(scores / divisor), 2 / (9 * self.q), 2 / (9 * df)
+            scores = ((1 - b) * root - (1 - a)) / np.sqrt(a + b * root**2)
+        else:
+            large = np.abs(scores) > _NEGLIGIBLE
+            scores[large] = families.normal_score(scores[large], df[large])
+        scores[~np.isfinite(scores)] = 0.0
+        return scores
+
+
+def _skip_absent(orders: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Reorder only the people who have a cell, as much like the others' as can be."""
+    own = orders[:, known]
+    while (absent := ~known[own]).any():  # take whom the absent one would have got
+        own = np.where(absent, np.take_along_axis(orders, own, axis=1), own)
+    return np.ascontiguousarray((np.cumsum(known) - 1)[own])
+
+
+def _draw_shuffles(
+    design: np.ndarray, columns: list[int], n: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give orders and signs, the data's own first."""
+    rng, others = np.random.default_rng(seed), np.delete(design, columns, axis=1)
+    orders, signs = (
+        np.tile(np.arange(len(design)), (1 + n, 1)),
+        np.ones((1 + n, len(design))),
+    )
+    if has_full_rank(np.c_[others, np.ones(len(design))]):  # no order changes a mean
+        signs[1:] = rng.choice([-1.0, 1.0], signs[1:].shape)
+    else:
+        orders[1:] = rng.permuted(orders[1:], axis=1)
+    return orders, signs
+
+
+def _score_shuffles(
+    terms: list[_Term], n_cells: int, orders: np.ndarray, signs: np.ndarray, n_jobs: int
+) -> Iterator[np.ndarray]:
+    def score(rows: slice) -> np.ndarray:
+        scores = np.zeros((len(orders[rows]), n_cells))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            for term in terms:
+                if term.fit.cells.size == n_cells:
+                    return term.score(orders[rows], signs[rows])
+                scores[:, term.fit.cells] = term.score(orders[rows], signs[rows])
+        return scores
+
+    step = max(families.BATCH_VALUES // 4 // n_cells, 1)
+    batches = [slice(first, first + step) for first in range(0, len(orders), step)]
+    return run_tasks(score, batches, n_jobs, "Permutations")
+
+
+def _gather_people(
+    cells: Cells, design: Design, subject: str | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, str]:
+    """Give each person's values, predictors and stratum, and the column of people."""
+    subject, people = find_people(cells.study, subject)
+    people = people[design.rows]
+    _, first, person = np.unique(people, return_index=True, return_inverse=True)
+    if (
+        varying := ~np.isclose(design.matrix, design.matrix[first][person], 1e-9, 0)
+    ).any():
+        names = get_column(cells.study, subject)[design.rows][varying.any(axis=1)]
+        raise ValueError(
+            f"{join_names(np.array(design.names)[varying.any(axis=0)])} changes "
+            f"between the recordings of {join_names(np.unique(names), 5)}, which "
+            "are not independent. Use mixed_model, or select one recording of each person."
+        )
+    values = mean_by_person(cells.values[design.rows], people).to_numpy()
+    frame = design.frame.iloc[first]
+    # The people of one combination of factors are taken to share a variance.
+    factors = [
+        name
+        for name, column in frame.items()
+        if column.dtype.kind not in "fiu"
+        or column.nunique() <= 2
+        or any(f"C({name}" in term for term in design.names)
+    ]
+    strata = frame.groupby(factors).ngroup().to_numpy() if factors else 0 * first
+    order = families.sort_people(values)
+    return values[order], design.matrix[first][order], strata[order], subject
+
+
+def _make_fits(
+    values: np.ndarray, design: np.ndarray, strata: np.ndarray
+) -> list[_Fit]:
+    testable = np.flatnonzero(find_testable([values], 3))
+    groups = group_cells(np.isfinite(values[:, testable]))
+    fits = [_Fit(values, testable[cells], design, strata) for cells in groups]
+    possible = [fit for fit in fits if fit.is_possible()]
+    reason = "it takes more people than terms, and two or more in every group"
+    if not possible:
+        raise ValueError(f"The model cannot be fitted: {reason}. Use fewer terms.")
+    if n_lost := testable.size - sum(fit.cells.size for fit in possible):
+        warn(f"The model of {n_lost} of {testable.size} values is NaN: {reason}.")
+    return possible
+
+
+def _list_tests(design: Design) -> dict[str, list[int]]:
+    """Name each coefficient, and then each term that has several."""
+    tests = {name: [column] for column, name in enumerate(design.names)}
+    return tests | {name: own for name, own in design.terms().items() if len(own) > 1}
+
+
+@verbose
+def linear_model(
+    study: Result,
+    formula: str,
+    variable: str | None = None,
+    correction: str | None = "fdr",
+    *,
+    tail: int = 0,
+    subject: str | None = None,
+    n_permutations: int = 1999,
+    rng: Rng = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> LinearModel:
+    """Fit groups, covariates and their interactions to every channel, band or delay.
+
+    Use it to compare more than two groups, or to adjust a difference for age. The
+    standard errors (HC3) and the degrees of freedom allow each group its own variance.
+    A person's recordings are averaged, so no predictor may change between them: for
+    that, use :func:`mixed_model`. Whoever lacks a channel is left out there alone, and
+    whoever lacks a predictor is left out with a warning.
+
+    Parameters
+    ----------
+    {study}
+    formula : str
+        The predictors in statsmodels' notation, from the metadata's columns, as in
+        ``"group + age"``. Write ``C(dose)`` for groups that are coded as numbers. It
+        may begin with ``"value ~"`` or a variable's name, and is evaluated as Python.
+    {compared}
+    correction : "fdr" | "holm" | "bonferroni" | "max" | "cluster" | None
+        The correction of each term over all values tested. ``"max"`` and
+        ``"cluster"`` permute what the other terms leave unexplained.
+    {tail}
+    {subject}
+    n_permutations : int
+        The number of permutations, at most 100,000.
+    {rng}
+    {n_jobs}
+    {verbose}
+
+    Returns
+    -------
+    result : LinearModel
+        Over ``term`` and the variable's dimensions: ``estimate``, ``standard_error``,
+        ``statistic`` (t), ``df``, ``p_value``, ``p_corrected``, and a 95 % interval
+        from ``estimate_low`` to ``estimate_high``. ``converged`` tells where the model
+        could be fitted, and ``n_people`` to how many.
+
+        A factor of three or more levels has a term for each level but the first, such
+        as ``group[T.patient]``, and one under its own name that tests them together.
+        That one has no estimate and no tail, and its ``statistic`` is F.
+    """
+    variable, predictors = split_formula(study, formula, variable)
+    check_choice(correction, "correction", (*CORRECTIONS, "max", "cluster"))
+    n_permutations = check_int(n_permutations, "n_permutations", 1, 100_000)
+    tail, n_jobs, (seed,) = check_tail(tail), count_jobs(n_jobs), draw_seeds(rng, 1)
+    if "|" in predictors:  # statsmodels would take it for a bitwise or
+        raise ValueError("A formula with | has random effects: use mixed_model.")
+    cells, design = Cells(study, variable), read_design(study, predictors)
+    values, matrix, strata, subject = _gather_people(cells, design, subject)
+    fits, tests = _make_fits(values, matrix, strata), _list_tests(design)
+    links = (
+        families.link_cells(study.info, cells.template)
+        if correction == "cluster"
+        else None
+    )
+    permuted, n_cells = correction in ("max", "cluster"), values.shape[1]
+    if permuted:
+        warn_if_hopeless(1 / (1 + n_permutations), 1, None, "more permutations")
+    estimate, error, statistic, df, p, corrected, cluster, mass = np.full(
+        (8, len(tests), n_cells), np.nan
+    )
+    for fit in fits:
+        coefficients = slice(matrix.shape[1]), fit.cells
+        estimate[coefficients], error[coefficients] = fit.estimate()
+    for k, columns in enumerate(tests.values()):
+        terms = [_Term(fit, columns) for fit in fits]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            for term in terms:
+                own = k, term.fit.cells
+                statistic[own], df[own], p[own] = term.observe(tail)
+        if not permuted:
+            corrected[k] = cells.correct(p[k], correction)
+            continue
+        orders, signs = _draw_shuffles(matrix, columns, n_permutations, seed)
+        ((observed,),) = _score_shuffles(terms, n_cells, orders[:1], signs[:1], 1)
+        null = _score_shuffles(terms, n_cells, orders[1:], signs[1:], n_jobs)
+        side = tail if len(columns) == 1 else 1
+        if links is None:
+            found = families.correct_by_maximum(observed, null, side, 1)
+        else:
+            threshold = stats.norm.isf(0.05 if side else 0.025)
+            found = families.correct_by_clusters(
+                observed, null, side, 1, links, threshold
+            )
+            cluster[k], mass[k] = found.cluster, found.mass
+        corrected[k] = np.where(np.isnan(p[k]), np.nan, found.p)
+    variables = cells.model(estimate, error, statistic, df, p, corrected)
+    variables["n_people"] = cells.variable(np.isfinite(values).sum(axis=0), "People")
+    if links is not None:
+        variables |= cells.clusters(cluster, mass, ("term",))
+    joint = [name for name, columns in tests.items() if len(columns) > 1]
+    if joint:
+        variables["statistic"].attrs["long_name"] = "t, or F for a whole factor"
+    params: dict[str, Any] = {
+        "formula": predictors,
+        "subject": subject,
+        "correction": correction,
+        "tail": tail,
+        "n_permutations": n_permutations if permuted else None,
+        "joint_terms": joint,
+        "contrast": "",
+    }
+    return cells.wrap(LinearModel, variables, params, {"term": list(tests)})
