@@ -44,9 +44,10 @@ def _sum_block(
 
 @kernel
 def _invert(matrix: np.ndarray) -> None:
-    """Invert a small positive definite matrix in place, by Gauss-Jordan steps."""
+    """Invert a small positive definite matrix in place; a singular one gives NaN."""
+    size = np.trace(matrix)
     for k in range(len(matrix)):
-        pivot = 1.0 / matrix[k, k]
+        pivot = 1.0 / matrix[k, k] if matrix[k, k] > 1e-11 * size else np.nan
         matrix[k, k] = 1.0
         for j in range(len(matrix)):
             matrix[k, j] *= pivot
@@ -99,7 +100,9 @@ def _test_one(
             out[1, cell] += variances[g, 0, cell] ** 2 / df[g]
     for cell in range(_BLOCK):
         out[1, cell] /= out[0, cell] ** 2
-        out[0, cell] = effect[cell] / np.sqrt(out[0, cell])
+        # The values are scaled to about 1, so less than this is rounding alone.
+        error = np.sqrt(out[0, cell])
+        out[0, cell] = effect[cell] / error if error > 1e-12 else np.nan
 
 
 @kernel

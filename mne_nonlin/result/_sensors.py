@@ -97,15 +97,21 @@ def unite(infos: list[mne.Info]) -> tuple[mne.Info, xr.DataArray | None]:
     return united, places if differ else None
 
 
+def place_sensors(info: mne.Info, data: xr.Dataset) -> mne.Info:
+    """Give a stack's Info with one recording's own sensors, in the head's frame."""
+    places, info = data[GEOMETRY].values, info.copy()
+    if np.isfinite(places[:, 0]).any():  # else it borrows the stack's
+        info["dev_head_t"] = None
+        for name, place in zip(data["channel"].values, places):
+            loc = info["chs"][info.ch_names.index(name)]["loc"]
+            loc[:3], loc[3:6], loc[9:] = place[:3], place[3:], place[3:]
+    return info
+
+
 def split_recordings(study: Result) -> Iterator[Result]:
-    """Yield each recording of a stack with its own sensors, in the head's frame."""
+    """Yield each recording of a stack with its own sensors."""
+    columns = [c for c, v in study._data.coords.items() if "recording" in v.dims]
     for k in range(study._data.sizes["recording"]):
         data = study._data.isel(recording=k)
-        places, info = data[GEOMETRY].values, study.info.copy()
-        if np.isfinite(places[:, 0]).any():  # else it borrows the stack's
-            info["dev_head_t"] = None
-            for name, place in zip(data["channel"].values, places):
-                loc = info["chs"][info.ch_names.index(name)]["loc"]
-                loc[:3], loc[3:6], loc[9:] = place[:3], place[3:], place[3:]
-        columns = [c for c, v in study._data.coords.items() if "recording" in v.dims]
+        info = place_sensors(study.info, data)
         yield type(study)(info, data.drop_vars([GEOMETRY, *columns]), study.params)

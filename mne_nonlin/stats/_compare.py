@@ -25,6 +25,7 @@ from ._cells import (
 from ._containers import GroupTest
 from ._families import Corrected, link_cells
 from ._ranks import is_exact, rank_test, smallest_rank_p
+from ._spread import find_scales
 
 __all__ = ["compare_groups"]
 
@@ -49,6 +50,21 @@ def _choose_test(cells: Cells, test: str | None) -> str:
             "'permutation'."
         )
     return test or ("ttest" if cells.is_debiased else "ranksum")
+
+
+def _warn_of_spread(samples: list[np.ndarray], names: list[str]) -> None:
+    """Warn where ranks would find a difference in spread and call it one in size."""
+    if len(samples) < 2:
+        return
+    scales, sizes = find_scales(samples), np.array([*map(len, samples)])
+    ratio, noisier = scales.max() / scales.min(), scales.argmax()
+    by_chance = 2.5 * np.sqrt((2 / (sizes - 1)).sum())  # if all cells were one
+    if 2 * np.log(ratio) > max(by_chance, np.log(3)) and sizes[noisier] == sizes.min():
+        warn(
+            f"The SD of {names[noisier]} is about {ratio:.1f} times the other group's. "
+            "A rank test finds that too, and takes it for a higher or lower value. Use "
+            "test='ttest' or 'permutation'."
+        )
 
 
 def gather_groups(
@@ -169,6 +185,7 @@ def compare_groups(
         partial(tests.t_test, tail=tail), samples
     )
     if ranked:
+        _warn_of_spread(samples, list(groups))
         statistic, p, effect = map_complete(
             partial(rank_test, tail=tail, exact=exact), samples
         )
@@ -187,7 +204,14 @@ def compare_groups(
         links = link_cells(study.info, cells.template)[testable][:, testable]
         corrected = tests.cluster_test(shuffles, links, tail)
     else:
-        corrected = Corrected(cells.correct(spread(p, testable), correction)[testable])
+        own = (
+            p
+            if ranked or not correction
+            else tests.guard_far_tail(samples, statistic, p, tail)
+        )
+        corrected = Corrected(
+            cells.correct(spread(own, testable), correction)[testable]
+        )
     means = [np.nanmean(sample, axis=0) for sample in samples]
     found = [statistic, p, corrected.p, effect, means[0] - sum(means[1:]), reach]
     found.append(map_complete(tests.normality, samples))

@@ -31,10 +31,14 @@ class _Test(Result):
         sided = ", one-sided" * bool(self.params.get("tail"))
         return f"p ≤ {alpha:g} ({_CORRECTED[self.params['correction']]}{sided})"
 
+    def _is_joint(self) -> bool:
+        """Tell whether this holds only tests of whole factors, which have no sign."""
+        terms = np.ravel(self._data.coords.get("term", [None])).tolist()
+        joint = self.params.get("joint_terms", ())
+        return self.params.get("is_joint") or all(term in joint for term in terms)
+
     def _is_signed(self, name: str) -> bool:
-        term = self._data.coords.get("term", np.array(None))
-        joint = term.size == 1 and term.item() in self.params.get("joint_terms", ())
-        return name in _SIGNED and not (joint or self.params.get("is_joint"))
+        return name in _SIGNED and not self._is_joint()
 
     def clusters(self) -> pd.DataFrame:
         """List the clusters, the most significant first.
@@ -47,18 +51,22 @@ class _Test(Result):
         clusters : pandas.DataFrame
             A row for each: its ``sign``, ``mass``, ``p_value``, ``n_values`` and
             ``channels``, its range in seconds as in ``delay_min`` and ``delay_max``,
-            and its band, scale or term. The mass sums t or, in a model, equally rare
+            and its band, scale or term. A whole factor's sign is 0.
+            The mass sums t or, in a model, equally rare
             z. After ``pick`` or ``sel``, mass and p-value remain the whole cluster's.
         """
         if "_cluster" not in self._data:
             raise ValueError(
                 "This result has no clusters. Run compare_groups with test='cluster', "
-                "or linear_model with correction='cluster'."
+                "or linear_model with correction='cluster', in this release."
             )
         data = self._data[["_cluster", "_mass", "p_corrected"]]
         labels = [c for c in data.coords if c in data.dims or not data[c].ndim]
         cells = data.expand_dims("_row").to_dataframe().reset_index()
         cells = cells[cells["_cluster"] >= 0]
+        if self.params.get("directed") is False:  # each link stands there twice
+            place = {name: k for k, name in enumerate(self.ch_names)}
+            cells = cells[cells["source"].map(place) <= cells["target"].map(place)]
         columns = ["sign", "mass", "p_value", "n_values"]
         for name in labels:
             if name in CHANNEL_DIMS:
@@ -70,7 +78,9 @@ class _Test(Result):
         rows = []
         for _, own in cells.groupby(["term"] * ("term" in labels) + ["_cluster"]):
             mass, p = own.iloc[0][["_mass", "p_corrected"]]
-            rows.append([int(np.sign(mass)), mass, p, len(own)])
+            term = own["term"].iloc[0] if "term" in labels else None
+            is_joint = term in self.params.get("joint_terms", ())
+            rows.append([0 if is_joint else int(np.sign(mass)), mass, p, len(own)])
             for name in labels:
                 if name in CHANNEL_DIMS:
                     rows[-1].append(own[name].unique().tolist())
@@ -101,8 +111,18 @@ class _Test(Result):
         note = f"Outlined: {self._meaning(alpha)}" + "; there is none" * (
             not sure.any()
         )
-        signed = self._is_signed("statistic")
-        return plot_image(self._array("statistic"), sure, signed, note, axes, show)
+        values = self._comparable_statistic()
+        sure, signed = sure.sel(values.indexes), self._is_signed("statistic")
+        return plot_image(values, sure, signed, note, axes, show)
+
+    def _comparable_statistic(self) -> xr.DataArray:
+        """Give the statistic without the terms that would swamp a shared scale."""
+        values = self._array("statistic")
+        if "term" in values.dims:
+            apart = ["Intercept", *self.params.get("joint_terms", ())]
+            if (kept := ~values["term"].isin(apart)).any():
+                values = values.isel(term=kept.values)
+        return values
 
     def _map(self, variable: str | None) -> dict[str, Any]:
         values = self._array(variable)
@@ -143,9 +163,10 @@ class _Test(Result):
         words = [
             f"{way} {self.params['contrast']}".strip() for way in ("higher", "lower")
         ]
+        words = ["groups differ"] if self._is_joint() else words
         return plot_signed_links(
             self.info,
-            self._array("statistic").where(sure),
+            self._comparable_statistic().where(sure),
             words,
             directed,
             f"{self.params['label']}: {note}",
@@ -233,6 +254,14 @@ class MixedModel(_Test):
 class LinearModel(_Test):
     """The outcome of :func:`linear_model`.
 
-    Topomaps mark the sensors with ``p_corrected`` up to 0.05. Choose a term with
-    ``sel``, as in ``sel(term="age")``.
+    Topomaps show ``statistic`` unless another variable is named, and mark the sensors
+    with ``p_corrected`` up to 0.05. Plots of several terms leave out the intercept and
+    the tests of whole factors: choose those with ``sel``, as in ``sel(term="group")``.
     """
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        spec = super()._map(variable or "statistic")
+        if variable is None:
+            values = self._comparable_statistic()
+            spec |= {"values": values, "p_values": spec["p_values"].sel(values.indexes)}
+        return spec

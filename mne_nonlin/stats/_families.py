@@ -33,9 +33,7 @@ def link_cells(info: mne.Info, template: Any) -> Any:
         else:
             links.append(size if dim in TIME_DIMS else sparse.coo_array(np.eye(size)))
     if not links:
-        raise ValueError(
-            "One value makes no clusters: use test='permutation' or 'max'."
-        )
+        raise ValueError("One value makes no clusters: correct by the maximum instead.")
     return sparse.csr_array(mne.stats.combine_adjacency(*links))
 
 
@@ -91,15 +89,12 @@ def correct_by_clusters(
 
 def sort_people(values: np.ndarray) -> np.ndarray:
     """Give an order that the table's order has no part in, for the shuffles."""
-    return np.argsort(np.nansum(np.sort(values, axis=1), axis=1), kind="stable")
+    # By what each person has, whichever channel has it, so their order is moot too.
+    ordered = np.sort(values, axis=1)
+    step = -(-values.shape[1] // 64)
+    return np.lexsort([*values.T[::step], *ordered.T[::step]])
 
 
 def normal_score(t: np.ndarray, df: np.ndarray) -> np.ndarray:
     """Give the z that is about as rare as t, by Wallace's approximation."""
     return np.sign(t) * (8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t * t / df))
-
-
-def student_score(z: np.ndarray, df: float) -> np.ndarray:
-    """Undo :func:`normal_score`."""
-    squared = (z * (8 * df + 3) / (8 * df + 1)) ** 2
-    return np.sign(z) * np.sqrt(df * np.expm1(np.minimum(squared / df, 50)))

@@ -69,9 +69,11 @@ def read_design(study: Result, predictors: str) -> Design:
     from statsmodels.regression.linear_model import OLS
 
     columns = list_columns(study)
-    used = [
-        c for c in columns if re.search(rf"(?<!\w){re.escape(c)}(?!\w)", predictors)
-    ]
+    # Text in quotes is a level, unless Q() makes it a column's name.
+    code = re.sub(
+        r"""(Q\(\s*)?('[^']*'|"[^"]*")""", lambda m: m[0] * bool(m[1]), predictors
+    )
+    used = [c for c in columns if re.search(rf"(?<!\w){re.escape(c)}(?!\w)", code)]
     frame, rows = _read_columns(study, used)
     try:
         data = frame.assign(_value=np.arange(rows.size, dtype=float))

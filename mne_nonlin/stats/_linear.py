@@ -1,6 +1,7 @@
 """Linear models of independent people, whose variances may differ."""
 
 from collections.abc import Iterator
+from math import factorial, prod
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from ._cells import (
 )
 from ._containers import LinearModel
 from ._formula import Design, has_full_rank, read_design, split_formula
+from ._spread import combine_df, pool_log_variances
 
 __all__ = ["linear_model"]
 
@@ -45,7 +47,8 @@ class _Fit:
     ) -> None:
         self.cells, self.known = cells, np.isfinite(values[:, cells[0]])
         self.y, self.design = values[np.ix_(self.known, cells)], design[self.known]
-        self.strata = pd.factorize(strata[self.known])[0]
+        self.labels = strata[self.known]
+        self.strata = pd.factorize(self.labels)[0]
         self.df = len(self.design) - design.shape[1]
 
     def is_possible(self) -> bool:
@@ -53,6 +56,15 @@ class _Fit:
         if self.df < 1 or not has_full_rank(self.design):
             return False
         return (np.linalg.qr(self.design)[0] ** 2).sum(axis=1).max() < 1 - 1e-9
+
+    def list_variances(self, n_strata: int) -> tuple[np.ndarray, np.ndarray]:
+        """Give each stratum's variance in each cell, and its degrees of freedom."""
+        basis = np.linalg.qr(self.design)[0]
+        members = np.arange(n_strata)[:, None] == self.labels
+        df = members @ (1 - (basis**2).sum(axis=1, keepdims=True))
+        squares = members @ (self.y - basis @ (basis.T @ self.y)) ** 2
+        with np.errstate(invalid="ignore"):
+            return squares / df, np.broadcast_to(df, squares.shape)
 
     def estimate(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the coefficients and their HC3 standard errors."""
@@ -66,14 +78,17 @@ class _Fit:
 class _Term:
     """The test of some columns of a fit, in the data and in shuffles of its people."""
 
-    def __init__(self, fit: _Fit, columns: list[int]) -> None:
-        self.fit, self.q = fit, len(columns)
+    def __init__(self, fit: _Fit, columns: list[int], scales: np.ndarray) -> None:
+        self.fit, self.q, self.scales = fit, len(columns), scales[fit.labels]
         others = np.delete(fit.design, columns, axis=1)
         basis, triangle = np.linalg.qr(np.c_[others, fit.design[:, columns]])
         self.basis = np.ascontiguousarray(basis * np.sign(np.diag(triangle)))
-        # What the other terms leave is what may be shuffled (Freedman and Lane).
-        nuisance = self.basis[:, : -self.q]
-        rest = fit.y - nuisance @ (nuisance.T @ fit.y)
+        # What the other terms leave is what may be shuffled (Freedman and Lane). It is
+        # shuffled without its stratum's scale, and gets that of where it lands.
+        own = self.scales[:, None]
+        nuisance = np.linalg.qr(others / own)[0]
+        rest = fit.y / own - nuisance @ (nuisance.T @ (fit.y / own))
+        self._inflation = 1 / np.sqrt(1 - (nuisance**2).sum(axis=1))
         size = np.abs(rest).max(axis=0)
         self.rest = np.ascontiguousarray(rest / np.where(size, size, 1.0))
 
@@ -81,27 +96,44 @@ class _Term:
         """Give t or Wald's F, its degrees of freedom, and Johansen's divisor of F."""
         q = self.q
         found, noise = score_last_columns(
-            self.rest, orders, signs, self.basis, q, self.fit.strata
+            self.rest, orders, signs * self.scales, self.basis, q, self.fit.strata
         )
         if q == 1:
             return found, 1 / noise, np.ones(1)
         divisor = 1 + (2 * noise - 6 * noise / (q + 2)) / q
         return found / q, q * (q + 2) / (3 * noise), divisor
 
+    def _pool_df(self) -> float:
+        """Give the degrees of freedom that the strata's pooled scales imply."""
+        spare = 1 - (self.basis**2).sum(axis=1)
+        members = np.arange(self.fit.strata.max() + 1)[:, None] == self.fit.strata
+        shares = members @ (self.basis[:, -self.q :] * self.scales[:, None]) ** 2
+        return combine_df(shares, (members @ spare)[:, None]).min()
+
     def observe(self, tail: int) -> list[np.ndarray]:
-        """Give the statistic, its degrees of freedom and its p-value."""
+        """Give the statistic, its df, its p-value, and that to correct."""
         n = len(self.rest)
         found = self.measure(np.arange(n)[None], np.ones((1, n)))
         statistic, df, divisor = (part[0] for part in found)
-        if self.q > 1:
-            return [statistic, df, stats.f.sf(statistic / divisor, self.q, df)]
-        tails = stats.t.cdf(statistic, df), stats.t.sf(statistic, df)
-        return [statistic, df, combine_tails(*tails, tail)]
+
+        def find_p(df: np.ndarray) -> np.ndarray:
+            if self.q > 1:
+                return stats.f.sf(statistic / divisor, self.q, df)
+            return combine_tails(
+                stats.t.cdf(statistic, df), stats.t.sf(statistic, df), tail
+            )
+
+        # A cell's own df are too high just where its variance is small by chance.
+        guarded = np.minimum(df, self._pool_df()) if np.ptp(self.scales) else df
+        return [statistic, df, find_p(df), np.maximum(find_p(df), find_p(guarded))]
 
     def score(self, orders: np.ndarray, signs: np.ndarray) -> np.ndarray:
         """Give a z as rare as each statistic, whatever its degrees of freedom."""
+        are_flipped = (signs < 0).any()
         orders = _skip_absent(orders, self.fit.known)
         signs = np.ascontiguousarray(signs[:, self.fit.known])
+        if are_flipped and np.ptp(self.scales):  # give back what the fit has taken
+            signs = signs * self._inflation[orders]
         scores, df, divisor = self.measure(orders, signs)
         if self.q > 1:  # Paulson's approximation
             root, a, b = np.cbrt(scores / divisor), 2 / (9 * self.q), 2 / (9 * df)
@@ -122,7 +154,7 @@ def _skip_absent(orders: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 
 def _draw_shuffles(
-    design: np.ndarray, columns: list[int], n: int, seed: int
+    design: np.ndarray, columns: list[int], is_uneven: bool, n: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give orders and signs, the data's own first."""
     rng, others = np.random.default_rng(seed), np.delete(design, columns, axis=1)
@@ -130,9 +162,10 @@ def _draw_shuffles(
         np.tile(np.arange(len(design)), (1 + n, 1)),
         np.ones((1 + n, len(design))),
     )
-    if has_full_rank(np.c_[others, np.ones(len(design))]):  # no order changes a mean
+    is_mean = has_full_rank(np.c_[others, np.ones(len(design))])  # no order changes it
+    if is_mean or is_uneven:  # else a quiet stratum's rests would cancel
         signs[1:] = rng.choice([-1.0, 1.0], signs[1:].shape)
-    else:
+    if not is_mean:
         orders[1:] = rng.permuted(orders[1:], axis=1)
     return orders, signs
 
@@ -168,7 +201,8 @@ def _gather_people(
         raise ValueError(
             f"{join_names(np.array(design.names)[varying.any(axis=0)])} changes "
             f"between the recordings of {join_names(np.unique(names), 5)}, which "
-            "are not independent. Use mixed_model, or select one recording of each person."
+            "are not independent. Use mixed_model, or select one recording of each "
+            "person."
         )
     values = mean_by_person(cells.values[design.rows], people).to_numpy()
     frame = design.frame.iloc[first]
@@ -200,10 +234,35 @@ def _make_fits(
     return possible
 
 
+def _find_scales(fits: list[_Fit], n_strata: int) -> np.ndarray:
+    """Give each stratum's relative SD."""
+    variances, df = map(np.hstack, zip(*(fit.list_variances(n_strata) for fit in fits)))
+    return np.exp(pool_log_variances(variances, df) / 2)
+
+
+def _count_arrangements(design: np.ndarray) -> float:
+    """Count the ways in which the people can be dealt to the rows of a design."""
+    sizes = np.unique(design, axis=0, return_counts=True)[1]
+    n_ways = factorial(len(design)) // prod(map(factorial, sizes))
+    has_twin = sizes.size == 2 and sizes[0] == sizes[1]  # swapping them gives the same
+    return (
+        min(n_ways, 10**9) / (1 + has_twin)
+        if sizes.size > 1
+        else 2.0 ** min(len(design) - 1, 30)
+    )
+
+
 def _list_tests(design: Design) -> dict[str, list[int]]:
     """Name each coefficient, and then each term that has several."""
     tests = {name: [column] for column, name in enumerate(design.names)}
-    return tests | {name: own for name, own in design.terms().items() if len(own) > 1}
+    for name, own in design.terms().items():
+        # Without an intercept that would ask if all means are 0, not if they differ.
+        others = np.c_[
+            np.delete(design.matrix, own, axis=1), np.ones(len(design.matrix))
+        ]
+        if len(own) > 1 and not has_full_rank(others):
+            tests[name] = own
+    return tests
 
 
 @verbose
@@ -276,6 +335,8 @@ def linear_model(
     permuted, n_cells = correction in ("max", "cluster"), values.shape[1]
     if permuted:
         warn_if_hopeless(1 / (1 + n_permutations), 1, None, "more permutations")
+        warn_if_hopeless(1 / _count_arrangements(matrix), 1, None, "more people")
+    scales = _find_scales(fits, strata.max() + 1)
     estimate, error, statistic, df, p, corrected, cluster, mass = np.full(
         (8, len(tests), n_cells), np.nan
     )
@@ -283,15 +344,19 @@ def linear_model(
         coefficients = slice(matrix.shape[1]), fit.cells
         estimate[coefficients], error[coefficients] = fit.estimate()
     for k, columns in enumerate(tests.values()):
-        terms = [_Term(fit, columns) for fit in fits]
+        terms = [_Term(fit, columns, scales) for fit in fits]
         with np.errstate(invalid="ignore", divide="ignore"):
             for term in terms:
                 own = k, term.fit.cells
-                statistic[own], df[own], p[own] = term.observe(tail)
+                statistic[own], df[own], p[own], corrected[own] = term.observe(tail)
         if not permuted:
-            corrected[k] = cells.correct(p[k], correction)
+            corrected[k] = cells.correct(
+                corrected[k] if correction else p[k], correction
+            )
             continue
-        orders, signs = _draw_shuffles(matrix, columns, n_permutations, seed)
+        orders, signs = _draw_shuffles(
+            matrix, columns, np.ptp(scales) > 0, n_permutations, seed
+        )
         ((observed,),) = _score_shuffles(terms, n_cells, orders[:1], signs[:1], 1)
         null = _score_shuffles(terms, n_cells, orders[1:], signs[1:], n_jobs)
         side = tail if len(columns) == 1 else 1
@@ -304,6 +369,8 @@ def linear_model(
             )
             cluster[k], mass[k] = found.cluster, found.mass
         corrected[k] = np.where(np.isnan(p[k]), np.nan, found.p)
+    if n_lost := (np.isnan(p) & np.isfinite(estimate[0])).any(axis=0).sum():
+        warn(f"Some tests of {n_lost} value(s) are NaN: whole groups do not vary.")
     variables = cells.model(estimate, error, statistic, df, p, corrected)
     variables["n_people"] = cells.variable(np.isfinite(values).sum(axis=0), "People")
     if links is not None:

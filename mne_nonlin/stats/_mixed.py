@@ -56,9 +56,9 @@ def _leave_people_out(
     )
     information = np.einsum("pi,ia,ib->pab", own, weighted, design)
     scores, total = own @ (weighted * y[:, None]), information.sum(axis=0)
-    without = np.linalg.solve(
-        total - information, (scores.sum(axis=0) - scores)[..., None]
-    )
+    # Without a person who is alone at a level, its own coefficient alone is lost.
+    inverses = np.linalg.pinv(total - information, 1e-12, hermitian=True)
+    without = inverses @ (scores.sum(axis=0) - scores)[..., None]
     error = np.sqrt((len(own) - 1) * without[..., 0].var(axis=0))
     # Only the people who bear on a coefficient count towards its freedom.
     inverse = np.linalg.inv(total)

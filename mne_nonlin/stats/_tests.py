@@ -13,6 +13,7 @@ from scipy import stats
 
 from . import _families as families
 from ._cells import combine_tails
+from ._spread import combine_df, find_scales
 
 
 def t_test(*samples: np.ndarray, tail: int = 0) -> list[np.ndarray]:
@@ -30,6 +31,20 @@ def t_test(*samples: np.ndarray, tail: int = 0) -> list[np.ndarray]:
     return [t, p, effect, stats.t.isf(0.025, df) * error]
 
 
+def guard_far_tail(
+    samples: list[np.ndarray], t: np.ndarray, p: np.ndarray, tail: int
+) -> np.ndarray:
+    """Raise Welch's p-values where one group is the noisier over all cells.
+
+    They are right near 0.05, but too small as far out as a correction looks.
+    """
+    if len(samples) == 1 or np.ptp(scales := find_scales(samples)) == 0:
+        return p
+    sizes = np.array([np.isfinite(sample).sum(axis=0) for sample in samples])
+    df = combine_df(scales[:, None] ** 2 / sizes, sizes - 1)
+    return np.maximum(p, combine_tails(stats.t.cdf(t, df), stats.t.sf(t, df), tail))
+
+
 def normality(*samples: np.ndarray) -> np.ndarray:
     """Give the smaller of the samples' Shapiro-Wilk p-values. Takes no NaN."""
     p = np.full((len(samples), samples[0].shape[1]), np.nan)
@@ -40,50 +55,59 @@ def normality(*samples: np.ndarray) -> np.ndarray:
     return np.fmin.reduce(p)
 
 
-def _differ_in_spread(samples: list[np.ndarray]) -> bool:
-    """Tell whether one group varies more than the other, over all cells together."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.log(np.divide(*(np.nanvar(s, axis=0, ddof=1) for s in samples)))
-    if not (ratios := ratios[np.isfinite(ratios)]).size:
-        return False
-    by_chance = np.sqrt(sum(2 / (len(s) - 1) for s in samples) / ratios.size)
-    return abs(ratios.mean()) > max(2 * by_chance, np.log(1.25))
-
-
 class Shuffles:
-    """The t of every cell, with the groups relabelled or one sample's signs flipped."""
+    """The t of every cell, with the groups relabelled or one sample's signs flipped.
+
+    Only people who vary alike may change places. Where the groups do not, each person
+    is shuffled without their group's scale and gets that of the group they land in.
+    Their common mean is then mostly the quiet group's, whose rests would cancel each
+    other. So signs are flipped too, and each rest is given back its share of the mean.
+    """
 
     def __init__(self, samples: list[np.ndarray], n: int, seed: int) -> None:
         self.sizes = [len(sample) for sample in samples]
         self.df = sum(self.sizes) - len(samples)
-        # Relabelling mixes the variances, which gives t more degrees of freedom than
-        # it has in the data. So there each t is replaced by an equally rare one.
-        self._evened = len(samples) == 2 and _differ_in_spread(samples)
+        self._scales = find_scales(samples)
         values = np.vstack([s[families.sort_people(s)] for s in samples])
+        self._known = 1.0 * ~np.isnan(values)
+        own = np.repeat(self._scales, self.sizes)[:, None]
+        shares = self._known / own**2 / (self._known / own**2).sum(axis=0)
         if len(samples) == 2:
-            values = values - np.nanmean(values, axis=0)
-        values = values / np.nanmax(np.abs(values), axis=0)
-        self._known, self._values = 1.0 * ~np.isnan(values), np.nan_to_num(values)
+            values = (values - np.nansum(shares * values, axis=0)) / own
+        self._set_values(values / np.nanmax(np.abs(values), axis=0))
+        first = np.arange(len(values)) < self.sizes[0]
+        self.observed = self._score(first[None], np.ones((1, len(values))))[0]
+        is_uneven = np.ptp(self._scales) > 0
+        if is_uneven:
+            self._set_values(self._values / np.sqrt(1 - shares))
+        self._list_ways(first, is_uneven, n, np.random.default_rng(seed))
+
+    def _set_values(self, values: np.ndarray) -> None:
+        self._values = np.nan_to_num(values)
         self._squares = self._values**2
-        n_people, n_first = len(values), self.sizes[0]
-        n_ways = comb(n_people, n_first) if len(samples) == 2 else 2**n_people
-        self.own = int(n_ways > n)  # else all are listed, the data's among them
-        as_observed = np.arange(n_people) < n_first
-        rng = np.random.default_rng(seed)
-        self._ways: Any
-        if len(samples) == 1:
-            ways = rng.random((n, n_people)) < 0.5
-            self._ways = ways if self.own else [*product((1, 0), repeat=n_people)]
-        elif self.own:
-            self._ways = rng.permuted(np.tile(as_observed, (n, 1)), axis=1)
+
+    def _list_ways(
+        self, first: np.ndarray, is_uneven: bool, n: int, rng: np.random.Generator
+    ) -> None:
+        """Give each shuffle its first group and its signs: all there are, or n."""
+        n_people, two = first.size, len(self.sizes) == 2
+        n_ways = comb(n_people, self.sizes[0]) if two else 2**n_people
+        self.own = int(n_ways > n or is_uneven)  # 0 if the data's own is among them
+        self._firsts = np.tile(first, (n if self.own else n_ways, 1))
+        self._signs = np.ones(self._firsts.shape)
+        if self.own:
+            self._firsts = rng.permuted(self._firsts, axis=1)
+            if is_uneven or not two:
+                self._signs = rng.choice([-1.0, 1.0], self._signs.shape)
+        elif two:
+            chosen = combinations(range(n_people), self.sizes[0])
+            self._firsts[:] = [np.isin(range(n_people), rows) for rows in chosen]
         else:
-            chosen = combinations(range(n_people), n_first)
-            self._ways = [np.isin(range(n_people), rows) for rows in chosen]
-        self.observed = self._score(as_observed[None])[0]
+            self._signs[:] = list(product((1, -1), repeat=n_people))
 
     def smallest_p(self, tail: int) -> float:
         has_twin = not (tail or self.own) and len(set(self.sizes)) == 1
-        return (1 + has_twin) / (len(self._ways) + self.own)
+        return (1 + has_twin) / (len(self._signs) + self.own)
 
     def _describe(self, signs: np.ndarray) -> tuple[np.ndarray, ...]:
         """Give the size, mean and squared error of those whose sign is not 0."""
@@ -91,31 +115,21 @@ class Shuffles:
         squares = np.maximum(np.abs(signs) @ self._squares - total**2 / n, 0)
         return n, total / n, squares / (n * (n - 1))
 
-    def _score(self, ways: Any) -> np.ndarray:
+    def _score(self, first: np.ndarray, signs: np.ndarray) -> np.ndarray:
         """Give t, or 0 where too few of a group have the cell."""
-        first = np.asarray(ways, float)
         with np.errstate(invalid="ignore", divide="ignore"):
-            if len(self.sizes) == 1:
-                _, mean, error = self._describe(2 * first - 1)
-                t = mean / np.sqrt(error)
-            else:
-                (n_a, a, error_a), (n_b, b, error_b) = map(
-                    self._describe, (first, 1 - first)
-                )
-                t = np.where(
-                    np.minimum(n_a, n_b) > 1, (a - b) / np.sqrt(error_a + error_b), 0
-                )
-            t = np.clip(np.nan_to_num(t), -1e12, 1e12)
-            if self._evened:
-                noise = error_a**2 / (n_a - 1) + error_b**2 / (n_b - 1)
-                df = np.nan_to_num((error_a + error_b) ** 2 / noise).clip(1, self.df)
-                t = families.student_score(families.normal_score(t, df), self.df)
-        return t
+            n, mean, error = self._describe(signs * first)
+            if len(self.sizes) == 2:
+                n_other, other, other_error = self._describe(signs * ~first)
+                ratio, n = self._scales[1] / self._scales[0], np.minimum(n, n_other)
+                mean, error = mean - ratio * other, error + ratio**2 * other_error
+            t = np.where(n > 1, mean / np.sqrt(error), 0.0)
+        return np.clip(np.nan_to_num(t), -1e12, 1e12)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         step = max(families.BATCH_VALUES // 8 // self.observed.size, 1)
-        for first in range(0, len(self._ways), step):
-            yield self._score(self._ways[first : first + step])
+        for at in range(0, len(self._signs), step):
+            yield self._score(self._firsts[at : at + step], self._signs[at : at + step])
 
 
 def max_statistic(

@@ -110,7 +110,10 @@ def plot_strongest(
     for ax, links in zip(grid, chosen):
         for a, b, value in reversed(links):
             _draw_link(ax, at[a], at[b], colours.to_rgba(value), directed)
-    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    if any(chosen):
+        figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    else:
+        note = f"There is none to draw. {note}"
     figure.add_note(fig, grid, note, axes is None)
     return figure.finish(fig, show)
 
@@ -127,11 +130,11 @@ def plot_signed_links(
     """Draw the positive and the negative links of each panel apart; 0 is no link."""
     cells = figure.list_cells(signs, None, ("source", "target"), 3)
     fig, grid = figure.wrap_axes(
-        axes, 2 * len(cells), 6 if len(cells) % 3 == 0 else 4, (2.9, 3.1)
+        axes, len(words) * len(cells), 6 if len(cells) % 3 == 0 else 4, (2.9, 3.1)
     )
     for k, ax in enumerate(grid):
-        (title, matrix), at = cells[k // 2], _draw_head(ax, info)
-        sign, colour = ((1, "#b2182b"), (-1, "#2166ac"))[k % 2]
+        (title, matrix), at = cells[k // len(words)], _draw_head(ax, info)
+        sign, colour = ((1, "#b2182b"), (-1, "#2166ac"))[k % len(words)]
         links = [
             link for link in _list_links(matrix, at, directed) if sign * link[2] > 0
         ]
@@ -141,7 +144,8 @@ def plot_signed_links(
             f"{_MOST_LINKS} of {len(links)}" if len(links) > _MOST_LINKS else len(links)
         )
         ax.set_title(
-            f"{title}\n{figure.plain(words[k % 2])} ({count})".strip(), fontsize="small"
+            f"{title}\n{figure.plain(words[k % len(words)])} ({count})".strip(),
+            fontsize="small",
         )
     if note:
         figure.add_note(fig, grid, note, axes is None)

@@ -53,6 +53,7 @@ def test_each_recording_keeps_its_own_head_position(tmp_path):
     for derive in (nl.intrahemispheric_asymmetry, nl.interhemispheric_asymmetry):
         alone = [derive(result).get_data() for result in results]
         assert_allclose(derive(study).get_data(), alone)
+        assert_allclose(derive(study.sel(recording=0)).get_data(), alone[0])
         assert_allclose(derive(study).sel(group="b").get_data(), alone[2:])
 
 

@@ -105,3 +105,13 @@ def test_people_count_once_and_what_cannot_be_fitted_is_refused():
     gap = make_study(VALUES, age=np.r_[np.nan, TABLE["age"][1:]])
     with pytest.warns(RuntimeWarning, match="Recording 0 has no 'age'"):
         assert (stats.linear_model(gap, "age").get_data("n_people") == 29).all()
+
+
+def test_groups_that_do_not_vary_give_nan_and_no_intercept_no_omnibus_test():
+    x = VALUES + 5
+    x[1::3] = x[2::3] = 0
+    with pytest.warns(RuntimeWarning, match="do not vary"):
+        model = stats.linear_model(make_study(x, **TABLE), "group")
+    assert np.isnan(model.sel(term="group").get_data("p_value")).all()
+    model = stats.linear_model(make_study(VALUES, **TABLE), "0 + group")
+    assert "group" not in model.to_xarray()["term"]

@@ -179,3 +179,18 @@ def test_repeated_runs_give_the_paired_test_of_their_means():
         model = stats.mixed_model(study, formula, "subject").sel(term="condition")
         found = [model.get_data(v).item() for v in ("statistic", "p_value", "df")]
         assert_allclose(found, [*expected, 8])
+
+
+def test_ranks_warn_of_a_small_noisy_group_and_ties_in_sums_keep_no_order():
+    x = noise(26, 6, 9) * np.repeat([4, 1], [6, 20])[:, None, None]
+    group = np.arange(26) < 6
+    with pytest.warns(RuntimeWarning, match="SD of group True is about [34]"):
+        stats.compare_groups(make_study(x, group=group), "group")
+    x -= x.mean(axis=(1, 2), keepdims=True)
+    found = [
+        stats.compare_groups(
+            make_study(x[rows], group=group[rows]), "group", test="permutation", rng=0
+        )
+        for rows in (slice(None), slice(None, None, -1))
+    ]
+    assert_allclose(*(one.get_data("p_corrected") for one in found))

@@ -13,7 +13,7 @@ from ..._messages import warn
 from ...result._access import dataset_of, estimate_of, mean_of
 from ...result._base import Result, check_result
 from ...result._floors import choose_variable, warn_of_unequal_pairs
-from ...result._sensors import GEOMETRY
+from ...result._sensors import GEOMETRY, place_sensors
 from ...result._stack import map_recordings
 from ...result._uncertainty import Estimate
 from ...sensors import _geometry as geometry
@@ -118,6 +118,8 @@ def _prepare(
     result: Result, variable: str | None
 ) -> tuple[Result, xr.DataArray, Estimate, dict]:
     """Give the values for the paper's ratios, and the estimate for the contrasts."""
+    if GEOMETRY in (data := dataset_of(result)):  # one recording, chosen from a stack
+        result = type(result)(place_sensors(result.info, data), data, result.params)
     if isinstance(result, Irreversibility) and "delay" in dataset_of(result).dims:
         result = result.average_scales()
     if variable is None and "debiased" in result.variables:

@@ -1,0 +1,40 @@
+"""How much more one group varies than another, judged over all cells together.
+
+One cell tells that poorly, and worst where it matters: a large t often comes from a
+variance that is small by chance. Many cells tell it well.
+"""
+
+import numpy as np
+from scipy import special
+
+_SLIGHT = np.log(1.25)  # a ratio of variances that does no harm
+
+
+def pool_log_variances(variances: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Give each group's mean log variance, from (group, cell) estimates of df degrees.
+
+    They are all 0 unless they differ by more than chance.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log(variances) - special.digamma(df / 2) + np.log(df / 2)
+    usable = np.isfinite(logs).all(axis=0)
+    if usable.sum() < 4 or len(logs) < 2:  # a cell's own estimate is as good
+        return np.zeros(len(logs))
+    means = logs[:, usable].mean(axis=1)
+    noise = special.polygamma(1, df.mean(axis=1) / 2)[[means.argmin(), means.argmax()]]
+    by_chance = 2 * np.sqrt(noise.sum() / usable.sum())
+    return (
+        means - means.mean() if np.ptp(means) > max(by_chance, _SLIGHT) else 0 * means
+    )
+
+
+def find_scales(samples: list[np.ndarray]) -> np.ndarray:
+    """Give the relative SD of each sample of (person, cell)."""
+    df = np.array([np.isfinite(sample).sum(axis=0) - 1 for sample in samples])
+    variances = np.array([np.nanvar(sample, axis=0, ddof=1) for sample in samples])
+    return np.exp(pool_log_variances(variances, df) / 2)
+
+
+def combine_df(shares: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Give Satterthwaite's degrees of freedom, from each group's part of a variance."""
+    return shares.sum(axis=0) ** 2 / (shares**2 / df).sum(axis=0)
