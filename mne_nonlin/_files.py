@@ -1,5 +1,6 @@
 """Files that are written whole or not at all."""
 
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -7,6 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 PathLike = str | os.PathLike
+
+
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class NoRoom(OSError):
+    """The disk or the quota is full."""
 
 
 def check_target(path: Path, overwrite: bool, cure: str = "overwrite=True") -> None:
@@ -27,5 +35,12 @@ def atomic_write(path: Path) -> Iterator[Path]:
         with scratch.open("r+b") as file:
             os.fsync(file.fileno())
         os.replace(scratch, path)
+    except OSError as error:
+        if error.errno not in _FULL:
+            raise
+        raise NoRoom(
+            f"There is no room for {path.name} on its disk ({error.strerror}). Free "
+            "some space, and run again: no earlier file was changed."
+        ) from error
     finally:
         scratch.unlink(missing_ok=True)

@@ -1,8 +1,8 @@
+import errno
 import subprocess
 import sys
 from pathlib import Path
 
-import h5io
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -27,12 +27,12 @@ def test_saving_never_overwrites_or_leaves_half_a_file(result, tmp_path, monkeyp
     with pytest.raises(ValueError, match="-nl.h5"):
         result.save(tmp_path / "a.h5")
 
-    def fail(fname, *args, **options):
-        Path(fname).write_bytes(b"half")
-        raise OSError("disk full")
+    def fail(self, content):
+        self.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(h5io, "write_hdf5", fail)
-    with pytest.raises(OSError, match="disk full"):
+    monkeypatch.setattr(Path, "write_bytes", fail)
+    with pytest.raises(OSError, match="no room for a-nl.h5"):
         result.save(path, overwrite=True)
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == before
 
