@@ -31,7 +31,7 @@ from .analyses.linear._band_power import BandPower, compute_band_power
 from .analyses.linear._erp import ERPFeatures, compute_erp_features
 from .analyses.state_space._embedding import Embedding, estimate_embedding
 from .analyses.state_space._recurrence import Recurrence, compute_recurrence
-from .cohort._gather import Cohort
+from .cohort._cohort import Cohort
 from .cohort._run import run_cohort
 from .io._recording import read_recording
 from .preprocessing._pca import denoise_pca

@@ -3,6 +3,7 @@
 import argparse
 import ast
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -31,6 +32,13 @@ def _read_reject(text: str) -> str | float | None:
         raise argparse.ArgumentTypeError(
             f"give auto or a number, got {text!r}"
         ) from None
+
+
+def _read_selection(text: str) -> tuple[str, list[str]]:
+    column, equals, labels = text.partition("=")
+    if not (column and equals):
+        raise argparse.ArgumentTypeError(f"give COLUMN=LABEL, got {text!r}")
+    return column, labels.split(",")
 
 
 def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
@@ -123,6 +131,16 @@ def _make_parser(names: list[str]) -> argparse.ArgumentParser:
     )
     add("--out", type=Path, required=True, metavar="DIR", help="a rerun resumes here")
     _add_shared_options(cohort, names)
+    add(
+        "--select",
+        action="append",
+        default=[],
+        type=_read_selection,
+        metavar="COLUMN=LABEL[,LABEL...]",
+        help="the rows to keep, such as task=rest; may be repeated",
+    )
+    add("--encoding", metavar="NAME", help="of a text table, such as cp1251")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first with files)")
     add("--by", metavar="COLUMN", help="the groups to compare")
     add("--paired-by", metavar="COLUMN", help="what pairs them, such as subject")
     add("--subject", metavar="COLUMN", help="what names the people, if it is not found")
@@ -197,25 +215,34 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
 
 
 def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
-    from ._messages import collect_warnings
+    from ._messages import show_warnings
     from .cohort._run import run_cohort
 
-    keys = ("by", "paired_by", "reference", "test", "montage", "n_jobs", "scheduler")
-    with collect_warnings() as warnings:
+    keys: tuple[str, ...] = (
+        "by",
+        "paired_by",
+        "reference",
+        "test",
+        "montage",
+        "n_jobs",
+        "scheduler",
+    )
+    keys += ("covariates", "subject", "encoding", "sheet")
+    select: dict[str, list[str]] = {}
+    for column, labels in args.select:
+        select.setdefault(column, []).extend(labels)
+    with show_warnings(partial(_say, "warning")):  # at once: a run can take hours
         cohort = run_cohort(
             args.table,
             analyses,
             args.out,
             **{key: vars(args)[key] for key in (*keys, *_STEPS)},
+            select=select,
             variables=args.variable,
-            covariates=args.covariates,
-            subject=args.subject,
             correction=None if args.correction == "none" else args.correction,
             rng=args.seed,
             verbose="info" if sys.stderr.isatty() else None,  # for the progress bar
         )
-    for message in warnings:
-        _say("warning", message)
     for file, error in cohort.failures[["file", "error"]].drop_duplicates().values:
         _say("error", f"{file}: {error}")
     print(f"{cohort._summarise()}. Wrote {cohort.report}")

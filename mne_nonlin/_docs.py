@@ -91,8 +91,8 @@ reference : str | int | None
     control, healthy, rest or baseline, else the first in sorted order.""",
     "subject": """\
 subject : str | None
-    The column that names the people. None takes ``subject``, ``participant_id``,
-    ``participant`` or ``subject_id``; without these each recording is a person.""",
+    The column that names the people. None takes one named like ``subject``,
+    ``participant_id`` or ``ID``; without, each recording is a person.""",
     "correction": """\
 correction : "fdr" | "holm" | "bonferroni" | None
     The correction over all values tested; ``"fdr"`` is Benjamini and Hochberg's.""",

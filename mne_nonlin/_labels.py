@@ -1,6 +1,8 @@
 """The names of dimensions, and the labels of users' tables."""
 
+import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,12 @@ def column_values(column: Any) -> np.ndarray:
     return np.array(["" if gap else str(v) for v, gap in zip(column, column.isna())])
 
 
-SUBJECT_COLUMNS = ("subject", "participant_id", "participant", "subject_id")
+# What tables call the column of people, without spaces or dashes, the surest first.
+_SUBJECT_COLUMNS = (
+    "subject participantid participant subjectid subjid subj sub subid patientid "
+    "personid person subjectno subjectnr subjectnumber subjectcode participantno "
+    "participantnumber participantcode pid id"
+).split()
 
 
 def find_gaps(values: np.ndarray) -> np.ndarray:
@@ -28,3 +35,15 @@ def find_gaps(values: np.ndarray) -> np.ndarray:
 
 def fold_label(label: Any) -> str:
     return "".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+
+
+def find_column(columns: Iterable[str], usual: Sequence[str]) -> str | None:
+    """Find the column with the first of the usual names, however it is spaced."""
+    squeezed = {
+        re.sub(r"[\W_]", "", name.casefold()): name for name in reversed([*columns])
+    }
+    return next((squeezed[name] for name in usual if name in squeezed), None)
+
+
+def find_subject_column(columns: Iterable[str]) -> str | None:
+    return find_column(columns, _SUBJECT_COLUMNS)

@@ -3,7 +3,7 @@
 import importlib
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,7 +16,7 @@ def warn(message: str) -> None:
     )
 
 
-def describe_error(error: Exception) -> str:
+def describe_error(error: BaseException) -> str:
     """Put an error on one line, with its type if the message may not stand alone."""
     is_worded = isinstance(error, ValueError | TypeError | OSError | ImportError)
     text = str(error) if is_worded else f"{type(error).__name__}: {error}"
@@ -45,3 +45,19 @@ def collect_warnings() -> Iterator[list[str]]:
             yield messages
     relevant = [w for w in caught if issubclass(w.category, RuntimeWarning)]
     messages += dict.fromkeys(str(w.message) for w in relevant)
+
+
+@contextmanager
+def show_warnings(say: Callable[[str], None]) -> Iterator[None]:
+    """Hand each distinct warning about the data to a function, as it comes."""
+    said: set[str] = set()
+
+    def show(message: Any, category: type, *_: Any, **__: Any) -> None:
+        if issubclass(category, RuntimeWarning) and str(message) not in said:
+            said.add(str(message))
+            say(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", RuntimeWarning)
+        warnings.showwarning = show
+        yield

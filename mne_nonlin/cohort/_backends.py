@@ -1,33 +1,167 @@
 """Where recordings are worked on: in local processes or on a Dask cluster."""
 
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import nullcontext
-from functools import partial
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent import futures
+from contextlib import nullcontext, suppress
 from typing import Any
 
-import joblib
+import psutil
+from joblib.externals.loky import ProcessPoolExecutor
 
-from .._messages import describe_error, import_optional
+from .._messages import describe_error, import_optional, warn
 from ._worker import Outcome, Plan, process
 
+Outcomes = Generator[Outcome, None, None]
+
 _CONNECT_SECONDS = 10
+_WARNING_SECONDS, _PATIENCE_SECONDS = 10, 60  # of a cluster without any worker
+_KILLED = (
+    "It killed its worker each time, perhaps for lack of memory. Crop it, or run it "
+    "with more memory."
+)
+_RESUME = "What is finished is saved, and the earlier tables are untouched: run again."
 
 
-def run_locally(plan: Plan, files: list[str], n_jobs: int) -> Iterator[Outcome]:
-    pool = joblib.Parallel(
-        min(n_jobs, len(files)), "loky", return_as="generator_unordered"
-    )
+def _fail(plan: Plan, file: str, reason: str) -> Outcome:
+    return Outcome(file, errors=dict.fromkeys(plan.analyses, reason))
+
+
+def _end_with_parent(parent: int) -> None:
+    def watch() -> None:
+        with suppress(psutil.Error):
+            while psutil.Process(parent).status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _start_worker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, initializer=_end_with_parent, initargs=[os.getpid()])
+
+
+def _run_in_workers(plan: Plan, files: list[str], n_jobs: int) -> Outcomes:
+    """Give each worker a pool of its own, so that its death names its recording."""
+    waiting, retried = deque(files), set()
+    workers = [_start_worker() for _ in range(min(n_jobs, len(files)))]
+    idle = list(range(len(workers)))
+    running: dict[Any, tuple[int, str]] = {}
     try:
-        yield from pool(joblib.delayed(process)(plan, file) for file in files)
-    except BrokenExecutor as error:
-        raise ChildProcessError(
-            "A worker was killed, perhaps for lack of memory. What is finished is "
-            "saved: run again, with fewer jobs if need be."
-        ) from error
+        while waiting or running:
+            while waiting and idle:
+                k = idle.pop()
+                try:
+                    future = workers[k].submit(process, plan, waiting[0])
+                except futures.BrokenExecutor:
+                    workers[k] = _start_worker()
+                    future = workers[k].submit(process, plan, waiting[0])
+                running[future] = k, waiting.popleft()
+            for future in futures.wait(running, return_when="FIRST_COMPLETED").done:
+                k, file = running.pop(future)
+                idle.append(k)
+                if not isinstance(future.exception(), futures.BrokenExecutor):
+                    yield future.result()
+                elif file in retried:
+                    yield _fail(plan, file, _KILLED)
+                else:  # the fault may have lain elsewhere
+                    retried.add(file)
+                    waiting.append(file)
+    finally:
+        for worker in workers:
+            worker.shutdown(kill_workers=bool(running))
 
 
-def run_on_dask(plan: Plan, files: list[str], scheduler: Any) -> Iterator[Outcome]:
+def _run_here(plan: Plan, files: list[str]) -> Outcomes:
+    """Work in this process, but not on a recording during which an earlier run died."""
+    for file in files:
+        trace = plan.note(file).with_suffix(".running")
+        if trace.exists():
+            yield from _run_in_workers(plan, [file], 1)
+            trace.unlink()
+            continue
+        trace.touch()
+        try:
+            outcome = process(plan, file)
+        finally:
+            trace.unlink(missing_ok=True)
+        yield outcome
+
+
+def run_locally(plan: Plan, files: list[str], n_jobs: int) -> Outcomes:
+    return (
+        _run_here(plan, files) if n_jobs == 1 else _run_in_workers(plan, files, n_jobs)
+    )
+
+
+class _Cluster:
+    """A Dask client that notices when its scheduler or all its workers are gone."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self._last_manned, self._has_warned = (
+            client,
+            time.monotonic(),
+            False,
+        )
+
+    def count_threads(self) -> int:
+        try:
+            asking = self.client.scheduler.ncores
+            threads = self.client.sync(asking, callback_timeout=3 * _CONNECT_SECONDS)
+        except Exception as error:  # a closed client raises all sorts
+            raise ConnectionError(f"The Dask scheduler was lost. {_RESUME}") from error
+        unmanned = time.monotonic() - self._last_manned
+        if threads:
+            self._last_manned = time.monotonic()
+        elif unmanned > _PATIENCE_SECONDS:
+            raise ConnectionError(
+                f"The Dask cluster has had no workers for {_PATIENCE_SECONDS} s. Start "
+                f"some, or call client.wait_for_workers first. {_RESUME}"
+            )
+        elif unmanned > _WARNING_SECONDS and not self._has_warned:
+            self._has_warned = True
+            warn("The Dask cluster has no workers. Waiting for one.")
+        return sum(threads.values())
+
+    def run(
+        self, plan: Plan, files: list[str], *, alone: bool
+    ) -> Iterator[tuple[str, Outcome | None]]:
+        """Yield each file with its outcome, or with None if its worker kept dying."""
+        from distributed import KilledWorker, wait
+
+        waiting = deque(files)
+        running: dict[Any, str] = {}
+        try:
+            while waiting or running:
+                # Dask blames a death on all that a worker holds, so give it little.
+                room = self.count_threads() + 1
+                while waiting and len(running) < (1 if alone else room):
+                    future = self.client.submit(process, plan, waiting[0], pure=False)
+                    running[future] = waiting.popleft()
+                with suppress(TimeoutError, futures.CancelledError):
+                    wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+                for future in [future for future in running if future.done()]:
+                    file = running.pop(future)
+                    if future.cancelled():
+                        raise ConnectionError(f"The Dask scheduler was lost. {_RESUME}")
+                    try:
+                        outcome = future.result()
+                    except KilledWorker:
+                        outcome = None
+                    except Exception as error:  # a worker that lacks our package, say
+                        self.count_threads()
+                        outcome = _fail(plan, file, describe_error(error))
+                    future.release()
+                    yield file, outcome
+        finally:
+            for future in running:
+                future.release()
+
+
+def run_on_dask(plan: Plan, files: list[str], scheduler: Any) -> Outcomes:
     distributed = import_optional("distributed", "mne-nonlin[dask]")
     connection = (
         nullcontext(scheduler)
@@ -36,19 +170,12 @@ def run_on_dask(plan: Plan, files: list[str], scheduler: Any) -> Iterator[Outcom
             scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
         )
     )
-    with connection as client:
-        futures = client.map(
-            partial(process, plan), files, pure=False, key="mne-nonlin"
-        )
-        names = dict(zip(futures, files))
-        try:
-            for future in distributed.as_completed(futures, loop=client.loop):
-                try:
-                    outcome = future.result()
-                except Exception as error:  # it killed its workers time after time
-                    errors = dict.fromkeys(plan.analyses, describe_error(error))
-                    outcome = Outcome(names[future], errors=errors)
-                future.release()
+    with connection as client, client.as_current():
+        cluster, suspects = _Cluster(client), []
+        for file, outcome in cluster.run(plan, files, alone=False):
+            if outcome is None:
+                suspects.append(file)
+            else:
                 yield outcome
-        finally:
-            client.cancel(futures)
+        for file, outcome in cluster.run(plan, suspects, alone=True):
+            yield outcome or _fail(plan, file, _KILLED)

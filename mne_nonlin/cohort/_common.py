@@ -44,7 +44,7 @@ def use_common_channels(
             outcome.errors |= new.errors
             outcome.means |= new.means
             outcome.summaries |= new.summaries
-            outcome.paths |= new.paths
+            outcome.saved |= new.saved
         lost = join_names(label for key, label in spelling.items() if key not in common)
         warn(
             f"Some recordings lack {lost}. A network depends on its number of "

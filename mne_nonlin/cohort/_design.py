@@ -1,5 +1,6 @@
 """Which test answers a cohort's question, and running it."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -7,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, join_names
-from .._labels import find_gaps, fold_label
+from .._labels import find_gaps, find_subject_column, fold_label
 from .._messages import warn
-from ..io._table import column_name
+from ..io._rows import column_name
 from ..result._access import dataset_of, with_dataset
 from ..result._base import Result
 from ..result._design import order_groups
@@ -68,7 +69,14 @@ class Design:
                 options = {"subject": self.subject, "rng": self.seed}
                 model = linear_model(coded, formula, variable, correction, **options)
         except ValueError as error:
-            text = str(error).replace("C(_g)", self.by)
+            text = re.sub(
+                r"C\(_g\)(\[T.\d+\](, C\(_g\)\[T.\d+\])*)?",
+                lambda _: self.by or "",
+                str(error),
+            )
+            text = text.replace(
+                "Use mixed_model", "Pair them with paired_by or --paired-by"
+            )
             for name, own in reversed(list(zip(names, self.covariates))):
                 text = text.replace(name, own)
             raise ValueError(text) from error
@@ -105,8 +113,8 @@ def _check_column(frame: pd.DataFrame, name: str | None, role: str) -> str | Non
     check_choice(name := column_name(name), f"The column for {role}", list(frame))
     if (gaps := find_gaps(frame[name].to_numpy())).any():
         raise ValueError(
-            f"The column {name!r} is empty for {join_names(frame['file'][gaps])}: "
-            "fill it in."
+            f"The column {name!r} is empty or NA for "
+            f"{join_names(frame['file'][gaps])}: fill it in."
         )
     return name
 
@@ -120,6 +128,26 @@ def _find_reference(labels: pd.Series, reference: Any) -> Any:
     return known[fold_label(reference)]
 
 
+def _check_groups(
+    frame: pd.DataFrame, by: str, people: str | None, paired: bool
+) -> None:
+    """Warn of what will keep the groups from being compared like with like."""
+    if frame[by].nunique() < 2:
+        warn(f"The column {by!r} holds one group only, so nothing can be compared.")
+    if people is None:
+        return
+    if paired and (frame.groupby(people)[by].nunique() > 1).sum() < 2:
+        warn(f"Under two values of {people!r} occur in several groups: no pairs.")
+    for name in ("task", "processing", "datatype"):
+        if name in frame and name not in (by, people):
+            if (frame.groupby([people, by])[name].nunique() > 1).any():
+                warn(
+                    f"A person's recordings are averaged over {name} "
+                    f"{join_names(frame[name].unique())}. Keep one with select= or "
+                    f"--select {name}=..."
+                )
+
+
 def _list_names(names: Any) -> list[str]:
     return [] if names is None else np.ravel(names).tolist()
 
@@ -128,11 +156,19 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
     """Check the question against the table, before anything is computed."""
     by = _check_column(frame, given["by"], "the groups")
     paired_by = _check_column(frame, given["paired_by"], "the pairs")
-    subject = _check_column(frame, given["subject"], "the people")
+    found = find_subject_column(frame.columns) if by and not paired_by else None
+    subject = _check_column(frame, given["subject"] or found, "the people")
     covariates = [
         _check_column(frame, name, "a covariate") or ""
         for name in _list_names(given["covariates"])
     ]
+    for name in covariates:
+        values = frame[name]
+        if values.dtype.kind == "i" and 2 < values.nunique() <= min(5, len(values) / 3):
+            warn(
+                f"The covariate {name!r} is fitted as a slope. If its numbers are "
+                "codes, as of sites, write them as text instead, such as S1."
+            )
     reference, test = given["reference"], given["test"]
     check_test(test, given["correction"])
     if by is None:
@@ -155,6 +191,8 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
             warn(f"test={test!r} takes two groups, so a model compares these instead.")
     if by is not None and reference is not None:
         reference = _find_reference(frame[by], reference)
+    if by is not None:
+        _check_groups(frame, by, paired_by or subject, paired_by is not None)
     variables = _list_names(given["variables"])
     return Design(
         by,

@@ -1,14 +1,18 @@
-"""Long-form tables, in which no cell is a formula."""
+"""Long and wide tables, in which no cell is a formula."""
 
 import csv
 import re
 from collections.abc import Iterator
+from itertools import count, product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from .._checks import join_names
 from .._files import atomic_write
+from .._labels import TIME_DIMS
+from .._messages import warn
 from ..result._access import dataset_of, table_dims_of
 from ..result._base import Result
 
@@ -17,6 +21,7 @@ _CONTRASTS = {
     "InterhemisphericAsymmetry": "difference",
     "IntrahemisphericAsymmetry": "slope",
 }
+_MOST_COLUMNS, _LONGEST_NAME = 16_384, 64  # of Excel, and the bytes that SPSS allows
 # In some locales a spreadsheet starts a new cell at each semicolon.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
@@ -35,19 +40,24 @@ def write_csv(path: Path, columns: list[str], frames: Any) -> None:
         pd.DataFrame(columns=_defuse(pd.Index(columns))).to_csv(file, **options)
         for frame in frames:
             frame = frame.reindex(columns=columns)
-            for name in columns:
-                if not pd.api.types.is_numeric_dtype(frame[name]):
+            for name, kind in frame.dtypes.items():
+                if not pd.api.types.is_numeric_dtype(kind):
                     labels = pd.Series(frame[name].dropna().unique(), dtype=object)
                     frame[name] = frame[name].map(dict(zip(labels, _defuse(labels))))
             frame.to_csv(file, header=False, **options)
 
 
+def _name_variable(study: Result, variable: str) -> str:
+    contrast = _CONTRASTS.get(type(study).__name__)
+    if contrast and variable in ("p_value", "p_corrected"):  # say of what
+        return f"{contrast}_{variable}"
+    return variable
+
+
 def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
     for variable in study.variables:
         array = dataset_of(study)[variable]
-        contrast = _CONTRASTS.get(type(study).__name__)
-        if contrast and variable in ("p_value", "p_corrected"):  # say of what
-            variable = f"{contrast}_{variable}"
+        variable = _name_variable(study, variable)
         if {*array.dims} <= {*table_dims_of(study)}:
             step = max(2**18 * len(array) // array.size, 1)
             for first in range(0, len(array), step):
@@ -71,6 +81,56 @@ def write_values(
         "clean_duration",
     ]
     write_csv(path, columns, (f for item in studies for f in _list_values(*item)))
+
+
+def _name_column(words: list[str], taken: set[str]) -> str:
+    """Give a new name of letters, digits and underscores, as SPSS wants them."""
+    name = stem = re.sub(r"\W+", "_", "_".join(words)).strip("_")
+    stem = stem.encode()[: _LONGEST_NAME - 6].decode(errors="ignore")
+    copies = count(1)
+    while len(name.encode()) > _LONGEST_NAME or name.casefold() in taken:
+        name = f"{stem}_{next(copies)}"
+    taken.add(name.casefold())
+    return name
+
+
+def _widen(prefix: list[str], array: Any, taken: set[str]) -> pd.DataFrame:
+    array = array.transpose("recording", ...)
+    labels = [
+        [f"{1e3 * v:.4g}ms" if dim in TIME_DIMS else str(v) for v in array[dim].values]
+        for dim in array.dims[1:]
+    ]
+    names = [_name_column([*prefix, *words], taken) for words in product(*labels)]
+    values = array.values.astype(float).reshape(len(array), -1)
+    return pd.DataFrame(values, array["file"].values, names)
+
+
+def write_wide(
+    path: Path, frame: pd.DataFrame, summaries: dict[str, list[Result]]
+) -> None:
+    """Write one row for each recording, and a column for each of its values."""
+    arrays = [
+        ([name, _name_variable(study, variable)], dataset_of(study)[variable])
+        for name, own in summaries.items()
+        for study in own
+        for variable in study.variables
+        if {*dataset_of(study)[variable].dims} <= {*table_dims_of(study)}
+    ]
+    room, taken = _MOST_COLUMNS - frame.shape[1], {name.casefold() for name in frame}
+    parts, left_out = [frame.set_index("file", drop=False)], []
+    for prefix, array in arrays:
+        if (width := array.size // array.sizes["recording"]) > room:
+            left_out.append(" ".join(prefix))
+        else:
+            room -= width
+            parts.append(_widen(prefix, array, taken).reindex(parts[0].index))
+    if left_out:
+        warn(
+            f"{path.name} lacks {join_names(left_out, 6)}: a spreadsheet has only "
+            f"{_MOST_COLUMNS:,} columns. The long table has them."
+        )
+    wide = pd.concat(parts, axis=1)
+    write_csv(path, list(wide), [wide])
 
 
 def write_statistics(path: Path, tests: list[Result]) -> None:

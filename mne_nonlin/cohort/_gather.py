@@ -1,95 +1,24 @@
 """From the outcomes of single recordings to the files of the whole study."""
 
 from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .._checks import join_names
-from .._files import PathLike
 from .._messages import collect_warnings, warn
 from ..report._page import Page
 from ..result._access import dataset_of
-from ..result._base import Result, read_result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
 from ._design import Design
 from ._fingerprint import digest
+from ._folder import REPORT, STATISTICS, VALUES, WIDE
 from ._page import add_analysis, add_overview, add_quality, derive
-from ._worker import FOLDER, Outcome, Plan
+from ._worker import Outcome, Plan
 
-__all__ = ["Cohort"]
-
-_REPORT, _VALUES, _STATISTICS = "group_report.html", "values.csv", "statistics.csv"
-
-
-@dataclass(repr=False, eq=False)
-class Cohort:
-    """What :func:`run_cohort` did.
-
-    Attributes
-    ----------
-    table : pandas.DataFrame
-        The table, as it was understood.
-    files : dict
-        For each analysis, the saved result of each recording that went through.
-    failures : pandas.DataFrame
-        The ``file``, ``analysis`` and ``error`` of each that did not.
-    warnings : pandas.DataFrame
-        The ``file`` and text of each ``warning``.
-    n_computed : int
-        How many results this run computed.
-    n_reused : int
-        How many it found saved.
-    report : pathlib.Path
-        The group report.
-    """
-
-    table: pd.DataFrame
-    files: dict[str, dict[str, Path]]
-    failures: pd.DataFrame
-    warnings: pd.DataFrame
-    n_computed: int
-    n_reused: int
-    report: Path
-
-    @cached_property
-    def results(self) -> dict[str, Result]:
-        """The stacked results of each analysis, read from the files on first use."""
-        return {
-            name: concatenate_results(
-                map(read_result, paths.values()),
-                self.table[self.table["file"].isin(paths)],
-            )
-            for name, paths in self.files.items()
-            if paths
-        }
-
-    def _summarise(self) -> str:
-        return (
-            f"{len(self.table)} recordings: {self.n_computed} result(s) computed, "
-            f"{self.n_reused} reused, {len(self.failures)} failed"
-        )
-
-    def __repr__(self) -> str:
-        return f"<Cohort | {self._summarise()}>"
-
-
-def claim_folder(out: Path, table: Any) -> None:
-    """Make the folders, unless that would replace files that no run wrote."""
-    for path in (out / name for name in (_REPORT, _VALUES, _STATISTICS)):
-        is_table = (
-            isinstance(table, PathLike) and Path(table).resolve() == path.resolve()
-        )
-        if path.exists() and (is_table or not (out / FOLDER / ".cohort").exists()):
-            raise FileExistsError(f"{path} would be replaced. Choose another folder.")
-    (out / FOLDER).mkdir(parents=True, exist_ok=True)
-    (out / FOLDER / ".cohort").touch()
-    for leftover in (out / FOLDER).glob(".*.partial.h5"):  # of a killed process
-        leftover.unlink(missing_ok=True)
+_OF_ASYMMETRIES = "left hemisphere log_ratio total beta difference slope".split()
 
 
 def _drop_misfits(outcomes: list[Outcome], name: str) -> list[Outcome]:
@@ -111,16 +40,19 @@ def _rename_taken(frame: pd.DataFrame, outcomes: list[Outcome]) -> dict[str, str
     for outcome in outcomes:
         for result in (*outcome.means.values(), *outcome.summaries.values()):
             taken.update(dataset_of(result).variables)
-    taken |= {
-        "left",
-        "hemisphere",
-        "log_ratio",
-        "total",
-        "beta",
-        "difference",
-        "slope",
-    }  # of the asymmetries
+    taken.update(_OF_ASYMMETRIES)
     return {name: f"metadata_{name}" for name in frame if name in taken}
+
+
+def _require_success(outcomes: list[Outcome]) -> None:
+    if any(outcome.means for outcome in outcomes):
+        return
+    reasons = [f"{o.file}: {text}" for o in outcomes for text in {*o.errors.values()}]
+    more = f" (and {len(reasons) - 3} more)" * (len(reasons) > 3)
+    raise ValueError(
+        "Every recording failed, so no table or report was written or replaced. "
+        f"{' '.join(reasons[:3])}{more}"
+    )
 
 
 def gather(
@@ -129,28 +61,27 @@ def gather(
     outcomes: list[Outcome],
     design: Design,
     of_table: list[str],
-) -> Cohort:
-    """Stack, test, and write the tables and the report."""
+    folder: Path,
+) -> dict[str, Any]:
+    """Stack, test, and write the tables and the report. Give the run's record."""
+    _require_success(outcomes)
     done = {name: _drop_misfits(outcomes, name) for name in plan.analyses}
     renamed = _rename_taken(frame, outcomes)
-    frame = frame.rename(columns=renamed)
-    design = design.rename(renamed)
-    failures = pd.DataFrame(
-        [(o.file, name, error) for o in outcomes for name, error in o.errors.items()],
-        columns=["file", "analysis", "error"],
-    )
+    frame, design = frame.rename(columns=renamed), design.rename(renamed)
+    failures = [
+        (o.file, name, text) for o in outcomes for name, text in o.errors.items()
+    ]
     page, summaries, tests = Page("mne-nonlin group report"), {}, []
     add_overview(page, frame, design.by, failures, of_table)
     parameters: dict[str, Any] = {"lowpass": "none"} | plan.steps.given()
     parameters["seed"] = plan.seed
-    usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
-    screenings = {o.file: o.screening for o in usable if o.screening}
-    cautions = add_quality(page, frame, design.by, screenings)
-    flagged = [file for file, one in screenings.items() if one.is_flagged]
     if plan.preprocess:
         parameters["preprocess"] = getattr(plan.preprocess, "__name__", "a function")
+    usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
+    screenings = {o.file: o.screening for o in usable if o.screening}
+    flagged = [file for file, one in screenings.items() if one.is_flagged]
     with collect_warnings() as of_groups:
-        for text in cautions:
+        for text in add_quality(page, frame, design.by, screenings):
             warn(text)
         for name, own in done.items():
             if own:
@@ -168,27 +99,20 @@ def gather(
                 f"No analysis has a variable {join_names(unknown)} to compare. Choose "
                 f"from {join_names(known, 40)}, and run again: the results are saved."
             )
+        export.write_values(folder / VALUES, list(frame), summaries)
+        export.write_wide(folder / WIDE, frame, summaries)
+    if tests:
+        export.write_statistics(folder / STATISTICS, tests)
     noted = [("", text) for text in of_table + of_groups]
     noted += [(outcome.file, text) for outcome in outcomes for text in outcome.warnings]
-    warnings = pd.DataFrame(noted, columns=["file", "warning"])
-    export.write_values(plan.out / _VALUES, list(frame), summaries)
-    if tests:
-        export.write_statistics(plan.out / _STATISTICS, tests)
-    else:  # an earlier run's would no longer match
-        (plan.out / _STATISTICS).unlink(missing_ok=True)
     page.section = None
     if noted:
+        warnings = pd.DataFrame(noted, columns=["file", "warning"])
         files = warnings.groupby("warning", sort=False)["file"].agg(join_names)
         page.table("Warnings", files.reset_index())
-    page.save(plan.out / _REPORT, parameters)
-    for text in of_groups:
-        warn(text)
+    page.save(folder / REPORT, parameters)
     saved = {
-        name: {outcome.file: outcome.paths[name] for outcome in own}
+        name: {o.file: (o.saved[name][0].name, o.saved[name][1]) for o in own}
         for name, own in done.items()
     }
-    n_computed = sum(len(outcome.computed) for outcome in outcomes)
-    n_reused = sum(len({*o.means} - {*o.computed}) for o in outcomes)
-    return Cohort(
-        frame, saved, failures, warnings, n_computed, n_reused, plan.out / _REPORT
-    )
+    return {"renamed": renamed, "saved": saved, "failures": failures, "warnings": noted}

@@ -188,9 +188,10 @@ def add_overview(
     page: Page,
     frame: pd.DataFrame,
     by: str | None,
-    failures: pd.DataFrame,
+    failed: list[tuple[str, str, str]],
     notes: list[str],
 ) -> None:
+    failures = pd.DataFrame(failed, columns=["file", "analysis", "error"])
     whole = ~frame["file"].isin(failures["file"])
     sentences = [
         f"{whole.sum()} of {len(frame)} recordings went through every analysis."

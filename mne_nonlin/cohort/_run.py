@@ -1,34 +1,142 @@
 """A whole study in one call."""
 
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
-from .._checks import (
-    Rng,
-    check_int,
-    draw_seeds,
-    join_names,
-)
+from .. import __version__
+from .._checks import Rng, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
-from .._files import PathLike
+from .._files import NoRoom, PathLike
 from .._messages import collect_warnings, warn
 from ..analyses._table import resolve_analyses
+from ..io._paths import locate
 from ..io._table import read_table
 from ..preprocessing._prepare import Steps
 from ..segments._parallel import count_jobs
 from ..sensors._montage import read_montage
 from ._backends import run_locally, run_on_dask
+from ._cohort import Cohort
 from ._common import use_common_channels
-from ._design import check_design
-from ._fingerprint import digest_function
-from ._gather import Cohort, claim_folder, gather
+from ._dependencies import digest_function
+from ._design import Design, check_design
+from ._fingerprint import digest
+from ._folder import FOLDER, OUTPUTS, RECORD, REPORT, claim_folder, staging
+from ._gather import gather
+from ._memory import digest_file, recall_run, write_json
 from ._worker import Outcome, Plan
 
 __all__ = ["run_cohort"]
+
+
+def _check_files(plan: Plan, files: list[str]) -> None:
+    absent = [file for file in files if not locate(plan.folder, file).exists()]
+    if len(absent) == len(files):
+        raise FileNotFoundError(
+            f"None of the recordings is there, such as {locate(plan.folder, files[0])}."
+            " Mount or fetch the data, or mend the paths, which start at the table."
+        )
+    if absent:
+        warn(f"These files are not there, and count as failed: {join_names(absent)}.")
+
+
+def _work(n_jobs: int, scheduler: Any, plan: Plan, files: list[str]) -> list[Outcome]:
+    if scheduler is None:
+        running = run_locally(plan, files, n_jobs)
+    else:
+        running = run_on_dask(plan, files, scheduler)
+    finished = {}
+    with closing(running):  # so that an error or an interrupt ends the workers at once
+        for outcome in mne.utils.ProgressBar(
+            running, max_value=len(files), mesg="Recordings", delay=0.5
+        ):
+            if outcome.no_room:
+                raise NoRoom(outcome.no_room)
+            finished[outcome.file] = outcome
+    return [finished[file] for file in files]
+
+
+def _digest_run(
+    plan: Plan,
+    frame: pd.DataFrame,
+    design: Design,
+    notes: list[str],
+    contents: list[Any],
+) -> str:
+    """Digest everything that the tables and the report follow from."""
+    settings = plan.analyses, plan.steps.given(), plan.preprocess_digest, asdict(design)
+    return digest(settings, frame.to_csv(), notes, contents, __version__)
+
+
+def _run(
+    plan: Plan, frame: pd.DataFrame, design: Design, of_table: list[str], work: Callable
+) -> tuple[dict[str, Any], int, int]:
+    """Give the run's record, and how many results were computed and reused."""
+    files, digest_run = (
+        frame["file"].tolist(),
+        partial(_digest_run, plan, frame, design, of_table),
+    )
+    contents = [reading and reading.content for reading in map(plan.recall, files)]
+    record = recall_run(plan.out / RECORD, plan.out, digest_run(contents))
+    if record is not None and not record["failures"]:
+        return record, 0, len(files) * len(plan.analyses)
+    outcomes = work(plan, files)
+    with collect_warnings() as of_channels:
+        use_common_channels(plan, outcomes, work)
+    with (
+        staging(plan.out) as folder,
+        mne.use_log_level(max(mne.utils.logger.level, 30)),
+    ):
+        record = gather(plan, frame, outcomes, design, of_table + of_channels, folder)
+        record["key"] = digest_run([outcome.content for outcome in outcomes])
+        record["files"] = {name: digest_file(folder / name) for name in OUTPUTS}
+        for own in record["saved"].values():
+            for name in (f"{FOLDER}/{name}" for name, _ in own.values()):
+                record["files"][name] = digest_file(plan.out / name)
+        write_json(folder / Path(RECORD).name, record)
+    n_computed = sum(len(outcome.computed) for outcome in outcomes)
+    return record, n_computed, sum(len({*o.means} - {*o.computed}) for o in outcomes)
+
+
+def _make_cohort(
+    out: Path,
+    frame: pd.DataFrame,
+    record: dict[str, Any],
+    n_computed: int,
+    n_reused: int,
+) -> Cohort:
+    saved = record["saved"]
+    return Cohort(
+        frame.rename(columns=record["renamed"]),
+        {
+            analysis: {file: out / FOLDER / name for file, (name, _) in own.items()}
+            for analysis, own in saved.items()
+        },
+        pd.DataFrame(record["failures"], columns=["file", "analysis", "error"]),
+        pd.DataFrame(record["warnings"], columns=["file", "warning"]),
+        n_computed,
+        n_reused,
+        out / REPORT,
+        {name: key for own in saved.values() for name, key in own.values()},
+    )
+
+
+def _pass_on_warnings(cohort: Cohort, said: list[str]) -> None:
+    files, texts = cohort.warnings["file"], cohort.warnings["warning"]
+    for text in texts[(files == "") & ~texts.isin(said)]:
+        warn(text)
+    if (warned := files[files != ""].unique()).size:
+        warn(f"There are warnings about {join_names(warned, 5)}: see the report.")
+    if len(cohort.failures):
+        failed = join_names(cohort.failures["file"].unique())
+        warn(f"These recordings failed, and the report says why: {failed}.")
 
 
 @verbose
@@ -37,6 +145,9 @@ def run_cohort(
     analyses: Any,
     out: PathLike,
     *,
+    select: dict[str, Any] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
     by: str | None = None,
     paired_by: str | None = None,
     reference: Any = None,
@@ -63,7 +174,8 @@ def run_cohort(
 
     A recording that fails is reported by name, and the others finish. Run again after
     an interruption or a change: only results that are missing, or whose recording,
-    parameters, seed or preprocessing changed, are computed and replaced.
+    parameters, seed or preprocessing changed, are computed and replaced. The tables and
+    the report change together, and not at all if every recording fails.
 
     Parameters
     ----------
@@ -74,8 +186,16 @@ def run_cohort(
         The analyses, as the command names them. A dict gives each its parameters, as
         in ``{"irreversibility": {"dim": 3}}``.
     out : path-like
-        The folder for ``group_report.html``, ``values.csv``, ``statistics.csv`` and
-        ``recordings``. It is made if need be.
+        The folder for ``group_report.html``, ``values.csv``, ``values_wide.csv``,
+        ``statistics.csv`` and ``recordings``. It is made if need be.
+    select : dict | None
+        The rows to keep, as in ``{"task": "rest", "session": ["1", "2"]}``. It takes
+        any column, and so any entity of a BIDS dataset.
+    encoding : str | None
+        The encoding of a text table, such as ``"cp1251"``. None takes Unicode, or else
+        Windows-1252.
+    sheet : str | None
+        The sheet of a workbook. None takes the first visible one that lists files.
     by : str | None
         The column of the groups. Three or more are compared by
         :func:`mne_nonlin.stats.linear_model` or, if they are paired, by
@@ -94,8 +214,9 @@ def run_cohort(
     {correction}
     preprocess : callable | None
         Takes each loaded Raw or Epochs, and gives what to analyse. A change in its
-        code or in the values it captures is noticed, but none in a file that it reads
-        or in another module.
+        code, or in any function, class or value of yours that it uses, is noticed. If
+        that cannot be known, as with ``eval`` or an open file, every run computes
+        again. A change in a file that it reads, or in a library, is not noticed.
     crop, highpass, lowpass, notch, resample, eeg_reference, reject
         As in :func:`prepare`, which follows ``preprocess``. The command's low-pass is
         45 Hz unless it is told otherwise.
@@ -116,59 +237,44 @@ def run_cohort(
     wanted, processes = resolve_analyses(analyses), count_jobs(n_jobs)
     if preprocess is not None and not callable(preprocess):
         raise TypeError(f"preprocess must be a function, got {preprocess!r}.")
+    steps = Steps(crop, highpass, lowpass, notch, resample, eeg_reference, reject)
+    steps.check_settings(wanted)
+    is_number = isinstance(rng, int | np.integer)
+    seed = check_int(rng, "The seed", 0) if is_number else draw_seeds(rng, 1)[0]
     with collect_warnings() as of_table:
-        frame, folder, is_bids = read_table(table)
+        frame, folder, is_bids = read_table(
+            table, encoding=encoding, sheet=sheet, select=select
+        )
+        plan = Plan(
+            wanted,
+            folder,
+            is_bids,
+            Path(out).expanduser().absolute(),
+            steps,
+            read_montage(montage),
+            preprocess,
+            digest_function(preprocess),
+            seed,
+        )
+        design = check_design(
+            frame,
+            seed,
+            by=by,
+            paired_by=paired_by,
+            subject=subject,
+            reference=reference,
+            covariates=covariates,
+            variables=variables,
+            test=test,
+            correction=correction,
+        )
+        _check_files(plan, frame["file"].tolist())
     for text in of_table:
         warn(text)
-    is_number = isinstance(rng, int | np.integer)
-    plan = Plan(
-        wanted,
-        folder,
-        is_bids,
-        Path(out).expanduser().absolute(),
-        Steps(crop, highpass, lowpass, notch, resample, eeg_reference, reject),
-        read_montage(montage),
-        preprocess,
-        digest_function(preprocess),
-        check_int(rng, "The seed", 0) if is_number else draw_seeds(rng, 1)[0],
-    )
-    plan.steps.check_settings(wanted)
-    design = check_design(
-        frame,
-        plan.seed,
-        by=by,
-        paired_by=paired_by,
-        subject=subject,
-        reference=reference,
-        covariates=covariates,
-        variables=variables,
-        test=test,
-        correction=correction,
-    )
-    claim_folder(plan.out, table)
-    files = frame["file"].tolist()
-
-    def work(plan: Plan, files: list[str]) -> list[Outcome]:
-        if scheduler is None:
-            running = run_locally(plan, files, processes)
-        else:
-            running = run_on_dask(plan, files, scheduler)
-        bar = mne.utils.ProgressBar(
-            running, max_value=len(files), mesg="Recordings", delay=0.5
+    with claim_folder(plan.out, table):
+        found = _run(
+            plan, frame, design, of_table, partial(_work, processes, scheduler)
         )
-        finished = {outcome.file: outcome for outcome in bar}
-        return [finished[file] for file in files]
-
-    outcomes = work(plan, files)
-    with collect_warnings() as of_channels:
-        use_common_channels(plan, outcomes, work)
-    for text in of_channels:
-        warn(text)
-    with mne.use_log_level(max(mne.utils.logger.level, 30)):
-        cohort = gather(plan, frame, outcomes, design, of_table + of_channels)
-    if warned := [outcome.file for outcome in outcomes if outcome.warnings]:
-        warn(f"There are warnings about {join_names(warned, 5)}: see the report.")
-    if len(cohort.failures):
-        failed = join_names(cohort.failures["file"].unique())
-        warn(f"These recordings failed, and the report says why: {failed}.")
+    cohort = _make_cohort(plan.out, frame, *found)
+    _pass_on_warnings(cohort, of_table)
     return cohort

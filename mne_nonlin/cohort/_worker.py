@@ -2,9 +2,10 @@
 
 import json
 import re
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -12,19 +13,20 @@ import mne
 from threadpoolctl import ThreadpoolController
 
 from .. import __version__
+from .._files import NoRoom
 from .._messages import collect_warnings, describe_error
 from ..analyses._table import ANALYSES
+from ..io._paths import list_sources, locate, stamp_files
 from ..io._recording import read_recording
-from ..io._table import locate
 from ..preprocessing._prepare import Steps, apply_steps
-from ..result._access import dataset_of, with_dataset
+from ..result._access import array_of, dataset_of, with_dataset
 from ..result._base import Result, read_result
 from ..result._uncertainty import INTERNAL
 from ..segments._samples import check_recording
 from ._fingerprint import digest, digest_recording
+from ._folder import FOLDER, NOTES
+from ._memory import Reading, recall_reading
 from ._screening import Screening, screen
-
-FOLDER = "recordings"
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,42 @@ class Plan:
     seed: int
     variant: str = ""  # keeps a second result of one analysis apart
 
-    def target(self, file: str, analysis: str) -> Path:
+    def _name(self, file: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_-]+", "_", PurePosixPath(file).stem)[:80]
-        return (
-            self.out
-            / FOLDER
-            / f"{stem}-{digest(file)[:10]}_{analysis}{self.variant}-nl.h5"
+        return f"{stem}-{digest(file)[:10]}"
+
+    def target(self, file: str, analysis: str) -> Path:
+        return self.out / FOLDER / f"{self._name(file)}_{analysis}{self.variant}-nl.h5"
+
+    def note(self, file: str) -> Path:
+        return self.out / NOTES / f"{self._name(file)}.json"
+
+    @cached_property
+    def reading_digest(self) -> str:
+        """What, besides its files, decides how a recording is read."""
+        positions = self.montage and self.montage.get_positions()
+        return digest(
+            str(self.folder), self.is_bids, positions, __version__, mne.__version__
         )
+
+    def recall(self, file: str) -> Reading | None:
+        return recall_reading(self.note(file), self.reading_digest)
+
+    def first_setting(self, name: str, default: Any) -> Any:
+        return next(iter(self.analyses.values())).get(name, default)
+
+    def seed_of(self, file: str) -> int:
+        return int(digest(self.seed, file)[:16], 16)
+
+    def key(self, file: str, reading: Reading, analysis: str) -> str:
+        """Digest everything that a result follows from."""
+        steps = (
+            self.steps.given(),
+            self.steps.reject and self.first_setting("picks", None),
+        )
+        params = sorted(self.analyses[analysis].items())
+        origin = reading.content, self.preprocess_digest, self.seed_of(file)
+        return digest(origin, steps, analysis, params, __version__)
 
 
 @dataclass
@@ -58,11 +89,67 @@ class Outcome:
     file: str
     means: dict[str, Result] = field(default_factory=dict)
     summaries: dict[str, Result] = field(default_factory=dict)
-    paths: dict[str, Path] = field(default_factory=dict)
+    saved: dict[str, tuple[Path, str]] = field(default_factory=dict)  # with their keys
     computed: list[str] = field(default_factory=list)
     errors: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     screening: Screening | None = None
+    content: str = ""  # the digest of the recording
+    no_room: str = ""  # the message, if the disk was full
+
+
+class _Recording:
+    """One recording, which is read and prepared only if a result is missing."""
+
+    def __init__(self, plan: Plan, file: str) -> None:
+        self.plan, self.file = plan, file
+        self._inst: Any = None
+        self._prepared: tuple[Any, list[str], str] | None = None
+        self.reading = plan.recall(file) or self._read()
+
+    def _read(self) -> Reading:
+        plan, started = self.plan, time.time_ns()
+        path, root = (
+            locate(plan.folder, self.file),
+            plan.folder if plan.is_bids else None,
+        )
+        with collect_warnings() as noted:
+            self._inst = read_recording(path, montage=plan.montage, bids_root=root)
+        sources, content = (
+            list_sources(path, self._inst, root),
+            digest_recording(self._inst),
+        )
+        reading = Reading(
+            plan.reading_digest, sources, stamp_files(sources), content, noted
+        )
+        reading.remember(plan.note(self.file), started)
+        return reading
+
+    def _screen(self, inst: Any) -> Screening | None:
+        """Look at the channels of the first analysis, unless that is bound to fail."""
+        settings = [("picks", None), ("reject_by_annotation", True)]
+        try:
+            return screen(inst, *(self.plan.first_setting(*one) for one in settings))
+        except (
+            TypeError,
+            ValueError,
+        ):  # an Evoked from ``preprocess``, or no clean data
+            return None
+
+    def prepare(self) -> tuple[Any, list[str], str]:
+        """Give the prepared recording, the warnings on the way, and its screening."""
+        if self._prepared is None:
+            if self._inst is None:
+                self.reading = self._read()
+            plan, inst = self.plan, self._inst
+            with collect_warnings() as noted:
+                changed = None if plan.preprocess is None else plan.preprocess(inst)
+                inst = inst if changed is None else changed
+                if plan.steps.given():
+                    check_recording(inst)
+                    apply_steps(inst, plan.steps, plan.first_setting("picks", None))
+            self._prepared = inst, noted, json.dumps(self._screen(inst))
+        return self._prepared
 
 
 def _read_saved(path: Path, key: str) -> Result | None:
@@ -73,79 +160,59 @@ def _read_saved(path: Path, key: str) -> Result | None:
     return result if dataset_of(result).attrs.get("cohort_key") == key else None
 
 
-def _first_setting(plan: Plan, name: str, default: Any) -> Any:
-    return next(iter(plan.analyses.values())).get(name, default)
-
-
-def _screen(plan: Plan, inst: Any) -> Screening | None:
-    """Look at the channels of the first analysis, unless that is bound to fail."""
-    settings = [("picks", None), ("reject_by_annotation", True)]
-    try:
-        return screen(inst, *(_first_setting(plan, *setting) for setting in settings))
-    except (TypeError, ValueError):  # an Evoked from ``preprocess``, or no clean data
-        return None
-
-
-def _prepare(plan: Plan, inst: Any) -> Any:
-    if plan.preprocess is not None:
-        changed = plan.preprocess(inst)
-        inst = inst if changed is None else changed
-    if plan.steps.given():
-        check_recording(inst)
-        apply_steps(inst, plan.steps, _first_setting(plan, "picks", None))
-    return inst
+def _compute(recording: _Recording, name: str) -> Result:
+    plan, file, analysis = recording.plan, recording.file, ANALYSES[name]
+    inst, of_preparing, screening = recording.prepare()
+    with collect_warnings() as own:
+        result = analysis.run(
+            analysis.prepare(inst), plan.analyses[name], plan.seed_of(file), 1
+        )
+    if array_of(result, None).isnull().all():
+        raise ValueError(f"No channel has a value. {' '.join(own)}".strip())
+    # Inside the file, so that a result and its key are written as one.
+    dataset_of(result).attrs |= {
+        "cohort_key": plan.key(file, recording.reading, name),
+        "cohort_warnings": json.dumps(of_preparing + own),
+        "cohort_screening": screening,
+    }
+    result.save(plan.target(file, name), overwrite=True)
+    return result
 
 
 def _slim(result: Result, kept: tuple[str, ...] = ()) -> Result:
     """Drop the internal variables, which are large, but for those that are kept."""
     internal = [name for name in kept if name in dataset_of(result)]
-    return with_dataset(
-        result, dataset_of(result)[result.variables + internal].drop_attrs(deep=False)
-    )
+    data = dataset_of(result)[result.variables + internal]
+    return with_dataset(result, data.drop_attrs(deep=False))
+
+
+def _add(outcome: Outcome, name: str, result: Result, path: Path) -> None:
+    attrs, mean = dataset_of(result).attrs, result.average()
+    outcome.warnings += json.loads(attrs["cohort_warnings"])
+    if kept := json.loads(attrs["cohort_screening"]):
+        outcome.screening = outcome.screening or Screening(*kept)
+    outcome.summaries[name] = _slim(ANALYSES[name].summarise(mean), INTERNAL)
+    outcome.means[name], outcome.saved[name] = _slim(mean), (path, attrs["cohort_key"])
 
 
 def _analyse(plan: Plan, outcome: Outcome) -> None:
-    file, prepared = outcome.file, None
-    inst = read_recording(
-        locate(plan.folder, file),
-        montage=plan.montage,
-        bids_root=plan.folder if plan.is_bids else None,
-    )
-    seed = int(digest(plan.seed, file)[:16], 16)
-    origin = digest(
-        digest_recording(inst), plan.steps.given(), plan.preprocess_digest, seed
-    )
-    for name, params in plan.analyses.items():
-        analysis, path = ANALYSES[name], plan.target(file, name)
-        key = digest(origin, name, sorted(params.items()), __version__)
-        result = _read_saved(path, key)
-        if result is None and prepared is None:
-            with collect_warnings() as of_preparing:
-                prepared = _prepare(plan, inst)
-            screening = json.dumps(_screen(plan, prepared))
+    file, recording = outcome.file, _Recording(plan, outcome.file)
+    outcome.warnings += recording.reading.warnings
+    for name in plan.analyses:
+        path = plan.target(file, name)
+        result = _read_saved(path, plan.key(file, recording.reading, name))
+        if result is None:
+            recording.prepare()  # what fails here fails every analysis that is left
         try:
             if result is None:
-                with collect_warnings() as own:
-                    result = analysis.run(analysis.prepare(prepared), params, seed, 1)
-                # Inside the file, so that a result and its key are written as one.
-                noted = json.dumps(of_preparing + own)
-                dataset_of(result).attrs |= {
-                    "cohort_key": key,
-                    "cohort_warnings": noted,
-                    "cohort_screening": screening,
-                }
-                result.save(path, overwrite=True)
+                result = _compute(recording, name)
                 outcome.computed.append(name)
-            outcome.warnings += json.loads(dataset_of(result).attrs["cohort_warnings"])
-            if kept := json.loads(
-                dataset_of(result).attrs.get("cohort_screening", "null")
-            ):
-                outcome.screening = outcome.screening or Screening(*kept)
-            mean = result.average()
-            outcome.summaries[name] = _slim(analysis.summarise(mean), INTERNAL)
-            outcome.means[name], outcome.paths[name] = _slim(mean), path
+            _add(outcome, name, result, path)
+        except NoRoom:
+            raise
         except Exception as error:
             outcome.errors[name] = describe_error(error)
+    outcome.content = recording.reading.content
 
 
 @cache
@@ -164,7 +231,9 @@ def process(plan: Plan, file: str) -> Outcome:
     ):
         try:
             _analyse(plan, outcome)
-        except Exception as error:  # readers and users' functions raise all sorts
+        except NoRoom as error:
+            outcome.no_room = str(error)
+        except (Exception, SystemExit) as error:  # users' functions raise all sorts
             undone = [name for name in plan.analyses if name not in outcome.means]
             outcome.errors = dict.fromkeys(undone, describe_error(error))
     outcome.warnings = list(dict.fromkeys(outcome.warnings + noted))

@@ -2,8 +2,10 @@
 
 import logging
 import re
+import time
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import mne
 import numpy as np
@@ -18,6 +20,7 @@ __all__ = ["fetch_eegmat"]
 
 _URL = "https://physionet.org/files/eegmat/1.0.0/"
 _SUMS, _PEOPLE = "SHA256SUMS.txt", "subject-info.csv"
+_PAUSES = (0.5, 2.0)  # seconds before the second and the third try
 _CONDITIONS = {"rest": 1, "arithmetic": 2}
 _KNOWN = {  # these win over the server's own list
     "Subject00_1.edf": (
@@ -56,25 +59,82 @@ def list_files(subjects: Any, conditions: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["file", "subject", "condition"])
 
 
+def _check_address(base_url: str) -> None:
+    try:
+        parts = urlsplit(base_url)
+        is_sound = (
+            parts.scheme in ("http", "https", "ftp")
+            and parts.hostname
+            and parts.port != 0
+        )
+    except (AttributeError, TypeError, ValueError):
+        is_sound = False
+    if not is_sound:
+        raise ValueError(
+            f"base_url={base_url!r} is no web address: it must begin with http:// or "
+            "https:// and name a server. To use files that you have, put them in the "
+            "folder MNE-eegmat-data under path."
+        )
+
+
+def _explain(error: Exception, url: str, folder: Path) -> tuple[Exception, bool]:
+    """Say why a download failed, and tell whether trying again can help."""
+    from requests import exceptions
+
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    if status in (404, 410):
+        text = f"The server has no file {url} ({status}). Check base_url."
+        return FileNotFoundError(text), False
+    if status is not None and (status >= 500 or status in (408, 429)):
+        text = f"The server failed to send {url} (error {status}). Try again later."
+        return ConnectionError(text), True
+    if status is not None:
+        return ConnectionError(f"The server refused to send {url} ({status})."), False
+    if isinstance(error, exceptions.SSLError):
+        text = f"The certificate of {url} is not trusted. Check base_url and any proxy."
+        return ConnectionError(text), False
+    if isinstance(error, exceptions.InvalidURL | exceptions.TooManyRedirects):
+        return ValueError(f"{url} is a bad address ({error}). Check base_url."), False
+    if isinstance(error, exceptions.ConnectionError | exceptions.Timeout):
+        doubt = "" if url.startswith(_URL) else ", or base_url may name no server"
+        text = (
+            f"Could not reach {url}. You may be offline{doubt}: try again, or put the "
+            f"file in {folder}. Finished files are kept."
+        )
+        return ConnectionError(text), True
+    if isinstance(error, exceptions.RequestException):
+        return ConnectionError(f"The download of {url} broke off. Try again."), True
+    text = (
+        f"{url} does not match its published SHA-256 sum, so it was discarded. It is "
+        "damaged or cut off: try again."
+    )
+    return OSError(text), True
+
+
 def _retrieve(base_url: str, folder: Path, name: str, checksum: str | None) -> Path:
     from requests import RequestException
 
     url, level = f"{base_url.rstrip('/')}/{name}", pooch.get_logger().level
     talks = mne.utils.logger.level <= logging.INFO and name != _SUMS
     pooch.get_logger().setLevel(level if talks else logging.WARNING)
+    pauses = list(_PAUSES)
     try:
-        return Path(pooch.retrieve(url, checksum, name, folder, progressbar=talks))
-    except RequestException as error:
-        raise ConnectionError(
-            f"Could not download {url} ({type(error).__name__}). You may be offline: "
-            f"try again, or put the file in {folder}. Finished files are kept."
-        ) from error
-    except ValueError as error:
-        (folder / _SUMS).unlink(missing_ok=True)  # the fault may lie in the list
-        raise OSError(
-            f"{url} does not match its published SHA-256 sum, so it was discarded. It "
-            "is damaged or cut off: try again."
-        ) from error
+        while True:
+            try:
+                return Path(
+                    pooch.retrieve(url, checksum, name, folder, progressbar=talks)
+                )
+            except (RequestException, ValueError) as error:
+                if (response := getattr(error, "response", None)) is not None:
+                    response.close()  # which pooch leaves open
+                explained, may_pass = _explain(error, url, folder)
+                if not (may_pass and pauses):
+                    if not isinstance(
+                        error, RequestException
+                    ):  # the list may be at fault
+                        (folder / _SUMS).unlink(missing_ok=True)
+                    raise explained from error
+            time.sleep(pauses.pop(0))
     finally:
         pooch.get_logger().setLevel(level)
 
@@ -106,7 +166,8 @@ def fetch_eegmat(
 
     There are 36 people, with 19 leads at 500 Hz: about 3 minutes of rest and 1 of
     arithmetic. The last second or two of a file fade to a flat line. Files that are
-    there and intact need no network.
+    there and intact need no network. A download that fails for a passing reason is
+    tried twice more.
 
     The data are by Zyma, Tukaev, Seleznov and colleagues, "EEG During Mental
     Arithmetic Tasks", PhysioNet, doi:10.13026/C2JQ1P, under ODC-By 1.0. Cite them.
@@ -130,6 +191,7 @@ def fetch_eegmat(
         The ``file``, ``subject`` and ``condition`` of each recording, and the dataset's
         facts on each person. It is a table for :func:`mne_nonlin.run_cohort`.
     """
+    _check_address(base_url)
     table, folder = list_files(subjects, conditions), find_folder(path)
     names = [_PEOPLE, *table["file"]]
     sums = _find_sums(base_url, folder, names)

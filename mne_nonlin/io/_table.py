@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from .._checks import join_names
-from .._labels import SUBJECT_COLUMNS, fold_label
-from .._messages import import_optional, warn
-from ._rows import Rows, clean, read_rows
-
-_MISSING = ("", "n/a", "#n/a", "nan")
-_BIDS_EXTENSIONS = ".fif .edf .bdf .vhdr .set .ds .con .sqd .pdf .mefd .nwb".split()
+from .._labels import find_column, find_subject_column, fold_label
+from .._messages import warn
+from ._bids import ENTITIES, list_recordings
+from ._paths import find_later_parts, locate
+from ._rows import FILE_COLUMNS, Rows, clean, column_name, frame_of, read_rows
 
 
 class Table(NamedTuple):
@@ -25,29 +24,6 @@ class Table(NamedTuple):
     frame: pd.DataFrame
     folder: Path
     is_bids: bool = False
-
-
-def column_name(name: Any) -> str:
-    return " ".join(clean(str(name)).casefold().split())
-
-
-def _frame_of(rows: Rows) -> pd.DataFrame:
-    header = [column_name(cell) for cell in rows[0][1]]
-    if twice := [name for name, n in Counter(header).items() if name and n > 1]:
-        raise ValueError(f"The table has two columns {join_names(twice)}: rename one.")
-    width = max(k for k, name in enumerate(header) if name) + 1
-    records = {}
-    for number, cells in rows[1:]:
-        if any(cells[width:]):
-            raise ValueError(
-                f"Row {number} of the table has more cells than the header: {cells}. "
-                "Name every column, and quote cells that hold the delimiter."
-            )
-        cells = (cells + [""] * width)[:width]
-        if [column_name(cell) for cell in cells] != header[:width]:  # pasted tables
-            records[number] = ["" if c.casefold() in _MISSING else c for c in cells]
-    frame = pd.DataFrame.from_dict(records, "index", object, header[:width])
-    return frame.loc[:, frame.columns != ""]
 
 
 def _read_numbers(texts: pd.Series, decimal: str, thousands: str) -> pd.Series:
@@ -62,7 +38,7 @@ def _read_numbers(texts: pd.Series, decimal: str, thousands: str) -> pd.Series:
 
 def _as_numbers(name: str, cells: pd.Series) -> pd.Series | None:
     texts = cells.str.normalize("NFKC").str.replace("\u2212", "-")
-    known = ~texts.isin(["", "NA"])
+    known = texts != ""
     readings = [_read_numbers(texts, *marks) for marks in (".,", ",.")]
     if texts.str.contains(",").any():
         readings.reverse()
@@ -84,7 +60,7 @@ def _as_numbers(name: str, cells: pd.Series) -> pd.Series | None:
 
 def _type_column(name: str, cells: pd.Series) -> pd.Series:
     """Give numbers where every cell is one, else labels of one spelling each."""
-    is_id = name in SUBJECT_COLUMNS or re.search(r"(^|[ _-])id$", name)
+    is_id = find_subject_column([name]) or re.search(r"(^|[ _-])id$", name)
     if not is_id and (numbers := _as_numbers(name, cells)) is not None:
         return numbers
     spellings: dict[str, str] = {}
@@ -94,8 +70,55 @@ def _type_column(name: str, cells: pd.Series) -> pd.Series:
     return cells.map(lambda label: spellings[fold_label(label)])
 
 
-def _tidy(rows: Rows, folder: Path) -> pd.DataFrame:
-    frame = _frame_of(rows)
+def _is_chosen(cell: str, wanted: list[str]) -> bool:
+    """Match a label by its spelling, or a number by its value: run 1 is run 01."""
+    numbers = pd.to_numeric(pd.Series([cell, *wanted]), errors="coerce")
+    return (
+        fold_label(cell) in map(fold_label, wanted) or (numbers[1:] == numbers[0]).any()
+    )
+
+
+def _select(frame: pd.DataFrame, select: Any) -> pd.DataFrame:
+    if not isinstance(select, dict):
+        raise TypeError(f"select must be a dict of column: labels, got {select!r}.")
+    for key, labels in select.items():
+        name = column_name(key)
+        name = name if name in frame else ENTITIES.get(name, name)
+        if name not in frame:
+            raise ValueError(
+                f"Cannot select by {key!r}: use {join_names(frame.columns)}."
+            )
+        cells, wanted = frame[name].unique(), [str(label) for label in np.ravel(labels)]
+        for label in wanted:
+            if not any(_is_chosen(cell, [label]) for cell in cells):
+                raise ValueError(
+                    f"No recording has {name}={label}: choose from {join_names(cells)}."
+                )
+        frame = frame[frame[name].isin([c for c in cells if _is_chosen(c, wanted)])]
+    return frame
+
+
+def _check_files(frame: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """Refuse a recording that is listed twice, and drop the later parts of one."""
+    paths = [locate(folder, name) for name in frame["file"]]
+    if (twice := pd.Index(map(os.path.realpath, paths)).duplicated()).any():
+        raise ValueError(
+            f"The table lists {join_names(frame['file'][twice])} twice, which would "
+            "count one recording as two. Remove the repeat."
+        )
+    if parts := find_later_parts(paths):
+        warn(
+            f"{join_names(path.name for path in parts)}: skipped, as the later part of "
+            "a split FIF file, which is read with its first."
+        )
+    return frame[[path not in parts for path in paths]].copy()
+
+
+def _tidy(rows: Rows, folder: Path, select: Any) -> pd.DataFrame:
+    frame = frame_of(rows)
+    if (files := find_column(frame.columns, FILE_COLUMNS)) is None:
+        raise ValueError("The table has no column 'file', which lists the recordings.")
+    frame = frame.rename(columns={files: "file"})
     if (empty := frame["file"] == "").any():
         warn(
             f"Row {join_names(frame.index[empty])} of the table names no file: skipped."
@@ -106,19 +129,10 @@ def _tidy(rows: Rows, folder: Path) -> pd.DataFrame:
     frame["file"] = [
         posixpath.normpath(n.strip('"').replace("\\", "/")) for n in frame["file"]
     ]
-    places = frame["file"].map(lambda name: os.path.realpath(locate(folder, name)))
-    if (twice := places.duplicated()).any():
-        raise ValueError(
-            f"The table lists {join_names(frame['file'][twice])} twice, which would "
-            "count one recording as two. Remove the repeat."
-        )
+    frame = _check_files(_select(frame, {} if select is None else select), folder)
     for name in frame.columns.drop("file"):
         frame[name] = _type_column(name, frame[name])
     return frame.reset_index(drop=True)
-
-
-def locate(folder: Path, name: str) -> Path:
-    return folder / os.path.expanduser(name)
 
 
 def _rows_of(frame: pd.DataFrame) -> Rows:
@@ -127,48 +141,23 @@ def _rows_of(frame: pd.DataFrame) -> Rows:
     return [(k, [clean(str(cell)) for cell in line]) for k, line in enumerate(lines)]
 
 
-def _list_bids(root: Path) -> pd.DataFrame:
-    if not (root / "dataset_description.json").is_file():
-        raise ValueError(
-            f"{root} is a folder without dataset_description.json. Give a BIDS root or "
-            "a table with a column 'file'."
-        )
-    bids = import_optional("mne_bids", "mne-nonlin[bids]")
-    kinds = ["meg", "eeg", "ieeg"]
-    found = bids.find_matching_paths(
-        root, suffixes=kinds, extensions=_BIDS_EXTENSIONS, ignore_nosub=True
-    )
-    entities = ("subject", "session", "task", "acquisition", "run")
-    frame = pd.DataFrame(
-        {"file": path.fpath.relative_to(root).as_posix()}
-        | {name: getattr(path, name) for name in entities}
-        for path in found
-        if path.subject != "emptyroom" and int(path.split or 1) == 1
-        if path.acquisition not in ("calibration", "crosstalk") and path.task != "noise"
-    )
-    if frame.empty:
-        raise ValueError(f"The BIDS dataset {root} holds no MEG or EEG recordings.")
-    frame = frame.dropna(axis=1, how="all").sort_values("file")
-    if (listed := root / "participants.tsv").is_file():
-        people = pd.read_csv(listed, sep="\t", dtype=str, keep_default_na=False)
-        people.index = people.pop("participant_id").str.removeprefix("sub-")
-        frame = frame.join(people, "subject", rsuffix="_participant")
-    return frame
-
-
-def read_table(table: Any) -> Table:
+def read_table(
+    table: Any,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    select: Any = None,
+) -> Table:
     """Read a DataFrame, a table file or a BIDS root."""
     if isinstance(table, pd.DataFrame):
-        if "file" not in map(column_name, table.columns):
-            raise ValueError(
-                "The table has no column 'file', which lists the recordings."
-            )
-        return Table(_tidy(_rows_of(table), Path.cwd()), Path.cwd())
+        return Table(_tidy(_rows_of(table), Path.cwd(), select), Path.cwd())
     if not isinstance(table, str | os.PathLike):
         raise TypeError(
             f"table must be a path or a DataFrame, got {type(table).__name__}."
         )
     path = Path(table).expanduser().absolute()
     if path.is_dir():
-        return Table(_tidy(_rows_of(_list_bids(path)), path), path, True)
-    return Table(_tidy(read_rows(path), path.parent), path.parent)
+        rows = _rows_of(list_recordings(path, encoding))
+        return Table(_tidy(rows, path, select), path, True)
+    rows = read_rows(path, encoding, sheet)
+    return Table(_tidy(rows, path.parent, select), path.parent)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import join_names
-from .._labels import SUBJECT_COLUMNS, find_gaps, fold_label
+from .._labels import find_gaps, find_subject_column, fold_label
 from ._base import Result
 from ._stack import check_stacked
 
@@ -48,10 +48,7 @@ def get_column(study: Result, name: str, rows: Any = slice(None)) -> np.ndarray:
 def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
     """Give the column that names the people, and each recording's person from 0."""
     if subject is None:
-        columns = {name.casefold(): name for name in list_columns(study)}
-        subject = next(
-            (columns[c] for c in SUBJECT_COLUMNS if c in columns), "recording"
-        )
+        subject = find_subject_column(list_columns(study)) or "recording"
     return subject, pd.factorize(get_column(study, subject))[0]
 
 

@@ -20,6 +20,7 @@ from helpers import coloured, make_raw, make_study, reversible
 from validate_artefacts import artefacts
 from validate_debiased import debiased
 from validate_groups import groups, mixed
+from validate_kills import kills
 
 
 def chance():
@@ -141,7 +142,7 @@ def real():
 
 
 if __name__ == "__main__":
-    parts = {"chance": chance, "groups": groups, "mixed": mixed}
+    parts = {"chance": chance, "groups": groups, "mixed": mixed, "kills": kills}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
         parts |= {"debiased": debiased, "artefacts": artefacts, "real": real}
     for name in sys.argv[1:] or parts:

@@ -8,14 +8,13 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from helpers import noise_raw
-from joblib.externals.loky import get_reusable_executor
 from numpy.testing import assert_allclose
 from scipy.stats import wilcoxon
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
 from mne_nonlin.analyses._table import ANALYSES
-from mne_nonlin.cohort._fingerprint import digest_function
+from mne_nonlin.cohort._dependencies import digest_function
 from mne_nonlin.report._page import Page
 
 IR = {"irreversibility": {"dim": 3, "delays": [0.008, 0.032, 0.072], "n_null": 19}}
@@ -177,10 +176,11 @@ def test_any_order_and_interruption_end_alike(table, no_figures, n_jobs):
     assert len(np.unique(expected["floor"])) == expected["floor"].size
     pd.read_csv(table, dtype=str)[::-1].to_csv(table, index=False)
     stop = make_stopper(table.parent / "stopped", os.getpid())
-    with pytest.raises(KeyboardInterrupt if n_jobs == 1 else ChildProcessError):
-        run(table, preprocess=stop, n_jobs=n_jobs)
+    if n_jobs == 1:  # a killed worker's recording is simply done again
+        with pytest.raises(KeyboardInterrupt):
+            run(table, preprocess=stop)
     cohort = run(table, preprocess=stop, n_jobs=n_jobs)
-    get_reusable_executor().shutdown()
+    assert (table.parent / "stopped").exists()
     assert values(cohort).identical(expected) and (n_jobs == 2 or cohort.n_reused == 1)
 
 

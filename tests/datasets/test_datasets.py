@@ -18,6 +18,9 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(name := self.path[1:])
         content, fault = FILES[name], self.server.faults.get(name)
+        if isinstance(fault, list) and fault:
+            return self.send_error(fault.pop(0))
+        fault = fault or None
         self.send_response(200)
         if fault != "cut silently":
             self.send_header("Content-Length", str(len(content)))
@@ -42,6 +45,7 @@ def empty_home(tmp_path, monkeypatch):
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setattr(_eegmat, "_KNOWN", {})
+    monkeypatch.setattr(_eegmat, "_PAUSES", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.faults = [], {}
         url = f"http://127.0.0.1:{server.server_port}"
@@ -119,3 +123,21 @@ def test_examples_are_simulated_unless_all_are_at_hand(tmp_path, monkeypatch):
     raws, metadata = datasets.read_example_eeg([0, 1])
     assert [raw.info["description"][:9] for raw in raws] == ["Simulated"] * 2
     assert metadata["subject"].tolist() == ["Subject00", "Subject01"]
+
+
+def test_failures_are_told_apart_and_passing_ones_tried_again(server, tmp_path):
+    name = "Subject01_1.edf"
+    for statuses, error, match in [
+        ([404], FileNotFoundError, "has no file"),
+        ([403], ConnectionError, "refused"),
+        ([500, 503, 500], ConnectionError, "server failed"),
+    ]:
+        server.faults[name] = statuses
+        with pytest.raises(error, match=match) as raised:
+            server.fetch(1)
+        assert not statuses and "offline" not in str(raised.value)
+    server.faults[name] = [503, 429]
+    assert len(server.fetch(1)) == 2
+    for address in (str(tmp_path), tmp_path.as_uri(), "http://"):
+        with pytest.raises(ValueError, match="no web address"):
+            datasets.fetch_eegmat(2, base_url=address)

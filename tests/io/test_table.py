@@ -1,10 +1,13 @@
 """A table gives the same rows however it was saved."""
 
+import mne
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import noise_raw
 
+from mne_nonlin.io._paths import locate
 from mne_nonlin.io._table import read_table
 
 CLEAN = """file,subject,group,score
@@ -98,3 +101,101 @@ def test_thousands(tmp_path, cell):
 def test_refusals(tmp_path, text, match):
     with pytest.raises(ValueError, match=match):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "notes", [['"big head', "ok", "ok"], ['"', '"', "ok"], ["ok", "ok", '"last']]
+)
+@pytest.mark.parametrize("mark", ",\t")
+def test_a_stray_quote_swallows_nothing(tmp_path, notes, mark):
+    rows = [["note", "file", "age"]] + [
+        [n, f"{k}.edf", "3"] for k, n in enumerate(notes)
+    ]
+    with pytest.warns(RuntimeWarning, match="stray quote"):
+        frame = read(tmp_path, "\n".join(map(mark.join, rows)))
+    assert frame["note"].tolist() == notes and frame["age"].tolist() == [3] * 3
+
+
+def test_a_quoted_note_may_have_several_lines(tmp_path):
+    frame = read(tmp_path, 'file,note\na.edf,"one, two\nthree ""3"""\nb.edf,NA\n')
+    assert frame["note"].tolist() == ['one, two\nthree "3"', ""]
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [
+        ("контроль", "cp1251"),
+        ("ж", "cp1251"),
+        ("Łódź", "cp1250"),
+        ("患者", "shift_jis"),
+        ("Zoë", "mac-roman"),
+    ],
+)
+def test_another_code_page_is_named_as_the_cause(tmp_path, label, encoding):
+    with pytest.warns(RuntimeWarning, match="--encoding"):
+        read(tmp_path, f"file,group\na.edf,{label}\n", encoding)
+    assert read_table(tmp_path / "t.csv", encoding=encoding).frame["group"][0] == label
+
+
+def test_sheets(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("new"), book.create_sheet("other")):
+        sheet.append(["File name", "group"])
+        sheet.append(["a.edf", sheet.title])
+    book.active, book.worksheets[0].sheet_state = 1, "hidden"
+    book.save(path := tmp_path / "t.xlsx")
+    with pytest.warns(RuntimeWarning, match="'new', 'other'.*--sheet"):
+        assert read_table(path).frame.values.tolist() == [["a.edf", "new"]]
+    assert read_table(path, sheet="Other").frame["group"][0] == "other"
+    with pytest.raises(ValueError, match="no sheet 'old'"):
+        read_table(path, sheet="old")
+
+
+def test_later_parts_of_a_fif_file_are_no_recordings(tmp_path):
+    raw = noise_raw(200)
+    raw.save(tmp_path / "a_raw.fif", split_size="2MB", buffer_size_sec=1)
+    mne.make_fixed_length_epochs(raw).save(tmp_path / "a-epo.fif", split_size="2MB")
+    for name in ("b_raw.fif", "b_raw-1.fif"):  # two runs that only look split
+        noise_raw(1).save(tmp_path / name, verbose="error")
+    names = sorted(path.name for path in tmp_path.iterdir())
+    with pytest.warns(RuntimeWarning, match="a-epo-1.fif.*a_raw-1.fif.*later part"):
+        frame = read(tmp_path, "\n".join(["filename", *names]))
+    assert set(frame["file"]) == {"a-epo.fif", "a_raw.fif", "b_raw.fif", "b_raw-1.fif"}
+
+
+def test_decomposed_names_are_found(tmp_path):
+    (path := tmp_path / "Zoe\u0308" / "Mu\u0308ller.edf").parent.mkdir()
+    path.touch()
+    assert locate(tmp_path, read(tmp_path, "file\nZoë/Müller.edf")["file"][0]).exists()
+
+
+def test_no_bids_recording_vanishes_and_any_entity_selects(tmp_path):
+    names = [
+        "sub-a/eeg/sub-a_task-noise_run-01_eeg.vhdr",
+        "sub-a/eeg/sub-a_task-noise_run-01_eeg.eeg",
+        "sub-b/ses-1/meg/sub-b_ses-1_task-rest_meg/c,rfDC",
+        "sub-b/ses-1/meg/sub-b_ses-1_task-rest_proc-sss_split-01_meg.fif",
+        "sub-b/ses-1/meg/sub-b_ses-1_task-rest_proc-sss_split-02_meg.fif",
+        "sub-b/ses-1/meg/sub-b_ses-1_task-noise_meg.fif",
+        "sub-c/ieeg/sub-c_task-rest_ieeg.mefd/x.timd",
+        "sub-d/eeg/sub-d_task-rest_eeg.json",
+        "dataset_description.json",
+    ]
+    for path in (tmp_path / name for name in names):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    (tmp_path / "sub-a/eeg/sub-a_task-rest_eeg.edf").symlink_to("absent")
+    (tmp_path / "participants.tsv").write_text(
+        'participant_id\tnote\nsub-a\t"x\nsub-b\ty'
+    )
+    for select, expected in [
+        (None, "aabbc"),
+        ({"proc": "SSS"}, "b"),
+        ({"run": 1}, "a"),
+        ({"task": "rest", "subject": ["a", "c"]}, "ac"),
+    ]:
+        with pytest.warns(RuntimeWarning) as caught:
+            frame = read_table(tmp_path, select=select).frame
+        assert "".join(frame["subject"]) == expected and "processing" in frame
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "task-noise_meg.fif" in said and "sub-d_task-rest" in said

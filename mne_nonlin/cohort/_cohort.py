@@ -1,0 +1,79 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from ..result._access import dataset_of
+from ..result._base import Result, read_result
+from ..result._stack import concatenate_results
+
+__all__ = ["Cohort"]
+
+
+@dataclass(repr=False, eq=False)
+class Cohort:
+    """What :func:`run_cohort` did.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        The table, as it was understood.
+    files : dict
+        For each analysis, the saved result of each recording that went through.
+    failures : pandas.DataFrame
+        The ``file``, ``analysis`` and ``error`` of each that did not.
+    warnings : pandas.DataFrame
+        The ``file`` and text of each ``warning``.
+    n_computed : int
+        How many results this run computed.
+    n_reused : int
+        How many it found saved.
+    report : pathlib.Path
+        The group report.
+    """
+
+    table: pd.DataFrame
+    files: dict[str, dict[str, Path]]
+    failures: pd.DataFrame
+    warnings: pd.DataFrame
+    n_computed: int
+    n_reused: int
+    report: Path
+    _keys: dict[str, str] = field(default_factory=dict)  # by the results' file names
+
+    def _read_own(self, path: Path) -> Result:
+        result = read_result(path)
+        key = dataset_of(result).attrs.get("cohort_key")
+        if key != self._keys.get(path.name, key):
+            raise ValueError(
+                f"A later run has replaced {path}. Run this one again, into a folder "
+                "of its own."
+            )
+        return result
+
+    @cached_property
+    def results(self) -> dict[str, Result]:
+        """The stacked results of each analysis, read from the files on first use.
+
+        That fails if a later run into the same folder has replaced them by then.
+        """
+        return {
+            name: concatenate_results(
+                map(self._read_own, paths.values()),
+                self.table[self.table["file"].isin(paths)],
+            )
+            for name, paths in self.files.items()
+            if paths
+        }
+
+    def _summarise(self) -> str:
+        return (
+            f"{len(self.table)} recordings: {self.n_computed} result(s) computed, "
+            f"{self.n_reused} reused, {len(self.failures)} failed"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Cohort | {self._summarise()}>"

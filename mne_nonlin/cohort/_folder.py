@@ -1,0 +1,90 @@
+"""A run's folder: one run at a time, and outputs that change together."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from .._files import PathLike
+
+FOLDER, NOTES = "recordings", "recordings/.notes"
+REPORT, VALUES, STATISTICS = "group_report.html", "values.csv", "statistics.csv"
+WIDE, RECORD = "values_wide.csv", f"{NOTES}/run.json"
+OUTPUTS = (VALUES, WIDE, STATISTICS, REPORT)
+_STAGED, _READY = f"{NOTES}/staged", f"{NOTES}/ready"
+
+
+def _put_in_place(out: Path) -> None:
+    """Move a complete set of outputs into place. A killed run's is finished so too."""
+    ready = out / _READY
+    if not ready.is_dir():
+        return
+    for name in (*OUTPUTS, RECORD):
+        new = ready / Path(name).name
+        if new.exists():
+            os.replace(new, out / name)
+        elif new.with_suffix(".none").exists():  # an earlier run's would not match
+            (out / name).unlink(missing_ok=True)
+    shutil.rmtree(ready)
+
+
+@contextmanager
+def staging(out: Path) -> Iterator[Path]:
+    """Yield a folder for the new outputs, which replace the old once all are made."""
+    (staged := out / _STAGED).mkdir()
+    try:
+        yield staged
+        for name in OUTPUTS:
+            if not (staged / name).exists():
+                (staged / name).with_suffix(".none").touch()
+        os.replace(staged, out / _READY)
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+        try:
+            _put_in_place(out)
+        except KeyboardInterrupt:
+            _put_in_place(out)
+            raise
+
+
+def _check_replaceable(out: Path, table: Any) -> None:
+    is_ours = (out / FOLDER / ".cohort").exists()
+    for path in (out / name for name in OUTPUTS if (out / name).exists()):
+        is_table = (
+            isinstance(table, PathLike) and Path(table).resolve() == path.resolve()
+        )
+        if is_table or not is_ours or path.is_dir():
+            raise FileExistsError(f"{path} would be replaced. Choose another folder.")
+        try:  # Windows cannot replace a table that a spreadsheet has open
+            path.open("r+b").close()
+        except PermissionError:
+            raise PermissionError(
+                f"{path} cannot be replaced. Close it if it is open, and run again."
+            ) from None
+
+
+@contextmanager
+def claim_folder(out: Path, table: Any) -> Iterator[None]:
+    """Hold the folder for one run, unless it would replace files that no run wrote."""
+    _check_replaceable(out, table)
+    (out / NOTES).mkdir(parents=True, exist_ok=True)
+    (out / FOLDER / ".cohort").touch()
+    lock = FileLock(out / NOTES / "lock")  # the system frees it if we are killed
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise FileExistsError(
+            f"{out} is in use by another run. Wait for that, or choose another folder."
+        ) from None
+    try:
+        _put_in_place(out)
+        shutil.rmtree(out / _STAGED, ignore_errors=True)
+        for leftover in (out / FOLDER).rglob(".*.partial.*"):  # of a killed process
+            leftover.unlink(missing_ok=True)
+        yield
+    finally:
+        lock.release()

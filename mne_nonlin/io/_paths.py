@@ -1,0 +1,97 @@
+"""Where a table's recordings are, and which files make up each."""
+
+import glob
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import mne
+
+_compose = partial(unicodedata.normalize, "NFC")
+
+
+def locate(folder: Path, name: str) -> Path:
+    """Find a file, also where the disk spells its accents as separate characters."""
+    path = folder / os.path.expanduser(name)
+    if name.isascii() or os.path.lexists(path):
+        return path
+    found = Path(path.anchor)
+    for part in path.parts[1:]:
+        if found.is_dir() and not os.path.lexists(found / part):
+            alike = (n for n in os.listdir(found) if _compose(n) == _compose(part))
+            part = next(alike, part)
+        found /= part
+    return found
+
+
+def find_later_parts(paths: list[Path]) -> dict[Path, Path]:
+    """Give the FIF files that only continue another of the list, and that other."""
+    listed, parts = set(paths), {}
+    for path in paths:
+        name = re.sub(r"-\d+(\.fif(\.gz)?)$", r"\1", path.name)
+        first = path.with_name(re.sub(r"_split-\d+(_.*\.fif)$", r"_split-01\1", name))
+        if first != path and first in listed:
+            try:
+                is_part = path.name in _list_parts(first)
+            except Exception:  # it will fail by itself, and say why
+                is_part = False
+            if is_part:
+                parts[path] = first
+    return parts
+
+
+def _list_parts(first: Path) -> list[str]:
+    if mne.what(first) == "raw":
+        raw = mne.io.read_raw_fif(first, allow_maxshield="yes", verbose="error")
+        return [Path(name).name for name in raw.filenames]
+    # Epochs do not list their files, but the first ends with the name of the second.
+    with first.open("rb") as file:
+        file.seek(max(first.stat().st_size - 4096, 0))
+        is_split = first.stem[:-8].encode() in file.read().rpartition(b".fif")[0]
+    return os.listdir(first.parent) if is_split else []
+
+
+def list_sources(path: Path, inst: Any, bids_root: Path | None) -> list[str]:
+    """Name what a recording was read from: files, and folders whose files all count."""
+    sources = [path, *filter(None, getattr(inst, "filenames", ()))]
+    if path.name.startswith(("c,rf", "e,rf")):
+        sources.append(path.parent)
+    if path.suffix == ".vhdr":
+        names = re.findall(r"(?m)^MarkerFile=(.*?)\s*$", path.read_text("latin-1"))
+        sources += [path.with_name(Path(name).name) for name in names if name]
+    sources += [path.with_suffix(suffix) for suffix in (".fdt", ".vmrk", ".json")]
+    if path.suffix == ".fif" and not hasattr(inst, "filenames"):  # split Epochs
+        sources += path.parent.glob(
+            re.sub(r"split-\d+", "split-*", glob.escape(path.stem)) + "*.fif"
+        )
+    patterns = [str(source) for source in sources]
+    if bids_root is not None:  # sidecars are inherited from every folder above
+        folders = [
+            folder for folder in path.parents if folder.is_relative_to(bids_root)
+        ]
+        patterns += [
+            f"{folder}/*{end}" for folder in folders for end in (".json", ".tsv")
+        ]
+    return list(dict.fromkeys(patterns))
+
+
+def _expand(source: str) -> Iterable[Path]:
+    path = Path(source)
+    if path.name.startswith("*"):
+        return sorted(path.parent.glob(path.name))
+    return sorted(path.rglob("*")) if path.is_dir() else [path]
+
+
+def stamp_files(sources: list[str]) -> list[list[Any]]:
+    """Give what the file system knows of each file, which any change to it changes."""
+    stamps = []
+    for path in (path for source in sources for path in _expand(source)):
+        if path.is_file():
+            facts = path.stat()
+            times = facts.st_mtime_ns, facts.st_ctime_ns
+            stamps.append([str(path), facts.st_size, facts.st_ino, *times])
+    return stamps
