@@ -25,7 +25,8 @@ def column_values(column: Any) -> np.ndarray:
 _SUBJECT_COLUMNS = (
     "subject participantid participant subjectid subjid subj sub subid patientid "
     "personid person subjectno subjectnr subjectnumber subjectcode participantno "
-    "participantnumber participantcode pid id"
+    "participantnumber participantcode patient patientno patientnumber patientcode "
+    "pid id"
 ).split()
 
 
@@ -47,3 +48,8 @@ def find_column(columns: Iterable[str], usual: Sequence[str]) -> str | None:
 
 def find_subject_column(columns: Iterable[str]) -> str | None:
     return find_column(columns, _SUBJECT_COLUMNS)
+
+
+def is_sure_subject_column(name: str) -> bool:
+    """Tell a name that can only mean people from one such as ID."""
+    return find_column([name], _SUBJECT_COLUMNS[:4]) is not None

@@ -1,7 +1,9 @@
 """What a preprocessing function depends on, as far as that can be known."""
 
 import copyreg
+import dis
 import hashlib
+import importlib.util
 import sys
 import sysconfig
 import uuid
@@ -25,14 +27,10 @@ _LIBRARIES = tuple(
     sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")
 )
 _OPAQUE = {
-    "eval",
-    "exec",
-    "globals",
-    "__globals__",
-    "__import__",
-    "import_module",
-    "_getframe",
+    *("eval", "exec", "globals", "__globals__", "__import__", "import_module"),
+    *("_getframe", "argv", "parse_args", "environ", "getenv"),
 }
+_BY_ANY_NAME = {"getattr", "vars", "__dict__", "attrgetter"}
 # What Python keeps in a class for its own use.
 _BOOKKEEPING = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__"),
@@ -50,6 +48,21 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
+def _imports_in(code: CodeType) -> set[str]:
+    steps = dis.get_instructions(code)
+    inner = [_imports_in(c) for c in code.co_consts if isinstance(c, CodeType)]
+    return {step.argval for step in steps if step.opname == "IMPORT_NAME"}.union(*inner)
+
+
+def _is_library(name: str) -> bool:
+    """Tell whether a module that is not yet loaded would come from a library."""
+    package = name.partition(".")[0]
+    if package in (*sys.stdlib_module_names, "mne", "mne_nonlin"):
+        return True
+    found = importlib.util.find_spec(package) if package else None
+    return found is not None and (found.origin or "").startswith(_LIBRARIES)
+
+
 class _Describer:
     """Follow a callable through the user's own code, to every value it can reach."""
 
@@ -58,6 +71,25 @@ class _Describer:
             function = function.func
         self._home = getattr(function, "__module__", None)
         self._seen: dict[int, tuple[int, Any]] = {}  # the object is kept, so its id is
+        self._names: set[str] = set()  # in all of the user's code so far
+        self._modules: list[ModuleType] = []
+
+    def describe_members(self) -> list[Any]:
+        """Describe what the code can take from the user's modules that it reaches."""
+        members: dict[tuple[str, str], Any] = {}
+        while new := [
+            (module, name)
+            for module in self._modules
+            for name in sorted(vars(module))
+            if (module.__name__, name) not in members and self._may_use(name)
+        ]:
+            for module, name in new:
+                members[module.__name__, name] = self(vars(module)[name])
+        return list(members.items())
+
+    def _may_use(self, name: str) -> bool:
+        takes_any = bool(self._names & _BY_ANY_NAME)
+        return name in self._names or (takes_any and not name.startswith("__"))
 
     def _is_own(self, module: str | None) -> bool:
         """Tell the user's modules from libraries, which are known by name alone."""
@@ -97,9 +129,9 @@ class _Describer:
             return self._describe_function(value)
         if isinstance(value, type):
             return self._describe_class(value)
-        if isinstance(
-            value, ModuleType
-        ):  # what is used of it is read with the function
+        if isinstance(value, ModuleType):
+            if self._is_own(value.__name__):
+                self._modules.append(value)
             return value.__name__
         if isinstance(value, MethodType):
             return self((value.__func__, value.__self__))
@@ -107,6 +139,8 @@ class _Describer:
             return [value.__name__, self(value.__self__)]
         if isinstance(value, property):
             return self((value.fget, value.fset))
+        if self._is_own(type(value).__module__):
+            return self._describe_instance(value)
         for name in ("__wrapped__", "py_func"):  # static, cached or compiled
             if isinstance(inner := getattr(value, name, None), FunctionType):
                 return self(inner)
@@ -120,22 +154,23 @@ class _Describer:
         if not self._is_own(home.get("__name__") or function.__module__):
             # A library's decorator may hold a function of the user's.
             inner = tuple(v for v in captured if isinstance(v, FunctionType))
-            wrapped = getattr(function, "__wrapped__", None)
+            wrapped = tuple(vars(function).get(k) for k in ("__wrapped__", "registry"))
             return [function.__module__, function.__qualname__, self((inner, wrapped))]
         if (names := _names_in(code)) & _OPAQUE or {"sys", "modules"} <= names:
             raise _Unknowable
         used = tuple((name, home[name]) for name in sorted(names & set(home)))
-        imported = (sys.modules.get(name) for name in sorted(names))
-        modules = [
-            module
-            for module in (*captured, *(value for _, value in used), *imported)
-            if isinstance(module, ModuleType) and self._is_own(module.__name__)
-        ]
-        members = tuple(
-            vars(m)[name] for m in modules for name in sorted(names & {*vars(m)})
+        self._names |= names
+        imports = sorted(_imports_in(code))
+        if not all(name in sys.modules or _is_library(name) for name in imports):
+            raise _Unknowable
+        packages = [name.partition(".")[0] for name in imports]
+        imported = tuple(
+            sys.modules[name]
+            for name in (*imports, *packages)
+            if name in sys.modules and self._is_own(name)
         )
         defaults = function.__defaults__, function.__kwdefaults__
-        return self((code, defaults, vars(function), captured, used, members))
+        return self((code, defaults, vars(function), captured, used, imported))
 
     def _describe_class(self, kind: type) -> Any:
         if not self._is_own(kind.__module__):
@@ -162,6 +197,7 @@ class _Describer:
 def digest_function(function: Any) -> str:
     """Digest a callable. Where that cannot be done, give a digest that never recurs."""
     try:
-        return digest(_Describer(function)(function))
+        describe = _Describer(function)
+        return digest(describe(function), describe.describe_members())
     except (_Unknowable, RecursionError, ValueError):  # ValueError: an unset variable
         return f"unknown {uuid.uuid4()}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, join_names
-from .._labels import find_gaps, find_subject_column, fold_label
+from .._labels import find_gaps, find_subject_column, fold_label, is_sure_subject_column
 from .._messages import warn
 from ..io._rows import column_name
 from ..result._access import dataset_of, with_dataset
@@ -157,6 +157,9 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
     by = _check_column(frame, given["by"], "the groups")
     paired_by = _check_column(frame, given["paired_by"], "the pairs")
     found = find_subject_column(frame.columns) if by and not paired_by else None
+    if found and not is_sure_subject_column(found):
+        if find_gaps(frame[found].to_numpy()).any():
+            found = None  # the tests warn of it, and take each gap for a person
     subject = _check_column(frame, given["subject"] or found, "the people")
     covariates = [
         _check_column(frame, name, "a covariate") or ""

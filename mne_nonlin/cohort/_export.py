@@ -85,11 +85,14 @@ def write_values(
 
 def _name_column(words: list[str], taken: set[str]) -> str:
     """Give a new name of letters, digits and underscores, as SPSS wants them."""
-    name = stem = re.sub(r"\W+", "_", "_".join(words)).strip("_")
+    words = [re.sub("-$", "_minus", word).replace("+", "_plus_") for word in words]
+    name = stem = re.sub(r"[\W_]+", "_", "_".join(words)).strip("_")
     stem = stem.encode()[: _LONGEST_NAME - 6].decode(errors="ignore")
     copies = count(1)
     while len(name.encode()) > _LONGEST_NAME or name.casefold() in taken:
         name = f"{stem}_{next(copies)}"
+    if name != stem and len(stem.encode()) < _LONGEST_NAME - 9:
+        warn(f"In the wide table, the column of {' '.join(words)} is {name}.")
     taken.add(name.casefold())
     return name
 

@@ -30,12 +30,7 @@ def digest_recording(inst: Any) -> str:
         timing = [inst.first_samp]
     for piece in pieces:
         samples.update(np.ascontiguousarray(piece).data)
-    info = inst.info
-    return digest(
-        samples.hexdigest(),
-        timing,
-        [dict(mark) for mark in inst.annotations or ()],
-        [dict(channel) for channel in info["chs"]],
-        [dict(projector) for projector in info["projs"]],
-        [info[key] for key in ("sfreq", "bads", "line_freq", "dev_head_t")],
-    )
+    # The identifiers change whenever the same recording is saved again.
+    info = {k: v for k, v in inst.info.items() if k not in ("file_id", "meas_id")}
+    marks = [dict(mark) for mark in inst.annotations or ()]
+    return digest(samples.hexdigest(), timing, marks, sorted(info.items()))

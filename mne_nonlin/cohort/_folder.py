@@ -57,7 +57,8 @@ def _check_replaceable(out: Path, table: Any) -> None:
         is_table = (
             isinstance(table, PathLike) and Path(table).resolve() == path.resolve()
         )
-        if is_table or not is_ours or path.is_dir():
+        is_older = path.name == WIDE and not (out / NOTES).exists()  # 0.1 wrote none
+        if is_table or is_older or not is_ours or path.is_dir():
             raise FileExistsError(f"{path} would be replaced. Choose another folder.")
         try:  # Windows cannot replace a table that a spreadsheet has open
             path.open("r+b").close()

@@ -1,6 +1,5 @@
 """From the outcomes of single recordings to the files of the whole study."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,10 @@ from .._checks import join_names
 from .._messages import collect_warnings, warn
 from ..report._page import Page
 from ..result._access import dataset_of
+from ..result._base import Result
 from ..result._stack import check_alike, concatenate_results
 from . import _export as export
 from ._design import Design
-from ._fingerprint import digest
 from ._folder import REPORT, STATISTICS, VALUES, WIDE
 from ._page import add_analysis, add_overview, add_quality, derive
 from ._worker import Outcome, Plan
@@ -21,17 +20,29 @@ from ._worker import Outcome, Plan
 _OF_ASYMMETRIES = "left hemisphere log_ratio total beta difference slope".split()
 
 
+def _find_misfit(usual: Result, result: Result) -> str | None:
+    try:
+        check_alike(usual, result, "This one", "the usual")
+    except ValueError as error:
+        return str(error)
+    return None
+
+
 def _drop_misfits(outcomes: list[Outcome], name: str) -> list[Outcome]:
     """Keep the results that stack with most others, and fail the rest by name."""
     done = [outcome for outcome in outcomes if name in outcome.means]
-    keys = [digest(outcome.means[name].params) for outcome in done]
-    for key, _ in Counter(keys).most_common(1):
-        usual = done[keys.index(key)].means[name]
+    kinds: list[list[Result]] = []
+    for result in (outcome.means[name] for outcome in done):
+        alike = next((k for k in kinds if not _find_misfit(k[0], result)), None)
+        if alike is None:
+            kinds.append([result])
+        else:
+            alike.append(result)
+    if len(kinds) > 1:
+        usual = max(kinds, key=lambda kind: (len(kind), kind[0].info["sfreq"]))[0]
         for outcome in done:
-            try:
-                check_alike(usual, outcome.means[name], "This one", "the usual")
-            except ValueError as error:
-                outcome.errors[name] = str(error)
+            if reason := _find_misfit(usual, outcome.means[name]):
+                outcome.errors[name] = reason
     return [outcome for outcome in done if name not in outcome.errors]
 
 
@@ -41,7 +52,11 @@ def _rename_taken(frame: pd.DataFrame, outcomes: list[Outcome]) -> dict[str, str
         for result in (*outcome.means.values(), *outcome.summaries.values()):
             taken.update(dataset_of(result).variables)
     taken.update(_OF_ASYMMETRIES)
-    return {name: f"metadata_{name}" for name in frame if name in taken}
+    renamed = {name: f"metadata_{name}" for name in frame if name in taken}
+    for name in renamed:
+        while renamed[name] in frame:
+            renamed[name] += "_"
+    return renamed
 
 
 def _require_success(outcomes: list[Outcome]) -> None:

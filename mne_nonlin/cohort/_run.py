@@ -28,7 +28,7 @@ from ._common import use_common_channels
 from ._dependencies import digest_function
 from ._design import Design, check_design
 from ._fingerprint import digest
-from ._folder import FOLDER, OUTPUTS, RECORD, REPORT, claim_folder, staging
+from ._folder import FOLDER, OUTPUTS, RECORD, REPORT, STATISTICS, claim_folder, staging
 from ._gather import gather
 from ._memory import digest_file, recall_run, write_json
 from ._worker import Outcome, Plan
@@ -36,13 +36,21 @@ from ._worker import Outcome, Plan
 __all__ = ["run_cohort"]
 
 
-def _check_files(plan: Plan, files: list[str]) -> None:
+def _check_files(plan: Plan, frame: pd.DataFrame, by: str | None) -> None:
+    files = frame["file"].tolist()
     absent = [file for file in files if not locate(plan.folder, file).exists()]
     if len(absent) == len(files):
         raise FileNotFoundError(
             f"None of the recordings is there, such as {locate(plan.folder, files[0])}."
             " Mount or fetch the data, or mend the paths, which start at the table."
         )
+    if by is not None and (plan.out / STATISTICS).exists():
+        if lost := {*frame[by]} - {*frame[by][~frame["file"].isin(absent)]}:
+            raise FileNotFoundError(
+                f"No recording of {by} {join_names(sorted(lost))} is there, so the "
+                "earlier statistics would be lost. Mount or fetch the data, or take "
+                "those rows out of the table."
+            )
     if absent:
         warn(f"These files are not there, and count as failed: {join_names(absent)}.")
 
@@ -215,8 +223,9 @@ def run_cohort(
     preprocess : callable | None
         Takes each loaded Raw or Epochs, and gives what to analyse. A change in its
         code, or in any function, class or value of yours that it uses, is noticed. If
-        that cannot be known, as with ``eval`` or an open file, every run computes
-        again. A change in a file that it reads, or in a library, is not noticed.
+        that cannot be known, as with ``eval``, ``sys.argv`` or an open file, every run
+        computes again. A change in a file that it reads, or in a library, is not
+        noticed.
     crop, highpass, lowpass, notch, resample, eeg_reference, reject
         As in :func:`prepare`, which follows ``preprocess``. The command's low-pass is
         45 Hz unless it is told otherwise.
@@ -268,7 +277,7 @@ def run_cohort(
             test=test,
             correction=correction,
         )
-        _check_files(plan, frame["file"].tolist())
+        _check_files(plan, frame, design.by)
     for text in of_table:
         warn(text)
     with claim_folder(plan.out, table):

@@ -10,6 +10,8 @@ from ._rows import frame_of, read_rows
 
 _KINDS = ("meg", "eeg", "ieeg")
 _COMPANIONS = (".json", ".tsv", ".eeg", ".vmrk", ".fdt")
+_RECORDINGS = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".ds", ".con", ".mefd", ".nwb")
+_OF_THE_MACHINE = ("calibration", "crosstalk")
 ENTITIES = {
     "sub": "subject",
     "ses": "session",
@@ -34,21 +36,39 @@ def _is_empty_room(entities: dict[str, str], kind: str) -> bool:
     return is_noise or entities.get("subject") == "emptyroom"
 
 
+def _is_part_of(path: Path, recording: Path) -> bool:
+    entities = {k: v for k, v in _parse(path)[0].items() if k != "split"}
+    return entities.items() <= _parse(recording)[0].items()
+
+
 def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Give the recordings, fetched or not, and the sidecars that describe none."""
-    named = [
-        path
+    """Give the recordings, fetched or not, and the files that belong to none."""
+    found, companions, misnamed = [], [], []
+    for path in sorted(folder.iterdir()):
+        entities, kind = _parse(path)
+        is_later_part = entities.get("split", "1").lstrip("0") != "1"
+        if not path.name.startswith("sub-") or kind not in _KINDS:
+            if path.suffix.lower() in _RECORDINGS and not path.name.startswith("."):
+                misnamed.append(path)
+        elif kind == "meg" and entities.get("acquisition") in _OF_THE_MACHINE:
+            continue
+        elif path.suffix.lower() in _COMPANIONS or is_later_part:
+            companions.append(path)
+        else:
+            found.append(path)
+    orphans = [p for p in companions if not any(_is_part_of(p, own) for own in found)]
+    return found, orphans + misnamed
+
+
+def _find_dead_links(root: Path) -> list[str]:
+    folders = [root, *(p for p in root.glob("sub-*") if p.is_dir())]
+    folders += [p for p in root.glob("sub-*/ses-*") if p.is_dir()]
+    return [
+        path.relative_to(root).as_posix()
+        for folder in folders
         for path in sorted(folder.iterdir())
-        if path.name.startswith("sub-") and _parse(path)[1] in _KINDS
+        if path.name.startswith(("sub-", "ses-", *_KINDS)) and not path.exists()
     ]
-    found = [path for path in named if path.suffix.lower() not in _COMPANIONS]
-    orphans = [
-        path
-        for path in named
-        if path.suffix == ".json"
-        and not any(_parse(path)[0].items() <= _parse(own)[0].items() for own in found)
-    ]
-    return found, orphans
 
 
 def _add_participants(
@@ -76,20 +96,22 @@ def list_recordings(root: Path, encoding: str | None) -> pd.DataFrame:
         orphans += without_data
         for path in found:
             entities, kind = _parse(path)
-            is_part = entities.pop("split", "1").lstrip("0") != "1"
+            entities.pop("split", None)
             if _is_empty_room(entities, kind):
                 rooms.append(path.name)
-            elif (
-                entities.get("acquisition") not in ("calibration", "crosstalk")
-                and not is_part
-            ):
+            else:
                 file = path.relative_to(root).as_posix()
                 rows.append({"file": file} | entities | {"datatype": kind})
     if rooms:
         warn(f"Empty-room recordings are left out: {join_names(rooms, 8)}.")
     if orphans:
         names = join_names((path.name for path in orphans), 8)
-        warn(f"These sidecars have no recording beside them: {names}.")
+        warn(
+            "These files have no recording beside them, or lack a BIDS name that ends "
+            f"in _meg, _eeg or _ieeg, and are left out: {names}."
+        )
+    if dead := _find_dead_links(root):
+        warn(f"These links lead nowhere, so mount or fetch them: {join_names(dead)}.")
     if not rows:
         raise ValueError(f"The BIDS dataset {root} holds no MEG or EEG recordings.")
     frame = pd.DataFrame(rows).sort_values("file")

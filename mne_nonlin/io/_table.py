@@ -55,6 +55,12 @@ def _as_numbers(name: str, cells: pd.Series) -> pd.Series | None:
             f"In the column {name!r}, {cells[commas].iloc[0]} is read with a decimal "
             "comma. If commas mark thousands, remove them."
         )
+    for _, same in texts[texts.str.contains(r"[.,]0*[1-9]")].groupby(numbers):
+        if (same.value_counts() > 1).sum() > 1:  # each is used again, as codes are
+            warn(
+                f"In the column {name!r}, {join_names(same.unique())} are read as one "
+                "number. If they are codes, put a letter before each."
+            )
     return numbers.astype(int) if texts.str.fullmatch(r"[-+]?\d+").all() else numbers
 
 
@@ -72,7 +78,9 @@ def _type_column(name: str, cells: pd.Series) -> pd.Series:
 
 def _is_chosen(cell: str, wanted: list[str]) -> bool:
     """Match a label by its spelling, or a number by its value: run 1 is run 01."""
-    numbers = pd.to_numeric(pd.Series([cell, *wanted]), errors="coerce")
+    texts = pd.Series([cell, *wanted])
+    plain = texts.where(~texts.str.contains("[eE]"))  # 1e2 is a code, and not 100
+    numbers = pd.to_numeric(plain, errors="coerce")
     return (
         fold_label(cell) in map(fold_label, wanted) or (numbers[1:] == numbers[0]).any()
     )

@@ -17,7 +17,11 @@ _GARBLED = re.compile(
     r"[^\x00-\x7f\xa0]{3}|(?<![\w '])[À-ÿ]{1,2}(?![\w '])"
     r"|[^\x00-\x7f\xa0À-ÏÑ-Üß-ïñ-üÿœŒµ°²ºª§±´«»€–—’“”…]"
 )
-_FILE_NAME = re.compile(r"\.[A-Za-z]\w{1,4}[\s\"]*$")
+_NAMES_RECORDING = re.compile(
+    r"\.([ebg]df|fif|gz|set|vhdr|eeg|cnt|mff|ds|con|sqd|raw|cdt|dat|data|mefd|nwb)$"
+    r"|^\S*\w[/\\]\w|^sub-\w+$",
+    re.IGNORECASE,
+)
 
 
 def _decode_unmarked(content: bytes) -> str:
@@ -57,8 +61,18 @@ def decode(content: bytes, encoding: str | None) -> str:
     return _decode_unmarked(content)
 
 
-def _names_file(line: str, delimiter: str) -> bool:
-    return any(_FILE_NAME.search(cell) for cell in line.split(delimiter))
+def _names_recording(cell: str) -> bool:
+    is_whole = cell.count('"') % 2 == 0
+    return is_whole and bool(_NAMES_RECORDING.search(cell.strip().strip('"')))
+
+
+def _is_another_row(first: list[str], later: list[str]) -> bool:
+    """Tell whether a line within quotes is laid out like the line that opens them."""
+    if len(later) < 2:
+        return False
+    columns = [*zip(first, later), *zip(reversed(first), reversed(later))]
+    has_ditto = len(first) == len(later) and any(c.strip() == '"' for c in first)
+    return has_ditto or any(all(map(_names_recording, pair)) for pair in columns)
 
 
 def split_records(text: str, delimiter: str) -> Iterator[tuple[list[str], bool]]:
@@ -75,9 +89,8 @@ def split_records(text: str, delimiter: str) -> Iterator[tuple[list[str], bool]]
             cells, stop = next(reader), at + reader.line_num
         except csv.Error:  # the cell has grown past any size
             stop = len(lines)
-        is_stray = stop == len(lines) or (
-            stop > at + 1 and sum(_names_file(x, delimiter) for x in lines[at:stop]) > 1
-        )
+        first, *later = (line.split(delimiter) for line in lines[at:stop])
+        is_stray = stop == len(lines) or any(_is_another_row(first, x) for x in later)
         if is_stray:
             cells = [
                 re.sub(r'^\s*"(.+)"\s*$', r"\1", c) for c in lines[at].split(delimiter)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._checks import join_names
-from .._labels import find_gaps, find_subject_column, fold_label
+from .._labels import find_gaps, find_subject_column, fold_label, is_sure_subject_column
+from .._messages import warn
 from ._base import Result
 from ._stack import check_stacked
 
@@ -49,6 +50,17 @@ def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
     """Give the column that names the people, and each recording's person from 0."""
     if subject is None:
         subject = find_subject_column(list_columns(study)) or "recording"
+        if not is_sure_subject_column(subject):
+            values = read_column(study, subject)
+            if (gaps := find_gaps(values)).any():
+                warn(
+                    f"The column {subject!r} is taken for the people, and each "
+                    "recording with a gap in it counts as a person of its own. Fill "
+                    "it in, or name the right column with subject= or --subject."
+                )
+                people = pd.factorize(values)[0]
+                people[gaps] = len(people) + np.arange(gaps.sum())
+                return subject, pd.factorize(people)[0]
     return subject, pd.factorize(get_column(study, subject))[0]
 
 

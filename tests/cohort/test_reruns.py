@@ -226,3 +226,74 @@ def test_a_cluster_without_workers_or_scheduler_is_reported(table, monkeypatch):
             run(table, **options)
         closing.join()
     assert outputs(table) == before
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import lab.settings\ndef f(x): return lab.settings.GAIN",
+        "from lab import settings\ndef f(x): return getattr(settings, 'GA' + 'IN')",
+        "from lab import settings\nf = partial(lambda x, s: s.GAIN, s=settings)",
+        "def f(x):\n from lab.settings import GAIN\n return GAIN",
+        "f = singledispatch(lambda x: x)\nf.register(int, lambda x: x * {gain})",
+        "class Scaled:\n def __init__(self, g, gain):\n  update_wrapper(self, g)\n"
+        "  self.gain = gain\n def __call__(self, x): pass\n"
+        "f = Scaled(lambda x: x, {gain})",
+    ],
+)
+def test_helper_modules_and_wrappers_are_followed(monkeypatch, code):
+    def digest(gain):
+        lab, settings, home = map(types.ModuleType, ["lab", "lab.settings", "home"])
+        lab.settings, settings.GAIN = settings, gain
+        for module in (lab, settings, home):
+            monkeypatch.setitem(sys.modules, module.__name__, module)
+        exec("from functools import *\n" + code.format(gain=gain), vars(home))
+        return digest_function(home.f)
+
+    assert digest(1) == digest(1) != digest(10)
+
+
+def test_an_import_that_has_not_happened_is_never_reused():
+    def preprocess(raw):
+        from some_helper import GAIN
+
+        return GAIN
+
+    assert digest_function(preprocess) != digest_function(preprocess)
+
+
+def test_anonymising_a_source_reaches_its_result(table):
+    raw, path = noise_raw(4, 0), table.parent / "s0_raw.fif"
+    raw.info["subject_info"] = {"last_name": "Doe"}
+    raw.save(path, overwrite=True)
+    run(table)
+    raw.info["subject_info"] = None
+    raw.save(path, overwrite=True)
+    saved = run(table).files["band_power"]["s0_raw.fif"]
+    assert nl.read_result(saved).info["subject_info"] is None
+
+
+def test_an_odd_rate_in_the_first_row_fails_alone(table):
+    noise_raw(4, 0).resample(500).save(table.parent / "s0_raw.fif", overwrite=True)
+    with pytest.warns(RuntimeWarning):
+        cohort = nl.run_cohort(table, "autocorrelation", table.parent / "out")
+    assert cohort.failures["file"].tolist() == ["s0_raw.fif"]
+
+
+def test_a_group_whose_drive_is_away_leaves_the_outputs(table):
+    run(table)
+    before = outputs(table)
+    for k in (1, 3):
+        (table.parent / f"s{k}_raw.fif").unlink()
+    with pytest.raises(FileNotFoundError, match="No recording of group b"):
+        run(table)
+    assert outputs(table) == before
+
+
+def test_a_gap_in_a_column_called_id_stops_nothing(table):
+    run(table)
+    expected = outputs(table)["statistics.csv"]
+    table.write_text(table.read_text().replace("Subject ID", "id").replace("p3", ""))
+    with pytest.warns(RuntimeWarning, match="'id' is taken for the people"):
+        run(table)
+    assert outputs(table)["statistics.csv"] == expected

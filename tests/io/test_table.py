@@ -199,3 +199,44 @@ def test_no_bids_recording_vanishes_and_any_entity_selects(tmp_path):
         assert "".join(frame["subject"]) == expected and "processing" in frame
     said = " ".join(str(warning.message) for warning in caught)
     assert "task-noise_meg.fif" in said and "sub-d_task-rest" in said
+
+
+@pytest.mark.parametrize("note", ["noisy\nsee log.txt", "a, b.txt\nby J.Smith, c.txt"])
+@pytest.mark.parametrize("order", [[0, 1, 2], [1, 0, 2], [2, 0, 1]])
+def test_a_note_of_several_lines_may_name_files(tmp_path, note, order):
+    frame = pd.DataFrame({"file": ["a.edf", "b.edf"], "note": note, "group": "x"})
+    frame = frame.iloc[:, order]
+    assert read(tmp_path, frame.to_csv(index=False)).equals(frame)
+
+
+@pytest.mark.parametrize("files", [["A/4D", "B/4D", "C/4D"], ["A", "B", "C"]])
+def test_ditto_marks_swallow_no_folder(tmp_path, files):
+    with pytest.warns(RuntimeWarning, match="stray quote"):
+        frame = read(tmp_path, 'file,note\n{},moved\n{},"\n{},"\n'.format(*files))
+    assert frame["file"].tolist() == files
+
+
+def test_codes_that_look_like_equal_numbers():
+    frame = pd.DataFrame({"file": [*"abcd"], "subject": ["100", "1e2", "7", "8"]})
+    assert read_table(frame, select={"subject": 100}).frame["file"].tolist() == ["a"]
+    with pytest.warns(RuntimeWarning, match="1.1, 1.10 are read as one"):
+        read_table(frame.assign(group=["1.1", "1.10"] * 2))
+
+
+def test_bids_files_that_make_no_recording_are_named(tmp_path):
+    lost = ["sub-b_eeg.fdt", "sub-b_task-x_EEG.edf", "sub-b_run-1_split-02_eeg.fif"]
+    (folder := tmp_path / "sub-b" / "eeg").mkdir(parents=True)
+    (kept := tmp_path / "sub-a/eeg/sub-a_acq-calibration_eeg.edf").parent.mkdir(
+        parents=True
+    )
+    for path in (
+        tmp_path / "dataset_description.json",
+        kept,
+        *map(folder.joinpath, lost),
+    ):
+        path.touch()
+    (tmp_path / "sub-c").symlink_to("unmounted")
+    with pytest.warns(RuntimeWarning) as caught:
+        assert read_table(tmp_path).frame["subject"].tolist() == ["a"]
+    said = " ".join(str(warning.message) for warning in caught)
+    assert all(name in said for name in [*lost, "sub-c"])
