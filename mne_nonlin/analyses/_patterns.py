@@ -15,6 +15,8 @@ from ..segments._source import Source
 from ..segments._spans import Segment, Stretch, count_samples
 
 _MOST_COUNTS = 2**23  # cells of pattern counts that one task holds
+_LEAST_WORK = 2**19  # vectors that are worth a thread's while
+_MOST_WORK = 2**28  # vectors that take a second or two
 
 
 class Task(NamedTuple):
@@ -108,7 +110,9 @@ class PatternPlan:
         cells = len(self.lags) * n_blocks * factorial(self.dim)
         for index, segment in enumerate(self.segments):
             most = _MOST_COUNTS // cells
-            if source.inst.preload:  # small batches stay in the processor's cache
+            if source.inst.preload:
+                most = min(most, _MOST_WORK // len(self.lags) // count_samples(segment))
+                # Small batches stay in the processor's cache.
                 most = min(most, CHUNK_VALUES // 2 // max(p.size for p in segment))
             for rows, stretches in source.group_rows(segment):
                 if self._is_usable(stretches, segment):
@@ -117,6 +121,19 @@ class PatternPlan:
                 else:
                     source.note_unusable(rows)
         return tasks
+
+    def bundle(self, tasks: list[Task]) -> list[list[Task]]:
+        """Join small tasks, each of which would cost more to start than to do."""
+        bundles: list[list[Task]] = []
+        work = _LEAST_WORK
+        for task in tasks:
+            if work >= _LEAST_WORK:
+                bundles.append([])
+                work = 0
+            bundles[-1].append(task)
+            cells = count_samples(task.stretches) + factorial(self.dim)
+            work += len(task.rows) * len(self.lags) * cells
+        return bundles
 
     def split(self, task: Task) -> list[Task]:
         """Split a task until all its samples fit in one chunk, or one row is left."""

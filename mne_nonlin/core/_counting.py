@@ -155,10 +155,10 @@ def _count_by_planes(
     shifts: np.ndarray,
     rows: np.ndarray,
     edges: np.ndarray,
+    bits: np.ndarray,
     out: np.ndarray,
 ) -> None:
     planes, tied = _compare(x, rough, shifts)
-    bits = np.zeros((14, _TILE), np.uint64)
     tally = np.zeros(out.shape[3], np.int64)
     for d in range(lags.size):
         any_tie = False
@@ -179,28 +179,94 @@ def _count_by_planes(
 
 
 @kernel
-def _count_by_codes(
-    x: np.ndarray, dim: int, lags: np.ndarray, edges: np.ndarray, out: np.ndarray
+def _find_codes(
+    x: np.ndarray, dim: int, lag: int, first: int, strict: np.ndarray, loose: np.ndarray
 ) -> None:
-    strict, loose = np.empty(1024, np.int32), np.empty(1024, np.int32)
+    """Fill in both codes of as many vectors as ``strict`` is long."""
+    strict[:], loose[:], weight = 0, 0, np.int16(1)
+    for j in range(1, dim):
+        weight = np.int16(weight * j)
+        late = x[first + j * lag :]
+        for i in range(j):
+            early = x[first + i * lag :]
+            for t in range(strict.size):
+                strict[t] += weight if early[t] > late[t] else np.int16(0)
+                loose[t] += weight if early[t] >= late[t] else np.int16(0)
+
+
+@kernel
+def _differ(a: np.ndarray, b: np.ndarray) -> bool:
+    bits = np.uint16(0)
+    for t in range(a.size):
+        bits = np.uint16(bits | (a[t] ^ b[t]))
+    return bits != 0
+
+
+@kernel
+def _settle_ties(
+    x: np.ndarray, dim: int, lag: int, first: int, strict: np.ndarray, loose: np.ndarray
+) -> None:
+    """Find again, from the samples themselves, the codes that show a tie."""
+    for start in range(0, strict.size, 32):
+        part = slice(start, start + 32)
+        if _differ(strict[part], loose[part]):
+            _find_codes(x, dim, lag, first + start, strict[part], loose[part])
+
+
+@kernel
+def _count_by_codes(
+    x: np.ndarray,
+    rough: np.ndarray,
+    dim: int,
+    lags: np.ndarray,
+    edges: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Count vector by vector, for dim 5 and up. Without ties, one count does both."""
+    doubts, tile = _find_doubts(x, rough, x.size // 64 + 2), 2048
+    codes, untied = np.empty((2, tile), np.uint16), np.zeros(out.shape[3], np.int32)
     for d in range(lags.size):
         for block in range(edges.shape[1] - 1):
-            for first in range(edges[d, block], edges[d, block + 1], strict.size):
-                n = min(strict.size, edges[d, block + 1] - first)
-                strict[:n] = 0
-                loose[:n] = 0
-                weight = 1
-                for j in range(1, dim):
-                    weight *= j
-                    late = x[first + j * lags[d] :]
-                    for i in range(j):
-                        early = x[first + i * lags[d] :]
-                        for t in range(n):
-                            strict[t] += weight if early[t] > late[t] else 0
-                            loose[t] += weight if early[t] >= late[t] else 0
+            start, stop = edges[d, block], edges[d, block + 1]
+            forward, backward = out[0, d, block], out[1, d, block]
+            for first in range(start, stop, tile):
+                n = min(tile, stop - first)
+                strict, loose = codes[0, :n], codes[1, :n]
+                _find_codes(rough, dim, lags[d], first, strict, loose)
+                if doubts[
+                    first // 64 : (first + n + (dim - 1) * lags[d]) // 64 + 1
+                ].any():
+                    _settle_ties(x, dim, lags[d], first, strict, loose)
+                if n < untied.size or _differ(strict, loose):
+                    for t in range(n):
+                        forward[strict[t]] += 1
+                        backward[loose[t]] += 1
+                    continue
                 for t in range(n):
-                    out[0, d, block, strict[t]] += 1
-                    out[1, d, block, loose[t]] += 1
+                    untied[strict[t]] += 1
+                for code in range(untied.size):
+                    forward[code] += untied[code]
+                    backward[code] += untied[code]
+                    untied[code] = 0
+
+
+@kernel
+def _count_rows(
+    rows: np.ndarray,
+    bulk: np.ndarray,
+    lags: np.ndarray,
+    shifts: np.ndarray,
+    places: np.ndarray,
+    edges: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    dim, bits = places.shape[1] + 1, np.zeros((14, _TILE), np.uint64)
+    for row in range(len(rows)):
+        x, rough = rows[row], _coarsen(rows[row], bulk[row, 0], bulk[row, 1])
+        if dim <= 4:
+            _count_by_planes(x, rough, lags, shifts, places, edges, bits, out[row])
+        else:
+            _count_by_codes(x, rough, dim, lags, edges, out[row])
 
 
 @cache
@@ -239,14 +305,8 @@ class PatternCounter:
         self._edges = self._edges - n_vectors
         sample = np.sort(data[:, :: max(data.shape[1] // 64, 1)])
         bulk = sample[:, [sample.shape[1] // 16, -1 - sample.shape[1] // 16]]
-        for x, ends, out in zip(data, bulk, self._counts):
-            if self._dim <= 4:
-                rough = _coarsen(x, *ends)
-                _count_by_planes(
-                    x, rough, self._lags, self._shifts, self._rows, edges, out
-                )
-            else:
-                _count_by_codes(x, self._dim, self._lags, edges, out)
+        lags = self._lags, self._shifts, self._rows
+        _count_rows(data, np.ascontiguousarray(bulk), *lags, edges, self._counts)
 
     def counts(self) -> tuple[np.ndarray, np.ndarray]:
         """Give forward and backward counts, each (row, lag, block, pattern)."""

@@ -20,23 +20,23 @@ def _is_finite(x: np.ndarray) -> bool:
 @kernel
 def _find_tolerance(x: np.ndarray) -> float:
     largest = 0.0
-    for t in range(0, x.size, max(x.size // 64, 1)):
+    for t in range(0, x.size, max(x.size // 16, 1)):
         if largest < abs(x[t]) < np.inf:
             largest = abs(x[t])
     return _ROUNDING * largest
 
 
 @kernel
-def find_dead(data: np.ndarray) -> np.ndarray:
-    """Tell which rows hold NaN or infinity, or are one flat line."""
-    dead = np.empty(len(data), np.bool_)
+def find_flat(data: np.ndarray) -> np.ndarray:
+    """Tell which rows are one flat line."""
+    flat = np.empty(len(data), np.bool_)
     for row in range(len(data)):
         x, t = data[row], 1
         tolerance = _find_tolerance(x)
         while t < x.size and abs(x[t] - x[0]) <= tolerance:
             t += 1
-        dead[row] = t >= x.size or not _is_finite(x)
-    return dead
+        flat[row] = t >= x.size
+    return flat
 
 
 @kernel

@@ -1,8 +1,7 @@
-"""Entropies of one series, and Lempel-Ziv complexity."""
+"""Entropies of series, and Lempel-Ziv complexity."""
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import entr
+from scipy import fft
 
 from .._checks import (
     check_bool,
@@ -10,10 +9,12 @@ from .._checks import (
     check_int,
     check_length,
     check_positive,
-    check_signal,
+    frozen,
 )
-from ._jit import kernel
-from ._vectors import check_size, embed
+from ._jit import kernel, summing_kernel
+from ._series import over_series
+from ._shannon import shannon
+from ._vectors import MAX_DIM, check_size
 
 __all__ = [
     "approximate_entropy",
@@ -53,40 +54,57 @@ def _count_matches(columns: np.ndarray, radius: float) -> np.ndarray:
     return counts
 
 
-def _matches(x: np.ndarray, order: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
-    n = x.size - order + 1
-    ranked = np.argsort(x[:n])
-    padded = np.append(x, np.nan)  # the last template has no next sample
-    counts = np.empty((2, n), np.int64)
-    counts[:, ranked] = _count_matches(
-        padded[ranked + np.arange(order + 1)[:, None]], radius
-    )
-    return counts[0], counts[1, :-1]
+@kernel
+def _match_entropies(
+    rows: np.ndarray, orders: np.ndarray, order: int, radii: np.ndarray, own: bool
+) -> np.ndarray:
+    """Give each row's sample entropy or, if ``own`` matches count, the approximate.
+
+    ``orders`` sorts the templates of each row by their first coordinate.
+    """
+    out, n = np.empty(len(rows)), orders.shape[1]
+    columns = np.empty((order + 1, n))
+    for row in range(len(rows)):
+        x, last = rows[row], 0
+        for i in range(n):
+            start = orders[row, i]
+            for k in range(order):
+                columns[k, i] = x[start + k]
+            # The last template has no next sample.
+            columns[order, i] = x[start + order] if start < n - 1 else np.nan
+            last = i if start == n - 1 else last
+        short, long = _count_matches(columns, radii[row])
+        if own:
+            logs_long = np.log(long + 1.0).sum() / (n - 1) - np.log(n - 1)
+            out[row] = np.log(short + 1.0).sum() / n - np.log(n) - logs_long
+        else:
+            n_short, n_long = short.sum() - 2 * short[last], long.sum()
+            out[row] = np.log(n_short / n_long) if n_long else np.nan
+    return out
 
 
-def _check(
-    x: ArrayLike, order: int, tolerance: float, factor: int = 1
-) -> tuple[np.ndarray, float]:
-    x = check_signal(x)
-    check_size(x.size)
-    check_length(
-        x.size, factor * (check_int(order, "order", 1, 32) + 2), "this entropy"
-    )
-    return x, check_positive(tolerance, "tolerance") * x.std()
+def _entropies(x: np.ndarray, order: int, radii: np.ndarray, own: bool) -> np.ndarray:
+    orders = np.argsort(x[:, : x.shape[1] - order + 1], axis=1)
+    return _match_entropies(x, orders, int(order), radii, own)
 
 
-def _sample_entropy(x: np.ndarray, order: int, radius: float) -> float:
-    short, long = _matches(x, order, radius)
-    return np.log((short.sum() - 2 * short[-1]) / long.sum()) if long.any() else np.nan
+def _find_radii(
+    x: np.ndarray, order: int, tolerance: float, factor: int = 1
+) -> np.ndarray:
+    check_size(x.shape[1])
+    needed = factor * (check_int(order, "order", 1, 32) + 2)
+    check_length(x.shape[1], needed, "this entropy")
+    return check_positive(tolerance, "tolerance") * x.std(axis=1)
 
 
-def sample_entropy(x: ArrayLike, order: int = 2, tolerance: float = 0.2) -> float:
+@over_series
+def sample_entropy(x: np.ndarray, order: int = 2, tolerance: float = 0.2) -> np.ndarray:
     """Compute the sample entropy.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     order : int
         The template length.
     tolerance : float
@@ -94,14 +112,16 @@ def sample_entropy(x: ArrayLike, order: int = 2, tolerance: float = 0.2) -> floa
 
     Returns
     -------
-    entropy : float
+    entropy : float | array, shape (...)
         In nats; NaN where no templates match.
     """
-    x, radius = _check(x, order, tolerance)
-    return _sample_entropy(x, order, radius)
+    return _entropies(x, order, _find_radii(x, order, tolerance), False)
 
 
-def approximate_entropy(x: ArrayLike, order: int = 2, tolerance: float = 0.2) -> float:
+@over_series
+def approximate_entropy(
+    x: np.ndarray, order: int = 2, tolerance: float = 0.2
+) -> np.ndarray:
     """Compute the approximate entropy.
 
     Parameters
@@ -111,23 +131,22 @@ def approximate_entropy(x: ArrayLike, order: int = 2, tolerance: float = 0.2) ->
 
     Returns
     -------
-    entropy : float
+    entropy : float | array, shape (...)
         In nats.
     """
-    x, radius = _check(x, order, tolerance)
-    short, long = (np.log((c + 1) / c.size).mean() for c in _matches(x, order, radius))
-    return short - long
+    return _entropies(x, order, _find_radii(x, order, tolerance), True)
 
 
+@over_series
 def multiscale_entropy(
-    x: ArrayLike, n_scales: int = 20, order: int = 2, tolerance: float = 0.2
+    x: np.ndarray, n_scales: int = 20, order: int = 2, tolerance: float = 0.2
 ) -> np.ndarray:
     """Compute the sample entropy of the means of 1, 2, ... consecutive samples.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     n_scales : int
         The most samples in a mean.
     order, tolerance
@@ -135,30 +154,59 @@ def multiscale_entropy(
 
     Returns
     -------
-    entropy : array, shape (n_scales,)
+    entropy : array, shape (..., n_scales)
         In nats; NaN where no templates match.
     """
-    x, radius = _check(x, order, tolerance, check_int(n_scales, "n_scales", 1))
-    coarse = (
-        x[: x.size // k * k].reshape(-1, k).mean(axis=1) for k in range(1, n_scales + 1)
-    )
-    return np.array([_sample_entropy(series, order, radius) for series in coarse])
+    radii = _find_radii(x, order, tolerance, check_int(n_scales, "n_scales", 1))
+    found = np.empty((len(x), n_scales))
+    for k in range(1, n_scales + 1):
+        means = x[:, : x.shape[1] // k * k].reshape(len(x), -1, k).mean(axis=2)
+        found[:, k - 1] = _entropies(frozen(means), order, radii, False)
+    return found
 
 
-def _bits(weights: np.ndarray, normalize: bool) -> float:
-    unit = np.log(weights.size if check_bool(normalize, "normalize") else 2)
-    return entr(weights / weights.sum()).sum() / unit if weights.any() else np.nan
+def _in_bits(nats: np.ndarray, n_weights: int, normalize: bool) -> np.ndarray:
+    return nats / np.log(n_weights if check_bool(normalize, "normalize") else 2)
 
 
+@summing_kernel
+def _triangles(rows: np.ndarray, order: int, lag: int) -> np.ndarray:
+    """Reduce each row's delay vectors to a small matrix with their singular values.
+
+    It is the R of a QR decomposition, by the modified Gram-Schmidt method. The product
+    of the vectors with themselves would be faster, but loses the small values.
+    """
+    n = rows.shape[1] - (order - 1) * lag
+    out, columns = np.zeros((len(rows), order, order)), np.empty((order, n))
+    for row in range(len(rows)):
+        for j in range(order):
+            column, x = columns[j], rows[row, j * lag :]
+            for t in range(n):
+                column[t] = x[t]
+            for i in range(j + 1):
+                earlier, product = columns[i], 0.0
+                for t in range(n):
+                    product += earlier[t] * column[t]
+                if i == j:
+                    out[row, j, j] = np.sqrt(product)
+                elif out[row, i, i] > 0:
+                    out[row, i, j] = product / out[row, i, i]
+                    share = out[row, i, j] / out[row, i, i]
+                    for t in range(n):
+                        column[t] -= share * earlier[t]
+    return out
+
+
+@over_series
 def svd_entropy(
-    x: ArrayLike, order: int = 3, lag: int = 1, normalize: bool = False
-) -> float:
+    x: np.ndarray, order: int = 3, lag: int = 1, normalize: bool = False
+) -> np.ndarray:
     """Compute the entropy of the singular values of the delay vectors.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     order, lag : int
         The embedding's dimension, and its delay in samples.
     normalize : bool
@@ -166,23 +214,48 @@ def svd_entropy(
 
     Returns
     -------
-    entropy : float
+    entropy : float | array, shape (...)
         In bits, or from 0 to 1.
     """
-    order, lag = check_int(order, "order", 2), check_int(lag, "lag", 1)
-    check_length(np.size(x), (order - 1) * lag + order, "SVD entropy")
-    return _bits(np.linalg.svd(embed(x, order, lag), compute_uv=False), normalize)
+    order, lag = check_int(order, "order", 2, MAX_DIM), check_int(lag, "lag", 1)
+    check_length(x.shape[1], (order - 1) * lag + order, "SVD entropy")
+    values = np.linalg.svd(_triangles(x, order, lag), compute_uv=False)
+    return _in_bits(shannon(values), order, normalize)
 
 
+@summing_kernel
+def _centre(rows: np.ndarray) -> np.ndarray:
+    out = np.empty(rows.shape)
+    for row in range(len(rows)):
+        x, centred, total = rows[row], out[row], 0.0
+        for t in range(x.size):
+            total += x[t]
+        for t in range(x.size):
+            centred[t] = x[t] - total / x.size
+    return out
+
+
+@kernel
+def _one_sided_power(spectra: np.ndarray, n_times: int) -> np.ndarray:
+    power = np.empty(spectra.shape)
+    for row in range(len(spectra)):
+        for k in range(spectra.shape[1]):
+            power[row, k] = spectra[row, k].real ** 2 + spectra[row, k].imag ** 2
+        power[row, 0] /= 2  # these two have no negative twin
+        power[row, -1] /= 1 if n_times % 2 else 2
+    return power
+
+
+@over_series
 def spectral_entropy(
-    x: ArrayLike, method: str = "fft", nperseg: int = 256, normalize: bool = False
-) -> float:
+    x: np.ndarray, method: str = "fft", nperseg: int = 256, normalize: bool = False
+) -> np.ndarray:
     """Compute the entropy of the power spectrum.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     method : "fft" | "welch"
         The periodogram, or Welch's mean of them.
     nperseg : int
@@ -192,31 +265,30 @@ def spectral_entropy(
 
     Returns
     -------
-    entropy : float
+    entropy : float | array, shape (...)
         In bits, or from 0 to 1.
     """
-    x = check_signal(x)
     check_choice(method, "method", ("fft", "welch"))
-    check_length(
-        x.size,
-        4 if method == "fft" else check_int(nperseg, "nperseg", 4),
-        "spectral entropy",
-    )
+    needed = 4 if method == "fft" else check_int(nperseg, "nperseg", 4)
+    check_length(x.shape[1], needed, "spectral entropy")
     if method == "welch":
         from scipy.signal import welch
 
-        return _bits(welch(x, nperseg=nperseg)[1], normalize)
-    power = np.abs(np.fft.rfft(x - x.mean())) ** 2
-    power[1 : (x.size + 1) // 2] *= 2
-    return _bits(power, normalize)
+        power = np.ascontiguousarray(welch(x, nperseg=nperseg)[1])
+    else:
+        power = _one_sided_power(fft.rfft(_centre(x), overwrite_x=True), x.shape[1])
+    return _in_bits(shannon(power), power.shape[1], normalize)
 
 
 @kernel
 def _count_phrases(symbols: np.ndarray) -> int:
     """Parse as Lempel and Ziv (1976) do, in linear time, with a suffix automaton."""
     n = symbols.size
-    follow, link = np.full((2 * n + 1, 2), -1), np.full(2 * n + 1, -1)
-    length, first_end = np.zeros(2 * n + 1, np.int64), np.zeros(2 * n + 1, np.int64)
+    follow, link = (
+        np.full((2 * n + 1, 2), -1, np.int32),
+        np.full(2 * n + 1, -1, np.int32),
+    )
+    length, first_end = np.zeros(2 * n + 1, np.int32), np.zeros(2 * n + 1, np.int32)
     last, n_states = 0, 1
     for t in range(n):
         symbol, state, new = symbols[t], last, n_states
@@ -245,24 +317,31 @@ def _count_phrases(symbols: np.ndarray) -> int:
     return phrases + (state != 0)
 
 
-def lempel_ziv(x: ArrayLike, normalize: bool = True) -> float:
+@kernel
+def _count_phrases_of_rows(symbols: np.ndarray) -> np.ndarray:
+    return np.array([_count_phrases(row) for row in symbols], np.float64)
+
+
+@over_series
+def lempel_ziv(x: np.ndarray, normalize: bool = True) -> np.ndarray:
     """Compute the Lempel-Ziv complexity of "above the median or not".
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     normalize : bool
         Whether to divide by ``n / log2(n)``, the count for a long random series.
 
     Returns
     -------
-    complexity : float
+    complexity : float | array, shape (...)
         The number of phrases, normalised or not.
     """
-    x = check_signal(x)
-    check_length(x.size, 2, "Lempel-Ziv complexity")
-    phrases = _count_phrases((x > np.median(x)).astype(np.int64))
-    return phrases * (
-        np.log2(x.size) / x.size if check_bool(normalize, "normalize") else 1.0
+    n = x.shape[1]
+    check_length(n, 2, "Lempel-Ziv complexity")
+    middle = np.sort(x, axis=1)[:, (n - 1) // 2 : n // 2 + 1]  # faster than np.median
+    phrases = _count_phrases_of_rows(
+        (x > middle.mean(axis=1, keepdims=True)).view(np.uint8)
     )
+    return phrases * (np.log2(n) / n if check_bool(normalize, "normalize") else 1.0)

@@ -1,100 +1,130 @@
 """Fractal dimensions, fluctuation analysis and Hjorth's parameters."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._checks import check_int, check_length, check_positive, check_signal
-from ._jit import kernel, summing_kernel
+from .._checks import check_int, check_length, check_positive
+from ._jit import summing_kernel
+from ._series import over_series
 
 __all__ = ["dfa", "higuchi", "hjorth_complexity", "hjorth_mobility", "katz"]
 
 
-@kernel
-def _log_slope(x: np.ndarray, y: np.ndarray) -> float:
-    if not (y > 0).all():
-        return np.nan
-    u, v = np.log(x), np.log(y)
+def _log_slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Fit each row of y against x on log scales; NaN unless all of it is positive."""
+    u, v = np.log(x), np.log(np.where(y > 0, y, np.nan))
     u -= u.mean()
-    return (u * (v - v.mean())).sum() / (u * u).sum()
+    return ((v - v[:, :1]) * u).sum(axis=1) / (u * u).sum()
 
 
 @summing_kernel
-def _curve_lengths(x: np.ndarray, kmax: int) -> np.ndarray:
-    lengths = np.zeros(kmax)
+def _curve_lengths(rows: np.ndarray, kmax: int) -> np.ndarray:
+    """Give the mean length of the k curves that take every k-th sample, for each k.
+
+    Every step of k samples belongs to one of them, and is divided by that curve's
+    number of steps. So one pass over all steps, with weights that repeat, does for all.
+    """
+    n, lengths = rows.shape[1], np.empty((len(rows), kmax))
     for k in range(1, kmax + 1):
-        for first in range(k):
-            n_steps, total = (x.size - first - 1) // k, 0.0
-            for step in range(n_steps):
-                total += abs(x[first + step * k + k] - x[first + step * k])
-            lengths[k - 1] += total * (x.size - 1) / (n_steps * k**3)
+        weights = 1.0 / ((n - 1 - np.arange(k * -(-512 // k)) % k) // k)
+        for row in range(len(rows)):
+            total = 0.0
+            for first in range(0, n - k, weights.size):
+                early, late = rows[row, first:], rows[row, first + k :]
+                for t in range(min(weights.size, late.size)):
+                    total += weights[t] * abs(late[t] - early[t])
+            lengths[row, k - 1] = total * (n - 1) / k**3
     return lengths
 
 
-def higuchi(x: ArrayLike, kmax: int = 10) -> float:
+@over_series
+def higuchi(x: np.ndarray, kmax: int = 10) -> np.ndarray:
     """Compute Higuchi's fractal dimension.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     kmax : int
         The longest step, in samples.
 
     Returns
     -------
-    dimension : float
+    dimension : float | array, shape (...)
         From about 1 (smooth) to 2 (white noise).
     """
-    x, kmax = check_signal(x), check_int(kmax, "kmax", 2)
-    check_length(x.size, 2 * kmax, "Higuchi's dimension")
-    return -_log_slope(np.arange(1.0, kmax + 1), _curve_lengths(x, kmax))
+    kmax = check_int(kmax, "kmax", 2)
+    check_length(x.shape[1], 2 * kmax, "Higuchi's dimension")
+    return -_log_slopes(np.arange(1.0, kmax + 1), _curve_lengths(x, kmax))
 
 
-def katz(x: ArrayLike) -> float:
+@summing_kernel
+def _katz(rows: np.ndarray) -> np.ndarray:
+    out, n_steps = np.empty(len(rows)), rows.shape[1] - 1
+    for row in range(len(rows)):
+        x, path, furthest = rows[row], 0.0, np.int64(0)
+        later = x[1:]
+        for t in range(n_steps):
+            path += abs(later[t] - x[t])
+            # Positive floats sort as their bits do, and that maximum vectorises.
+            furthest = max(furthest, np.float64(abs(later[t] - x[0])).view(np.int64))
+        step, extent = path / n_steps, np.int64(furthest).view(np.float64)
+        out[row] = np.log(n_steps) / np.log(extent / step) if extent > step else np.nan
+    return out
+
+
+@over_series
+def katz(x: np.ndarray) -> np.ndarray:
     """Compute Katz's fractal dimension, with distances in amplitude alone.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
 
     Returns
     -------
-    dimension : float
+    dimension : float | array, shape (...)
         1 for a straight line.
     """
-    x = check_signal(x)
-    check_length(x.size, 3, "Katz's dimension")
-    step, extent = np.abs(np.diff(x)).mean(), np.abs(x - x[0]).max()
-    return np.log(x.size - 1) / np.log(extent / step) if extent > step else np.nan
+    check_length(x.shape[1], 3, "Katz's dimension")
+    return _katz(x)
 
 
 @summing_kernel
-def _fluctuations(walk: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    out = np.zeros(sizes.size)
-    for k in range(sizes.size):
-        n = sizes[k]
-        middle, n_windows = (n - 1) / 2, walk.size // n
-        for w in range(n_windows):
-            part = walk[w * n :]
-            total = moment = squares = 0.0
-            for t in range(n):
-                y = part[t] - part[0]  # keeps the sums small, so they cancel well
-                total += y
-                moment += (t - middle) * y
-                squares += y * y
-            out[k] += squares - total**2 / n - moment**2 * 12 / (n * (n * n - 1.0))
-        out[k] = np.sqrt(max(out[k], 0.0) / (n * n_windows))
+def _fluctuations(rows: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Give the rms about each window's line, of the running sum of each centred row."""
+    out, walk = np.zeros((len(rows), sizes.size)), np.empty(rows.shape[1])
+    for row in range(len(rows)):
+        x = rows[row]
+        mean, level = x.sum() / x.size, 0.0
+        for t in range(x.size):
+            level += x[t] - mean
+            walk[t] = level
+        for k in range(sizes.size):
+            n = sizes[k]
+            middle, n_windows = (n - 1) / 2, walk.size // n
+            by_level, by_slope, misses = 1 / n, 12 / (n * (n * n - 1.0)), 0.0
+            for first in range(0, n * n_windows, n):
+                total = moment = squares = 0.0
+                origin = walk[first]  # keeps the sums small, so they cancel well
+                for t in range(n):
+                    y = walk[np.uint64(first + t)] - origin
+                    total += y
+                    moment += (t - middle) * y
+                    squares += y * y
+                misses += squares - total**2 * by_level - moment**2 * by_slope
+            out[row, k] = np.sqrt(max(misses, 0.0) / (n * n_windows))
     return out
 
 
-def dfa(x: ArrayLike, min_window: int = 4, max_share: float = 0.1) -> float:
+@over_series
+def dfa(x: np.ndarray, min_window: int = 4, max_share: float = 0.1) -> np.ndarray:
     """Compute the exponent of detrended fluctuation analysis.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
     min_window : int
         The shortest window, in samples. Windows grow by a factor of 1.2.
     max_share : float
@@ -102,51 +132,79 @@ def dfa(x: ArrayLike, min_window: int = 4, max_share: float = 0.1) -> float:
 
     Returns
     -------
-    exponent : float
+    exponent : float | array, shape (...)
         0.5 for white noise and 1.5 for its running sum.
     """
-    x, least = check_signal(x), check_int(min_window, "min_window", 3)
+    n_times, least = x.shape[1], check_int(min_window, "min_window", 3)
     if check_positive(max_share, "max_share") > 1:
         raise ValueError(f"max_share must be a fraction up to 1, got {max_share}.")
-    check_length(x.size, int(np.ceil(least * 1.2**2 / max_share)), "DFA")
-    n_sizes = int(np.log(max_share * x.size / least) / np.log(1.2) + 1e-12) + 1
+    check_length(n_times, int(np.ceil(least * 1.2**2 / max_share)), "DFA")
+    n_sizes = int(np.log(max_share * n_times / least) / np.log(1.2) + 1e-12) + 1
     sizes = np.unique((least * 1.2 ** np.arange(n_sizes)).astype(np.int64))
-    return _log_slope(
-        sizes.astype(float), _fluctuations(np.cumsum(x - x.mean()), sizes)
-    )
+    return _log_slopes(sizes.astype(float), _fluctuations(x, sizes))
 
 
-def hjorth_mobility(x: ArrayLike) -> float:
+@summing_kernel
+def _spreads(rows: np.ndarray) -> np.ndarray:
+    """Give the SDs of each row, of its steps and of their steps, as (3, row)."""
+    out, n = np.empty((3, len(rows))), rows.shape[1]
+    for row in range(len(rows)):
+        x, total = rows[row], 0.0
+        for t in range(n):
+            total += x[t] - x[0]
+        # The sum of the steps is the last value less the first.
+        mean, mean_step = x[0] + total / n, (x[-1] - x[0]) / (n - 1)
+        mean_bend = ((x[-1] - x[-2]) - (x[1] - x[0])) / (n - 2)
+        values = (x[-2] - mean) ** 2 + (x[-1] - mean) ** 2
+        steps, bends = (x[-1] - x[-2] - mean_step) ** 2, 0.0
+        second, third = x[1:], x[2:]
+        for t in range(n - 2):
+            step = second[t] - x[t]
+            values += (x[t] - mean) ** 2
+            steps += (step - mean_step) ** 2
+            bends += (third[t] - second[t] - step - mean_bend) ** 2
+        out[0, row], out[1, row] = np.sqrt(values / n), np.sqrt(steps / (n - 1))
+        out[2, row] = np.sqrt(bends / (n - 2))
+    return out
+
+
+def _divide(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    return above / np.where(below > 0, below, np.nan)
+
+
+@over_series
+def hjorth_mobility(x: np.ndarray) -> np.ndarray:
     """Compute Hjorth's mobility, the SD of the steps over that of the series.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
 
     Returns
     -------
-    mobility : float
+    mobility : float | array, shape (...)
         Per sample.
     """
-    x = check_signal(x)
-    check_length(x.size, 3, "Hjorth's mobility")
-    return np.diff(x).std() / spread if (spread := x.std()) else np.nan
+    check_length(x.shape[1], 3, "Hjorth's mobility")
+    values, steps, _ = _spreads(x)
+    return _divide(steps, values)
 
 
-def hjorth_complexity(x: ArrayLike) -> float:
+@over_series
+def hjorth_complexity(x: np.ndarray) -> np.ndarray:
     """Compute Hjorth's complexity, the mobility of the steps over that of the series.
 
     Parameters
     ----------
-    x : array, shape (n_times,)
-        The series.
+    x : array, shape (..., n_times)
+        One series, or many.
 
     Returns
     -------
-    complexity : float
+    complexity : float | array, shape (...)
         1 for a sine.
     """
-    x = check_signal(x)
-    check_length(x.size, 4, "Hjorth's complexity")
-    return hjorth_mobility(np.diff(x)) / (hjorth_mobility(x) or np.nan)
+    check_length(x.shape[1], 4, "Hjorth's complexity")
+    values, steps, bends = _spreads(x)
+    return _divide(_divide(bends, steps), _divide(steps, values))

@@ -1,5 +1,7 @@
 """How well the neighbours of one series predict another."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -162,6 +164,19 @@ def prediction_error(
     error : array, shape (n_channels, n_channels, n_horizons)
         Source by target. 0 is perfect and 1 is chance.
     """
+    found = predict_from_each(data, dim, lag, horizons, theiler, recenter)
+    return np.array(list(found))
+
+
+def predict_from_each(
+    data: ArrayLike,
+    dim: ArrayLike,
+    lag: ArrayLike,
+    horizons: ArrayLike,
+    theiler: ArrayLike | None,
+    recenter: bool,
+) -> Iterator[np.ndarray]:
+    """Yield the rows of :func:`prediction_error`, one source at a time."""
     data = check_signal(data, 2, "data")
     n_channels, n_times = data.shape
     check_size(n_times)
@@ -180,7 +195,6 @@ def prediction_error(
     exists = (coordinate < dims[:, None])[:, None]  # (target, horizon, coordinate)
     offsets = (ahead[:, None] + lags[:, None, None] * coordinate) * exists
     cells = offsets * n_channels + np.arange(n_channels)[:, None, None]
-    error = np.empty((n_channels, n_channels, ahead.size))
     for source, x in enumerate(data):
         columns = np.ascontiguousarray(embed(x, dims[source], lags[source])[:n].T)
         times, weights = _find_neighbours(columns, windows[source])
@@ -190,5 +204,5 @@ def prediction_error(
         )
         guess, truth, power, miss = sums[:, cells] * exists / n
         with np.errstate(invalid="ignore", divide="ignore"):
-            error[source] = np.sqrt(miss.sum(-1) / (power - 2 * guess * truth).sum(-1))
-    return error
+            error = np.sqrt(miss.sum(-1) / (power - 2 * guess * truth).sum(-1))
+        yield error

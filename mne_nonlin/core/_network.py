@@ -1,7 +1,5 @@
 """Phase-lag networks and their signed profiles."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
@@ -14,36 +12,54 @@ __all__ = ["profile_correlation", "wpli"]
 PROFILES = ("zero", "exclude")
 
 
-def analytic_bands(
-    data: np.ndarray, filters: list[np.ndarray]
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield each zero-phase FIR's output and its Hilbert transform, with MNE's pad."""
-    n, half = data.shape[1], max(map(len, filters)) // 2
-    pad = min(half, n - 1)
-    n_fft = fft.next_fast_len(n + pad + half + max(half - n, 0), real=True)
+def analytic_band(
+    data: np.ndarray, taps: np.ndarray, reach: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give a zero-phase FIR's output and its Hilbert transform, with MNE's pad.
+
+    ``reach`` is half the length of the longest filter in use, which all bands pad by.
+    """
+    n = data.shape[1]
+    pad = min(reach, n - 1)
+    n_fft = fft.next_fast_len(n + pad + reach + max(reach - n, 0), real=True)
     padded = np.pad(data, ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
     spectrum = fft.rfft(padded, n_fft)
-    for taps in filters:
-        centred = np.roll(np.pad(taps, (0, n_fft - len(taps))), -(len(taps) // 2))
-        real = fft.irfft(spectrum * fft.rfft(centred).real, n_fft)[:, pad : pad + n]
-        yield real, fft.irfft(-1j * fft.rfft(real), n)
+    centred = np.roll(np.pad(taps, (0, n_fft - len(taps))), -(len(taps) // 2))
+    spectrum *= fft.rfft(centred).real
+    real = fft.irfft(spectrum, n_fft, overwrite_x=True)[:, pad : pad + n]
+    spectrum = fft.rfft(real)
+    spectrum *= -1j
+    return real, fft.irfft(spectrum, n, overwrite_x=True)
 
 
 @summing_kernel
-def phase_lag_index(real: np.ndarray, imag: np.ndarray) -> np.ndarray:
-    index, power = np.zeros((len(real), len(real))), np.zeros(len(real))
-    for i in range(len(real)):
-        for t in range(real.shape[1]):
-            power[i] += real[i, t] ** 2 + imag[i, t] ** 2
+def phase_lag_index(
+    real: np.ndarray, imag: np.ndarray, rows: np.ndarray, start: int, stop: int
+) -> np.ndarray:
+    """Give the wPLI of some rows over a window, in tiles of time that stay cached."""
+    n = rows.size
+    signed, absolute, power = np.zeros((n, n)), np.zeros((n, n)), np.zeros(n)
+    for first in range(start, stop, 512):
+        tile = slice(first, min(first + 512, stop))
+        for i in range(n):
+            u, v, own = real[rows[i], tile], imag[rows[i], tile], 0.0
+            for t in range(u.size):
+                own += u[t] ** 2 + v[t] ** 2
+            power[i] += own
+            for j in range(i):
+                x, y, total, size = real[rows[j], tile], imag[rows[j], tile], 0.0, 0.0
+                for t in range(u.size):
+                    cross = v[t] * x[t] - u[t] * y[t]
+                    total += cross
+                    size += abs(cross)
+                signed[i, j] += total
+                absolute[i, j] += size
+    index = np.zeros((n, n))
+    for i in range(n):
         for j in range(i):
-            signed = absolute = 0.0
-            for t in range(real.shape[1]):
-                cross = imag[i, t] * real[j, t] - real[i, t] * imag[j, t]
-                signed += cross
-                absolute += abs(cross)
             # Copies of one signal have no lag, only rounding noise.
-            if absolute > 1e-10 * np.sqrt(power[i] * power[j]):
-                index[i, j] = index[j, i] = abs(signed) / absolute
+            if absolute[i, j] > 1e-10 * np.sqrt(power[i] * power[j]):
+                index[i, j] = index[j, i] = abs(signed[i, j]) / absolute[i, j]
     return index
 
 
@@ -63,7 +79,8 @@ def wpli(analytic: ArrayLike) -> np.ndarray:
     z = np.asarray(analytic)
     if not np.iscomplexobj(z):
         raise TypeError("analytic must be complex: apply scipy.signal.hilbert first.")
-    return phase_lag_index(*(check_signal(v, 2, "analytic") for v in (z.real, z.imag)))
+    real, imag = (check_signal(half, 2, "analytic") for half in (z.real, z.imag))
+    return phase_lag_index(real, imag, np.arange(len(z)), 0, z.shape[1])
 
 
 def profile_correlation(matrix: ArrayLike, profile: str = "zero") -> np.ndarray:

@@ -4,11 +4,11 @@ from math import factorial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import entr
 
 from .._checks import check_int, check_length, check_signal
 from ._counting import PatternCounter, pattern_codes
 from ._jit import kernel
+from ._shannon import shannon
 
 __all__ = [
     "ordinal_counts",
@@ -65,23 +65,34 @@ def ordinal_counts(
 
 
 @kernel
-def _weigh(x: np.ndarray, dim: int, lag: int, n_starts: int, out: np.ndarray) -> None:
-    for t in range(min(n_starts, x.size - (dim - 1) * lag)):
-        code, weight, spread = 0, 1, 0.0
-        for j in range(1, dim):
-            weight *= j
-            for i in range(j):
-                step = x[t + i * lag] - x[t + j * lag]
-                code += weight if step > 0 else 0
-                spread += step * step
-        out[code] += spread / dim**2
+def add_patterns(
+    rows: np.ndarray, dim: int, lags: np.ndarray, n_starts: int, out: np.ndarray
+) -> None:
+    """Add each code's count to ``out[0]`` and its vectors' variances to ``out[1]``.
 
-
-def sum_weights(x: np.ndarray, dim: int, lags: np.ndarray, n_starts: int) -> np.ndarray:
-    sums = np.zeros((len(lags), factorial(dim)))
-    for lag, out in zip(lags, sums):
-        _weigh(x, dim, int(lag), n_starts, out)
-    return sums[:, pattern_codes(dim)[0]]
+    ``out`` is (2, row, lag, code). Only the first ``n_starts`` samples start a vector.
+    """
+    codes, spreads = np.empty(512, np.uint64), np.empty(512)
+    for row in range(len(rows)):
+        for d in range(lags.size):
+            n_vectors = min(n_starts, rows.shape[1] - (dim - 1) * lags[d])
+            counts, weights = out[0, row, d], out[1, row, d]
+            for first in range(0, n_vectors, codes.size):
+                n, weight = min(codes.size, n_vectors - first), np.uint64(1)
+                codes[:n], spreads[:n] = 0, 0.0
+                for j in range(1, dim):
+                    weight *= np.uint64(j)
+                    late = rows[row, first + j * lags[d] :]
+                    for i in range(j):
+                        early = rows[row, first + i * lags[d] :]
+                        for t in range(n):
+                            step = early[t] - late[t]
+                            codes[t] += weight if step > 0 else np.uint64(0)
+                            spreads[t] += step * step
+                share = 1 / dim**2  # turns the pairs' squares into a variance
+                for t in range(n):
+                    counts[codes[t]] += 1
+                    weights[codes[t]] += share * spreads[t]
 
 
 def weighted_ordinal_counts(x: ArrayLike, dim: int, lags: ArrayLike) -> np.ndarray:
@@ -102,13 +113,14 @@ def weighted_ordinal_counts(x: ArrayLike, dim: int, lags: ArrayLike) -> np.ndarr
         Their :func:`permutation_entropy` is the weighted permutation entropy.
     """
     x, dim, lags = _check(x, dim, lags)
-    return sum_weights(x, dim, lags, x.size)
+    sums = np.zeros((2, 1, lags.size, factorial(dim)))
+    add_patterns(x[None], dim, lags, x.size, sums)
+    return sums[1, 0][:, pattern_codes(dim)[0]]
 
 
-def _shares(counts: ArrayLike) -> np.ndarray:
-    counts = np.asarray(counts, float)
-    with np.errstate(invalid="ignore"):
-        return counts / counts.sum(axis=-1, keepdims=True)
+def _entropy(weights: np.ndarray) -> np.ndarray:
+    rows = np.ascontiguousarray(weights.reshape(-1, weights.shape[-1]))
+    return shannon(rows).reshape(weights.shape[:-1])[()]
 
 
 def permutation_entropy(counts: ArrayLike) -> np.ndarray:
@@ -124,8 +136,10 @@ def permutation_entropy(counts: ArrayLike) -> np.ndarray:
     entropy : array, shape (...)
         From 0 to 1; NaN where nothing was counted.
     """
-    p = _shares(counts)
-    return entr(p).sum(axis=-1) / np.log(p.shape[-1])
+    weights = np.asarray(counts, float)
+    if (weights < 0).any():
+        raise ValueError("counts must not be negative.")
+    return _entropy(weights) / np.log(weights.shape[-1])
 
 
 def statistical_complexity(counts: ArrayLike) -> np.ndarray:
@@ -141,10 +155,9 @@ def statistical_complexity(counts: ArrayLike) -> np.ndarray:
     complexity : array, shape (...)
         The entropy times the normalised divergence from the uniform distribution.
     """
-    p = _shares(counts)
-    n = p.shape[-1]
-
-    def divergence(q: np.ndarray) -> np.ndarray:
-        return (entr((q + 1 / n) / 2) - entr(q) / 2).sum(axis=-1) - np.log(n) / 2
-
-    return permutation_entropy(p) * divergence(p) / divergence(np.eye(1, n)[0])
+    weights = np.asarray(counts, float)
+    n, entropy = weights.shape[-1], permutation_entropy(weights)
+    # The Jensen-Shannon divergence, and the largest there is: that of one sure pattern.
+    mixed = _entropy(weights + weights.sum(axis=-1, keepdims=True) / n)
+    largest = _entropy(np.eye(1, n)[0] + 1 / n) - np.log(n) / 2
+    return entropy * (mixed - (1 + entropy) * np.log(n) / 2) / largest

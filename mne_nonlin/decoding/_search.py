@@ -20,7 +20,7 @@ from ..segments._parallel import count_jobs, run_tasks
 from ..sensors._geometry import pick_names
 from ._estimators import make_svm
 from ._outcome import OPTIMISM, FeatureSearch, score_truth_table
-from ._sets import check_sizes, count_sets, find_best, find_usable, zscore
+from ._sets import FEWER, check_sizes, count_sets, find_best, find_usable, zscore
 from ._table import tabulate
 
 __all__ = ["search_features"]
@@ -175,7 +175,7 @@ def search_features(
     runs += [(y, own[None, held, 0]) for own in sets[searched]]
     guesses, used = zip(
         *run_tasks(
-            lambda run: _validate(x, run[0], folds, run[1]), runs, threads, "SVM"
+            lambda run: _validate(x, run[0], folds, run[1]), runs, threads, "SVM", FEWER
         )
     )
     scores = np.array([np.mean(guess == run[0]) for guess, run in zip(guesses, runs)])

@@ -13,6 +13,7 @@ from ..segments._parallel import run_tasks
 
 MAX_SETS = 2_000_000
 MAX_CASES = 1000
+FEWER = "take fewer leads, smaller sizes or fewer permutations"
 _SETS_IN_TASK = 2000
 
 
@@ -91,7 +92,9 @@ def find_best(
         return task[0], cost, task[1][rows]
 
     with threadpool_limits(1):  # the matrices are too small to share out
-        for lead, cost, sets in run_tasks(score, tasks, n_jobs, "Feature search"):
+        for lead, cost, sets in run_tasks(
+            score, tasks, n_jobs, "Feature search", FEWER
+        ):
             better = cost < costs[lead]
             costs[lead][better] = cost[better]
             best[lead, ..., : sets.shape[-1]][better] = sets[better]  # sizes only grow

@@ -7,7 +7,8 @@ import mne
 import numpy as np
 from scipy import signal
 
-from .._checks import check_positive
+from .._checks import check_positive, frozen
+from ..core._filtering import filter_both_ways
 from ..segments._private import record_band
 from ..segments._samples import Samples
 from ..segments._spans import Stretch, subtract
@@ -19,8 +20,8 @@ class Filter(NamedTuple):
     """A Butterworth filter, and the samples for which it rings."""
 
     sections: np.ndarray
-    ringing: int
     steady_state: np.ndarray
+    ringing: int
 
 
 def open_signals(inst: Any) -> Samples:
@@ -35,7 +36,9 @@ def open_signals(inst: Any) -> Samples:
 def _design(kind: str, edges: Any, order: int, sfreq: float) -> Filter:
     sections = signal.butter(order, edges, kind, fs=sfreq, output="sos")
     ringing = mne.filter.estimate_ringing_samples(sections)
-    return Filter(sections, ringing, signal.sosfilt_zi(sections)[:, None])
+    if len(sections) % 2:  # they run in pairs, so add one that changes nothing
+        sections = np.r_[sections, [[1.0, 0, 0, 1, 0, 0]]]
+    return Filter(sections, signal.sosfilt_zi(sections), int(ringing))
 
 
 def check_frequency(value: Any, name: str, sfreq: float) -> float:
@@ -55,18 +58,6 @@ def list_notches(notch: Any, sfreq: float) -> list[float]:
             f"notch must be one or more frequencies over 2 Hz, got {notch}."
         )
     return given if np.ndim(notch) else np.arange(notch, sfreq / 2, notch).tolist()
-
-
-def _run_both_ways(design: Filter, data: np.ndarray) -> np.ndarray:
-    """Filter as MNE does, with each end continued by its point reflection."""
-    n = min(design.ringing, data.shape[1] - 1)
-    before = 2 * data[:, :1] - data[:, n:0:-1]
-    after = 2 * data[:, -1:] - data[:, -2 : -n - 2 : -1]
-    padded = np.concatenate([before, data, after], axis=1)
-    for _ in range(2):
-        start = design.steady_state * padded[None, :, :1]
-        padded = signal.sosfilt(design.sections, padded, zi=start)[0][:, ::-1]
-    return padded[:, n : n + data.shape[1]]
 
 
 def _fade_lines_at_ends(
@@ -138,5 +129,5 @@ def apply_filters(
             if notches:
                 data = _fade_lines_at_ends(data, notches, sfreq)
             for design in designs:
-                data = _run_both_ways(design, data)
+                data = filter_both_ways(frozen(data), *design)
             samples.write(rows, piece, data)

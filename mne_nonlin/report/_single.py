@@ -8,12 +8,12 @@ from typing import Any
 import mne
 
 from .._files import check_target
-from .._messages import collect_warnings, warn
+from .._messages import collect_warnings, show_warnings, warn
 from ..analyses._quality import inspect_channels
 from ..analyses._table import ANALYSES, resolve_analyses
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
-from ..segments._parallel import rehearse
+from ..segments._parallel import LONG_CALL, rehearse
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
 from ._page import Page
@@ -57,10 +57,22 @@ def _compute(
             rehearse(run)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{name}: {error} Nothing was computed.") from error
+    later: list[str] = []
+
+    def note(text: str) -> None:
+        if text.startswith(LONG_CALL):  # of no use once it is over
+            print(f"mne-nonlin: {text}", file=sys.stderr)
+        else:
+            later.append(text)
+
     with mne.use_log_level(
         "info" if sys.stderr.isatty() else "warning"
     ):  # for progress
-        return {name: run() for name, run in runs.items()}
+        with show_warnings(note):
+            results = {name: run() for name, run in runs.items()}
+    for text in later:
+        warn(text)
+    return results
 
 
 def _show(page: Page, show: Any, result: Any, inst: Any) -> None:

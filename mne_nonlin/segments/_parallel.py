@@ -1,6 +1,10 @@
 """Threads with a progress bar. Kernels release the GIL, so threads are enough."""
 
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import ContextVar
 from typing import Any
@@ -9,12 +13,21 @@ import joblib
 import mne
 
 from .._checks import check_int
+from .._messages import warn
 
 _REHEARSING = ContextVar("rehearsing", default=False)
+LONG_CALL = "This will take about"
+_LONG_SECONDS = 600.0  # from which a call says how long it will take
+_TRIAL_SECONDS = 2.0  # of work, from which the pace is judged
+_LESS = "pick fewer channels or less data"
 
 
 class _ReadyToStart(Exception):
     """The checks are done, and the work would begin."""
+
+
+class _Abandoned(Exception):
+    """Nobody waits for this thread's work any more."""
 
 
 def is_rehearsal() -> bool:
@@ -37,16 +50,92 @@ def count_jobs(n_jobs: int | None) -> int:
     return joblib.effective_n_jobs(n_jobs)
 
 
-def run_tasks(
-    function: Callable[[Any], Any], tasks: Sequence[Any], n_jobs: int, label: str
+class Progress:
+    """Count the steps of a call from any thread, and say early if it will be long."""
+
+    def __init__(self, label: str, n_steps: int, cure: str = _LESS) -> None:
+        if is_rehearsal():
+            raise _ReadyToStart
+        self._label, self._n_steps, self._cure = label, n_steps, cure
+        self._n_done, self._lock = 0, threading.Lock()
+        self._paced_from: tuple[float, int] | None = None
+        self._has_warned = self._is_over = False
+        self._bar = mne.utils.ProgressBar(
+            n_steps, mesg=label, mininterval=0.2, delay=0.5
+        )
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        with self._lock:
+            self._is_over = True  # after an interrupt, threads stop at their next step
+            del self._bar  # which closes it
+
+    def expect(self, seconds: float) -> None:
+        """Warn, once, if the call will take that long."""
+        if seconds > _LONG_SECONDS and not self._has_warned:
+            self._has_warned, minutes = True, seconds / 60
+            span = (
+                f"{minutes:.0f} minutes"
+                if minutes < 120
+                else f"{minutes / 60:.0f} hours"
+            )
+            warn(
+                f"{LONG_CALL} {span} ({self._label.lower()}). To shorten it, "
+                f"{self._cure}, or raise n_jobs."
+            )
+
+    def advance(self) -> None:
+        with self._lock:
+            if self._is_over:
+                raise _Abandoned
+            self._n_done, now = self._n_done + 1, time.monotonic()
+            self._bar.update(self._n_done)
+            # The first step may compile, so the pace is taken from its end.
+            since, n_then = self._paced_from = self._paced_from or (now, self._n_done)
+            if now - since >= _TRIAL_SECONDS:
+                self.expect((now - since) / (self._n_done - n_then) * self._n_steps)
+
+
+def map_in_threads(
+    function: Callable[[Any], Any], tasks: Sequence[Any], n_jobs: int
 ) -> Iterator[Any]:
     """Yield the results in order, so that sums do not depend on the threads."""
-    if is_rehearsal():
-        raise _ReadyToStart
-    results: Iterator[Any] = map(function, tasks)
-    if n_jobs > 1 and len(tasks) > 1:
-        pool = joblib.Parallel(n_jobs, backend="threading", return_as="generator")
-        results = pool(joblib.delayed(function)(task) for task in tasks)
-    yield from mne.utils.ProgressBar(
-        results, max_value=len(tasks), mesg=label, mininterval=0.2, delay=0.5
-    )
+    if n_jobs == 1 or len(tasks) < 2:
+        return map(function, tasks)
+    pool = ThreadPoolExecutor(n_jobs)
+    return _keep_ahead(pool, function, tasks, 2 * n_jobs)
+
+
+def _keep_ahead(
+    pool: ThreadPoolExecutor,
+    function: Callable[[Any], Any],
+    tasks: Sequence[Any],
+    n: int,
+) -> Iterator[Any]:
+    """Have n tasks under way, so that few results wait in memory."""
+    started: deque[Future] = deque()
+    try:
+        for task in tasks:
+            started.append(pool.submit(function, task))
+            if len(started) > n:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run_tasks(
+    function: Callable[[Any], Any],
+    tasks: Sequence[Any],
+    n_jobs: int,
+    label: str,
+    cure: str = _LESS,
+) -> Iterator[Any]:
+    """Do tasks of a few seconds at most, each as one step of progress."""
+    with Progress(label, len(tasks), cure) as progress:
+        for result in map_in_threads(function, tasks, n_jobs):
+            progress.advance()
+            yield result

@@ -8,26 +8,33 @@ import numpy as np
 from ..sensors._labels import match_spellings
 
 
-def _has_data(info: mne.Info) -> bool:
+def _pick_data(info: mne.Info) -> np.ndarray:
+    """Give the good data channels, without reference sensors."""
+    kinds = info.get_channel_types()
     try:
-        return bool(set(info.get_channel_types("data")) - {"ref_meg"})
+        of_data = set(info.get_channel_types("data", unique=True)) - {"ref_meg"}
     except ValueError:
-        return False
+        of_data = set()
+    if not of_data:
+        present = sorted(set(kinds))
+        example = "misc" if "misc" in present else present[0]
+        raise ValueError(
+            f"There are no MEG, EEG or other data channels, only {', '.join(present)}. "
+            f"Name what to analyse, as in picks={example!r} (ICA sources are 'misc')."
+        )
+    return np.flatnonzero(
+        np.isin(kinds, list(of_data)) & ~np.isin(info.ch_names, info["bads"])
+    )
 
 
 def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
-    if picks is None and not _has_data(info):
-        kinds = sorted(set(info.get_channel_types()))
-        example = "misc" if "misc" in kinds else kinds[0]
-        raise ValueError(
-            f"There are no MEG, EEG or other data channels, only {', '.join(kinds)}. "
-            f"Name what to analyse, as in picks={example!r} (ICA sources are 'misc')."
-        )
     wanted = "data" if picks is None else picks
     listed = [] if isinstance(wanted, slice) else np.ravel(wanted).tolist()
     if listed and set(map(type, listed)) == {str}:
         listed = match_spellings(listed, info.ch_names)
-    if listed and set(map(type, listed)) == {str} and set(listed) <= {*info.ch_names}:
+    if picks is None:
+        rows = _pick_data(info)
+    elif listed and set(map(type, listed)) == {str} and set(listed) <= {*info.ch_names}:
         rows = np.array([info.ch_names.index(name) for name in listed])
     else:
         carrier = mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="error")

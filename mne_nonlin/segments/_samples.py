@@ -28,6 +28,7 @@ from ._spans import (
 )
 
 CHUNK_VALUES = 2**22  # samples times channels read at once
+BATCH_VALUES = 2**18  # the same of short series, which then stay in the cache
 # The seconds, and the fewest samples, for which a constant value is a dropout.
 _SHORT_RUN, _LONG_RUN = (0.04, 8), (0.25, 32)
 
@@ -84,6 +85,21 @@ class Samples:
             )
         return frozen(data)
 
+    def read_many(self, rows: np.ndarray, stretches: Segment) -> np.ndarray:
+        """Read stretches of one length as (stretch and row, time)."""
+        (first, start, stop), n = stretches[0], len(stretches)
+        if n == 1:
+            return self.read(rows, stretches[0])
+        in_a_row = [(first + k, start, stop) for k in range(n)]
+        if (
+            self._loaded is None
+            or np.iscomplexobj(self._loaded)
+            or stretches != in_a_row
+        ):
+            return frozen(np.concatenate([self.read(rows, one) for one in stretches]))
+        data = self._loaded[first : first + n, _as_slice(self.picks[rows]), start:stop]
+        return frozen(data.reshape(-1, stop - start))
+
     def write(self, rows: np.ndarray, stretch: Stretch, data: Any) -> None:
         """Replace samples of the recording, which must be loaded."""
         epoch, start, stop = stretch
@@ -127,6 +143,17 @@ class Samples:
         )
         if self.may_rest:
             short = long = self.n_times
+        if (
+            step := BATCH_VALUES // (len(self.rows) * self.n_times)
+        ) > 1:  # short epochs
+            for first in range(0, self.n_epochs, step):
+                epochs = range(first, min(first + step, self.n_epochs))
+                data = self.read_many(
+                    self.rows, [self.whole(epoch) for epoch in epochs]
+                )
+                for k, start, stop in find_dropouts(data, short, long).tolist():
+                    yield first + k // len(self.rows), k % len(self.rows), start, stop
+            return
         # A loaded row needs no copy, and a file is best read for all channels at once.
         size = 1 if self._loaded is None else self.n_times
         for epoch in range(self.n_epochs):
@@ -210,6 +237,8 @@ class Samples:
 
     def group_rows(self, segment: Segment) -> list[tuple[np.ndarray, Segment]]:
         """Group the rows that have the same clean stretches in a segment."""
+        if not self._own_spans:
+            return [(self.rows, segment)]
         alike: dict[tuple | None, list[int]] = {}
         for row in self.rows.tolist():
             own = self.own_stretches(segment, row)
@@ -222,8 +251,9 @@ class Samples:
     def find_unbroken(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
         """Tell which rows are clean throughout a stretch."""
         unbroken = np.ones(len(rows), bool)
-        for k in np.flatnonzero(np.isin(rows, list(self._own_spans))):
-            unbroken[k] = self.own_stretches([stretch], rows[k]) == [stretch]
+        for k, row in enumerate(rows.tolist() if self._own_spans else ()):
+            if stretch.epoch in self._own_spans.get(row, ()):
+                unbroken[k] = self.own_stretches([stretch], row) == [stretch]
         return unbroken
 
     def read_bridged(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:

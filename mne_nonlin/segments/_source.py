@@ -9,9 +9,9 @@ import numpy as np
 from .._checks import frozen, is_same_rate, join_names, to_samples
 from .._labels import column_values
 from .._messages import warn
-from ..core._dropouts import find_dead
+from ..core._dropouts import find_flat
 from ._parallel import count_jobs, is_rehearsal, run_tasks
-from ._samples import CHUNK_VALUES, Samples
+from ._samples import BATCH_VALUES, Samples
 from ._spans import Segment, Stretch, count_samples
 
 _NOTABLE_LOSS = 0.1  # the share of a channel from which its dropouts get a warning
@@ -128,14 +128,18 @@ class Source(Samples):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Read an unbroken segment; give the usable rows' numbers and samples."""
         data = self.read(rows, segment[0])
-        usable = self.find_unbroken(rows, segment[0]) & ~find_dead(data)
+        usable = self.find_unbroken(rows, segment[0]) & ~find_flat(data)
         self.note_unusable(rows[~usable])
         return rows[usable], data if usable.all() else frozen(data[usable])
 
     def split_rows(self, rows: np.ndarray, n_segments: int, most: int) -> list:
         """Split rows into batches of ``most`` at most, enough to feed the threads."""
         n_batches = max(-(-len(rows) // max(most, 1)), -(-self.n_jobs // n_segments))
-        return np.array_split(rows, min(n_batches, len(rows)))
+        return (
+            [rows]
+            if n_batches == 1
+            else np.array_split(rows, min(n_batches, len(rows)))
+        )
 
     def map_channels(
         self,
@@ -145,22 +149,41 @@ class Source(Samples):
         label: str,
         *,
         batched: bool = False,
+        quadratic: bool = False,
     ) -> np.ndarray:
-        """Fill (segment, channel, ...) with a function of each usable series."""
+        """Fill (segment, channel, ...) with a function of each usable series.
+
+        A ``batched`` function takes many series at once. One whose work is
+        ``quadratic`` in their length gets fewer, so that progress keeps moving.
+        """
         out = np.full((len(segments), len(self.rows), *shape), np.nan)
-        most = CHUNK_VALUES // segments[0][0].size
-        batches = self.split_rows(self.rows, len(segments), most)
+        stretches, size = [segment[0] for segment in segments], segments[0][0].size
+        most = max(BATCH_VALUES // size // (1 + quadratic * size // 256), 1)
+        most = min(most, -(-len(segments) * len(self.rows) // self.n_jobs))
+        step = max(most // len(self.rows), 1)
+        # A file is best read for many channels at once.
+        per_read = most if self.inst.preload or quadratic else 16 * most
+        batches = self.split_rows(self.rows, len(segments), per_read)
 
-        def fill(task: tuple[int, np.ndarray]) -> None:
-            rows, data = self.read_usable(task[1], segments[task[0]])
-            if rows.size:
+        def fill(task: tuple[range, np.ndarray]) -> None:
+            own, rows = stretches[task[0].start : task[0].stop], task[1]
+            data = self.read_many(rows, own)
+            usable = np.array([self.find_unbroken(rows, stretch) for stretch in own])
+            usable &= ~find_flat(data).reshape(usable.shape)
+            if not usable.all():
+                self.note_unusable(rows[~usable.all(axis=0)])
+                data = frozen(data[usable.ravel()])
+            if len(data):
+                at, which = np.nonzero(usable)
                 values = function(data) if batched else [function(x) for x in data]
-                out[task[0], rows] = values
+                out[task[0].start + at, rows[which]] = values
 
-        tasks = [(k, rows) for k in range(len(segments)) for rows in batches]
+        groups = [range(k, k + step) for k in range(0, len(segments), step)]
         if is_rehearsal():  # the kernels check their own arguments
-            fill((0, self.rows[:1]))
-        list(run_tasks(fill, tasks, self.n_jobs, label))
+            fill((range(1), self.rows[:1]))
+        cure = "use shorter segments, fewer channels or a lower sampling rate"
+        tasks = [(group, rows) for group in groups for rows in batches]
+        list(run_tasks(fill, tasks, self.n_jobs, label, cure))
         self.warn_of_data()
         return out
 

@@ -184,7 +184,7 @@ def _score_shuffles(
 
     step = max(families.BATCH_VALUES // 4 // n_cells, 1)
     batches = [slice(first, first + step) for first in range(0, len(orders), step)]
-    return run_tasks(score, batches, n_jobs, "Permutations")
+    return run_tasks(score, batches, n_jobs, "Permutations", "lower n_permutations")
 
 
 def _gather_people(

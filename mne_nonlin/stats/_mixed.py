@@ -43,7 +43,8 @@ def _find_repeated(design: Design, people: np.ndarray) -> np.ndarray:
         for person in np.unique(people):
             own = design.matrix[np.ix_(people == person, columns)]
             repeated[columns] |= 1 < len(np.unique(own, axis=0)) < len(own)
-    return repeated
+    # With an interaction, the other terms hold at one condition, and share its noise.
+    return repeated | any(":" in name for name in np.array(design.names)[repeated])
 
 
 def _leave_people_out(
@@ -112,7 +113,8 @@ def mixed_model(
     normal distribution would give too many findings in a small study.
 
     Where people have several runs of a condition, its standard error comes from
-    leaving out one person at a time, since their runs are not independent.
+    leaving out one person at a time, since their runs are not independent. If the
+    condition is in an interaction, that holds for every term.
 
     Parameters
     ----------

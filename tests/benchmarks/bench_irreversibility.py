@@ -38,16 +38,26 @@ def python(*args):
     ]
 
 
-def side_by_side(label, data, target):
+def side_by_side(label, data, target, dim=4):
     raw = mne.io.RawArray(data, nl.make_dual_probe_info())
     one, two = (
         best_time(
-            lambda n=n: nl.compute_irreversibility(raw, delays=DELAYS, n_jobs=n), 7
+            lambda n=n: nl.compute_irreversibility(
+                raw, dim=dim, delays=DELAYS, n_jobs=n
+            ),
+            5,
         )
         for n in (1, 2)
     )
-    peer = best_time(
-        lambda: [antropy.perm_entropy(x, 4, lag) for x in data for lag in LAGS], 1
+    peer = (
+        best_time(
+            lambda: [
+                antropy.perm_entropy(x, dim, lag) for x in data[:8] for lag in LAGS
+            ],
+            1,
+        )
+        * len(data)
+        / 8
     )
     compare(f"{label}, against antropy", one, peer, target)
     compare(f"{label}, two threads against one", two, one, 1.6)
@@ -57,8 +67,9 @@ def side_by_side(label, data, target):
 if __name__ == "__main__":
     noise = np.random.default_rng(0).standard_normal((74, 416_700))
     smooth = signal.sosfiltfilt(signal.butter(8, 45, fs=231.5, output="sos"), noise)
-    side_by_side("Quantised", 1e-14 * np.round(15 * smooth / smooth.std()), 8)
-    raw = side_by_side("Continuous", 1e-13 * smooth, 12)
+    side_by_side("Quantised", 1e-14 * np.round(15 * smooth / smooth.std()), 13)
+    side_by_side("Dim 5", 1e-13 * smooth, 20, 5)
+    raw = side_by_side("Continuous", 1e-13 * smooth, 20)
     with tempfile.TemporaryDirectory() as folder:
         raw.save(short := f"{folder}/short_raw.fif")
         parts = [mne.io.read_raw(short) for _ in range(10)]

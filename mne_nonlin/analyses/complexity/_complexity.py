@@ -59,10 +59,16 @@ def _map(
     segments: list[Segment],
     function: Callable[..., Any],
     names: list[str],
+    quadratic: bool,
 ) -> np.ndarray:
-    """Apply a function, and warn where it gives NaN for usable data."""
+    """Apply a function of many series, and warn where it gives NaN for usable data."""
     values = source.map_channels(
-        lambda x: np.r_[function(x), 0], segments, (len(names) + 1,), "Complexity"
+        lambda rows: np.column_stack([*function(rows), np.zeros(len(rows))]),
+        segments,
+        (len(names) + 1,),
+        "Complexity",
+        batched=True,
+        quadratic=quadratic,
     )
     undefined = np.isnan(values[..., :-1]) & (values[..., -1:] == 0)
     if undefined.any():
@@ -128,8 +134,11 @@ def compute_complexity(
     values = _map(
         source,
         segments,
-        lambda x: [_MEASURES[n][0](x, **p) for n, p in wanted.items()],
+        lambda rows: [
+            inspect.unwrap(_MEASURES[n][0])(rows, **p) for n, p in wanted.items()
+        ],
         list(wanted),
+        bool(wanted.keys() & {"sample_entropy", "approximate_entropy"}),
     )
     if "svd_entropy" in wanted:
         _warn_of_offsets(source, segments)
@@ -190,8 +199,9 @@ def compute_multiscale_entropy(
     values = _map(
         source,
         segments,
-        lambda x: entropy.multiscale_entropy(x, **options),
+        lambda rows: entropy.multiscale_entropy(rows, **options).T,
         ["entropy"] * n_scales,
+        True,
     )
     data = build_dataset(
         {

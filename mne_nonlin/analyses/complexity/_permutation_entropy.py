@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._docs import Verbose, fill_doc, verbose
-from ...core._ordinal import permutation_entropy, statistical_complexity, sum_weights
+from ...core._ordinal import add_patterns, permutation_entropy, statistical_complexity
 from ...result._base import Result, build_dataset, labelled
 from ...segments._parallel import run_tasks
 from ...segments._source import Source
@@ -78,19 +78,21 @@ def compute_permutation_entropy(
     plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs)
     entropy, weighted, complexity = plan.empty(), plan.empty(), plan.empty()
 
-    def measure(task: Task) -> None:
-        counter = plan.counter(task, 1)
-        weights = np.zeros((len(task.rows), len(plan.lags), factorial(plan.dim)))
-        for data, n_new in plan.chunks(task):
-            counter.add(data, n_new)
-            for row, x in enumerate(data):
-                weights[row] += sum_weights(x, plan.dim, plan.lags, n_new)
-        counts, at = counter.counts()[0][:, :, 0], (task.segment, task.rows)
+    def measure(tasks: list[Task]) -> None:
+        sizes = [len(task.rows) for task in tasks]
+        sums = [np.zeros((2, n, len(plan.lags), factorial(plan.dim))) for n in sizes]
+        for task, own in zip(tasks, sums):
+            for data, n_new in plan.chunks(task):
+                add_patterns(data, plan.dim, plan.lags, n_new, own)
+        counts, weights = np.concatenate(sums, axis=1)
+        segments = np.repeat([task.segment for task in tasks], sizes)
+        at = segments, np.concatenate([task.rows for task in tasks])
         entropy[at] = permutation_entropy(counts)
         weighted[at] = permutation_entropy(weights)
         complexity[at] = statistical_complexity(counts)
 
-    list(run_tasks(measure, plan.tasks(1), source.n_jobs, "Permutation entropy"))
+    bundles = plan.bundle(plan.tasks(1))
+    list(run_tasks(measure, bundles, source.n_jobs, "Permutation entropy"))
     source.warn_of_data()
     dims = ("segment", "channel", "delay")
     variables = {

@@ -1,5 +1,6 @@
 """Nonlinear interdependence by mutual prediction."""
 
+import time
 from typing import Any, Self
 
 import numpy as np
@@ -19,12 +20,12 @@ from ..._checks import (
 from ..._docs import Verbose, fill_doc, verbose
 from ..._messages import import_optional
 from ...core._embedding import choose_dim, choose_lag
-from ...core._interdependence import needed_length, prediction_error
+from ...core._interdependence import needed_length, predict_from_each
 from ...core._irreversibility import count_p_value
 from ...core._surrogates import METHODS, close_loop, iter_surrogates
 from ...core._vectors import MAX_DIM, check_size
 from ...result._base import build_dataset, labelled, mean_over
-from ...segments._parallel import run_tasks
+from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
 from .._pairwise import PairResult, off_diagonal, pair_coords
 from ..state_space._embedding import (
@@ -37,6 +38,7 @@ from ..state_space._embedding import (
 __all__ = ["Interdependence", "compute_interdependence"]
 
 _TESTS = ("z", "p_value", "p_corrected")
+_FEWEST_TIMED = 300  # predictions from which a trial costs too little to matter
 _DIRECTION = (
     "Arrows run from the source to the target that it predicts.\nWhere x drives y, y "
     "predicts x."
@@ -274,10 +276,7 @@ def compute_interdependence(
     check_choice(surrogate_method, "surrogate_method", METHODS)
     if check_int(n_surrogates, "n_surrogates", 0, 9999) == 1:
         raise ValueError("n_surrogates=1 gives no spread: use 0, or 19 and more.")
-    options: dict[str, Any] = {
-        "theiler": window,
-        "recenter": check_bool(recenter, "recenter"),
-    }
+    recenter = check_bool(recenter, "recenter")
     segments = source.unbroken_segments(segment_duration)
     size, max_lag = segments[0][0].size, to_samples(MAX_DELAY, sfreq, "max_delay")
     check_size(size)
@@ -299,35 +298,61 @@ def compute_interdependence(
         found = (own_dim, True) if own_dim else choose_dim(x, lag, HIGHEST_DIM)
         return found[0], lag, not lag_found, not found[1]
 
+    def predict(data: np.ndarray, dims: Any, lags: Any) -> np.ndarray:
+        errors = []
+        for error in predict_from_each(data, dims, lags, ahead, window, recenter):
+            errors.append(error)
+            progress.advance()
+        return np.array(errors)
+
     def measure(k: int) -> tuple[Any, np.ndarray] | None:
         rows, data = source.read_usable(source.rows, segments[k])
         if not rows.size:
             return None
-        dims, lags, *flags = zip(*map(embedding, data))
+        embeddings = []
+        for x in data:
+            embeddings.append(embedding(x))
+            if is_searched:
+                progress.advance()
+        dims, lags, *flags = zip(*embeddings)
         fell_back[:, k, rows], cells = flags, np.ix_(rows, rows)
-        values[0, k][cells] = error = prediction_error(
-            data, dims, lags, ahead, **options
-        )
+        values[0, k][cells] = error = predict(data, dims, lags)
         if not n_surrogates:
             return None
-        closed = close_loop(data)
-        made = iter_surrogates(
-            closed, surrogate_method, n_surrogates, np.random.default_rng(seeds[k])
-        )
-        draws = np.array(
-            [prediction_error(s, dims, lags, ahead, **options) for s in made]
-        )
+        closed, generator = close_loop(data), np.random.default_rng(seeds[k])
+        made = iter_surrogates(closed, surrogate_method, n_surrogates, generator)
+        draws = np.array([predict(series, dims, lags) for series in made])
         # The test is of the closed series; the shift carries it over to ``error``.
-        draws += error - prediction_error(closed, dims, lags, ahead, **options)
+        draws += error - predict(closed, dims, lags)
         values[1:, k, cells[0], cells[1]] = _test(error, draws)
         return cells, draws
 
+    def time_one_channel() -> float:
+        """Give the seconds that one channel of one segment takes, in all its passes."""
+        rows, data = source.read_usable(source.rows, segments[0])
+        if not rows.size:
+            return 0.0
+        for _ in range(2):  # the first run may compile
+            start = time.perf_counter()
+            dim, lag, *_ = embedding(data[0])
+            middle = time.perf_counter()
+            next(predict_from_each(data, dim, lag, ahead, window, recenter))
+        return middle - start + n_passes * (time.perf_counter() - middle)
+
     sums = np.zeros((n_surrogates, n, n, ahead.size))
-    for drawn in run_tasks(
-        measure, range(len(segments)), source.n_jobs, "Interdependence"
-    ):
-        if drawn is not None:
-            sums[:, *drawn[0]] += drawn[1]
+    n_passes = n_surrogates + 2 if n_surrogates else 1
+    is_searched, n_series = not (own_dim and own_lag), n * len(segments)
+    cure = "take fewer channels, segments, horizons or surrogates"
+    with Progress(
+        "Interdependence", n_series * (n_passes + is_searched), cure
+    ) as progress:
+        if n_series * n_passes >= _FEWEST_TIMED:
+            progress.expect(
+                time_one_channel() * n_series / min(source.n_jobs, len(segments))
+            )
+        for drawn in map_in_threads(measure, range(len(segments)), source.n_jobs):
+            if drawn is not None:
+                sums[:, *drawn[0]] += drawn[1]
     source.warn_of_data()
     warn_of_fallbacks(source.info.ch_names, *fell_back)
     axes = ("segment", "source", "target", "horizon")

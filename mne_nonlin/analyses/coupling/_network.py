@@ -1,6 +1,7 @@
 """Signed networks from phase lags."""
 
 from bisect import bisect_right
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,12 +14,13 @@ from ..._docs import Verbose, fill_doc, verbose
 from ..._messages import warn
 from ...core._network import (
     PROFILES,
-    analytic_bands,
+    analytic_band,
     phase_lag_index,
     profile_correlation,
 )
 from ...result._base import labelled
-from ...segments._parallel import run_tasks
+from ...segments._parallel import Progress, map_in_threads
+from ...segments._samples import CHUNK_VALUES
 from ...segments._source import Source
 from ...segments._spans import Stretch
 from .._pairwise import PairResult
@@ -38,6 +40,7 @@ _BANDS = {
     "gamma": (30, 40),
 }
 _FEWEST_CHANNELS = 4
+_FEWEST_FILTERED = 2**17  # samples times channels: fewer at a time would be slow
 
 
 class SignedNetwork(PairResult):
@@ -79,6 +82,65 @@ def _design(bands: dict[str, tuple[float, float]], sfreq: float) -> list[np.ndar
         mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
         for low, high in bands.values()
     ]
+
+
+def _sum_networks(
+    source: Source,
+    tasks: list[tuple[Stretch, list[Stretch]]],
+    filters: list[np.ndarray],
+    profile: str,
+) -> np.ndarray:
+    """Give (total or count, weight or wPLI, band, source, target), over all segments.
+
+    Only one band of one stretch is held at a time, and it is filtered a few channels
+    at a time. So the memory is little more than twice the stretch's.
+    """
+    n, reach = len(source.rows), max(map(len, filters)) // 2
+    sums = np.zeros((2, 2, len(filters), n, n))
+
+    def list_batches(size: int) -> list[np.ndarray]:
+        most = max(n * size // (16 * source.n_jobs), _FEWEST_FILTERED) // size
+        return source.split_rows(source.rows, 1, min(most, CHUNK_VALUES // size))
+
+    def fill(
+        whole: Stretch, taps: np.ndarray, halves: np.ndarray, rows: np.ndarray
+    ) -> None:
+        data = source.read_bridged(rows, whole)  # a filter would spread a gap
+        halves[0, rows], halves[1, rows] = analytic_band(data, taps, reach)
+        progress.advance()
+
+    def measure(
+        whole: Stretch, halves: np.ndarray, part: Stretch
+    ) -> tuple[np.ndarray, Any]:
+        usable = source.find_unbroken(source.rows, part)
+        source.note_unusable(source.rows[~usable])
+        rows, both = source.rows[usable], None
+        if rows.size >= _FEWEST_CHANNELS:
+            window = part.start - whole.start, part.stop - whole.start
+            wpli = phase_lag_index(*frozen(halves), rows, *window)
+            both = np.array([profile_correlation(wpli, profile), wpli])
+        progress.advance()
+        return rows, both
+
+    n_steps = sum(len(list_batches(whole.size)) + len(parts) for whole, parts in tasks)
+    cure = "take fewer bands or channels, or a lower sampling rate"
+    with Progress("Signed network", len(filters) * n_steps, cure) as progress:
+        for whole, parts in tasks:
+            halves, batches = np.empty((2, n, whole.size)), list_batches(whole.size)
+            for band, taps in enumerate(filters):
+                list(
+                    map_in_threads(
+                        partial(fill, whole, taps, halves), batches, source.n_jobs
+                    )
+                )
+                for rows, both in map_in_threads(
+                    partial(measure, whole, halves), parts, source.n_jobs
+                ):
+                    if both is not None:
+                        found = [np.nan_to_num(both), np.isfinite(both)]
+                        sums[:, :, band, rows[:, None], rows] += found
+            del halves  # before the next stretch's is made
+    return sums
 
 
 @verbose
@@ -139,30 +201,7 @@ def compute_signed_network(
             "other bands."
         )
 
-    def measure(task: tuple[Stretch, list[Stretch]]) -> np.ndarray:
-        whole, parts = task
-        data = source.read_bridged(source.rows, whole)  # a filter would spread a gap
-        windows = [slice(p.start - whole.start, p.stop - whole.start) for p in parts]
-        usable = [source.find_unbroken(source.rows, part) for part in parts]
-        source.note_unusable(source.rows[~np.all(usable, axis=0)])
-        sums = np.zeros((2, 2, len(filters), n, n))  # (total or count, variable, ...)
-        for band, halves in enumerate(analytic_bands(data, filters)):
-            for window, rows in zip(windows, usable):
-                if rows.sum() >= _FEWEST_CHANNELS:
-                    wpli = phase_lag_index(
-                        *(frozen(half[rows, window]) for half in halves)
-                    )
-                    both = np.array([profile_correlation(wpli, profile), wpli])
-                    cells = np.ix_(rows, rows)
-                    sums[:, :, band, cells[0], cells[1]] += [
-                        np.nan_to_num(both),
-                        np.isfinite(both),
-                    ]
-        return sums
-
-    total, count = np.asarray(
-        sum(run_tasks(measure, tasks, source.n_jobs, "Signed network"))
-    )
+    total, count = _sum_networks(source, tasks, filters, profile)
     source.warn_of_data()
     if not count.any():
         raise ValueError(

@@ -1,5 +1,6 @@
 """Time irreversibility from ordinal patterns."""
 
+from functools import partial
 from math import factorial
 from typing import Any
 
@@ -13,7 +14,7 @@ from ...core._irreversibility import divergence_of_counts
 from ...result._base import build_dataset, labelled
 from ...result._uncertainty import BLOCK
 from ...segments._overlap import choose_disjoint
-from ...segments._parallel import run_tasks
+from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
 from .._patterns import PatternPlan, Task
 from . import _nulls as nulls
@@ -39,7 +40,9 @@ class _Measurer:
         self.debiased, self.df = plan.empty(), plan.empty()
         self.deviations = np.zeros((*self.rate.shape, self.most_blocks))
 
-    def __call__(self, task: Task) -> tuple[int, np.ndarray, np.ndarray] | None:
+    def __call__(
+        self, progress: Progress, task: Task
+    ) -> tuple[int, np.ndarray, np.ndarray] | None:
         """Measure, and give the segment, the rows and their draws from the null."""
         k, blocks = task.segment, self.blocks[task.segment]
         rows, (forward, backward) = task.rows, self.plan.count(task, blocks.number)
@@ -55,7 +58,7 @@ class _Measurer:
             self.df[k, rows] = blocks.number - 1
         drawing = self.n_null, self.seeds[k]
         if self.null == "gaussian":
-            draws = nulls.draw_gaussian(self.plan, task, *drawing)
+            draws = nulls.draw_gaussian(self.plan, task, *drawing, progress)
             draws /= self.seconds
         elif self.null == "block" and fitting.any():
             draws = nulls.draw_blocks(forward, backward, *drawing)
@@ -193,10 +196,14 @@ def compute_irreversibility(
     if null == "gaussian":  # holds whole stretches, so a few channels at a time
         tasks = [part for task in tasks for part in plan.split(task)]
     sums = np.zeros((n_null if null else 0, *found.rate.shape[1:]))
-    for drawn in run_tasks(found, tasks, source.n_jobs, "Irreversibility"):
-        if drawn is not None and counted[drawn[0]]:
-            _, rows, draws = drawn
-            sums[:, rows] += np.where(np.isnan(draws), 0.0, draws)
+    n_steps = len(tasks) * (1 + n_null * (null == "gaussian"))
+    cure = "take fewer delays" + " or null='block'" * (null == "gaussian")
+    with Progress("Irreversibility", n_steps, cure) as progress:
+        for drawn in map_in_threads(partial(found, progress), tasks, source.n_jobs):
+            progress.advance()
+            if drawn is not None and counted[drawn[0]]:
+                _, rows, draws = drawn
+                sums[:, rows] += np.where(np.isnan(draws), 0.0, draws)
     source.warn_of_data()
     _warn_of_short_data(found)
     variables = found.variables() | spans

@@ -8,6 +8,7 @@ from scipy import fft
 from ..._checks import frozen
 from ...core._irreversibility import block_null, pattern_divergence
 from ...core._surrogates import random_spectrum
+from ...segments._parallel import Progress
 from ...segments._spans import Segment, subtract
 from .._patterns import PatternPlan, Task
 
@@ -58,7 +59,9 @@ def draw_blocks(
     return block_null(forward, backward, swaps)
 
 
-def draw_gaussian(plan: PatternPlan, task: Task, n_null: int, seed: int) -> np.ndarray:
+def draw_gaussian(
+    plan: PatternPlan, task: Task, n_null: int, seed: int, progress: Progress
+) -> np.ndarray:
     """Scramble each clean stretch, with the same factors in every channel."""
     spectra = []
     for whole in plan.segments[task.segment]:
@@ -87,4 +90,5 @@ def draw_gaussian(plan: PatternPlan, task: Task, n_null: int, seed: int) -> np.n
             for part in own:
                 counter.add(frozen(series[:, part]), max(n_starts - part.start, 0))
         draws.append(pattern_divergence(*counter.counts())[..., 0])
+        progress.advance()
     return np.array(draws)

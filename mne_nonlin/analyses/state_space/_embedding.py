@@ -128,7 +128,7 @@ def estimate_embedding(
         return np.r_[lag.value, dim.value, lag.found, dim.found, lag.curve, dim.curve]
 
     found = source.map_channels(
-        estimate, segments, (5 + max_lag + max_dim,), "Embedding"
+        estimate, segments, (5 + max_lag + max_dim,), "Embedding", quadratic=True
     )
     warn_of_fallbacks(source.info.ch_names, found[..., 2] == 0, found[..., 3] == 0)
     dims = ("segment", "channel")

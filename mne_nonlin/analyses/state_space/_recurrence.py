@@ -139,13 +139,14 @@ def _map_pairs(
     n = len(source.rows)
     values = np.full((len(segments), n, n, len(_LABELS)), np.nan)
 
-    def fill(k: int) -> None:
-        series = dict(zip(*source.read_usable(source.rows, segments[k])))
-        for a, b in pairs:
-            if a in series and b in series:
-                values[k, a, b] = measure(series[a], series[b])
+    def fill(task: tuple[int, np.ndarray]) -> None:
+        k, (a, b) = task
+        series = dict(zip(*source.read_usable(np.unique([a, b]), segments[k])))
+        if a in series and b in series:
+            values[k, a, b] = measure(series[a], series[b])
 
-    list(run_tasks(fill, range(len(segments)), source.n_jobs, "Recurrence"))
+    tasks = [(k, pair) for k in range(len(segments)) for pair in pairs]
+    list(run_tasks(fill, tasks, source.n_jobs, "Recurrence", "take fewer pairs"))
     source.warn_of_data()
     return values
 
@@ -241,7 +242,9 @@ def compute_recurrence(
 
     coords, dims = source.coords(segments), ["segment", "channel"]
     if pairs is None:
-        values = source.map_channels(measure, segments, (len(_LABELS),), "Recurrence")
+        values = source.map_channels(
+            measure, segments, (len(_LABELS),), "Recurrence", quadratic=True
+        )
     else:
         values = _map_pairs(
             source, measure, segments, _check_pairs(pairs, source.info.ch_names)

@@ -1,0 +1,40 @@
+"""Shannon's entropy of many distributions, with a logarithm that vectorises."""
+
+import numpy as np
+
+from ._jit import kernel, summing_kernel
+
+_ROOT_OF_HALF = np.float64(np.sqrt(0.5)).view(np.int64)  # as bits
+
+
+@kernel
+def _log(x: float) -> float:
+    """Give ln x to within rounding, without the call that would stop vectorising.
+
+    x is split into a power of two and a factor m near 1. With s = (m - 1) / (m + 1),
+    ln m is 2 (s + s^3 / 3 + s^5 / 5 + ...), and s is at most 0.172. Zero gives a finite
+    number, so that 0 ln 0 is 0.
+    """
+    bits = np.float64(x).view(np.int64)
+    power = np.int32((bits - _ROOT_OF_HALF) >> 52)
+    m = np.int64(bits - (np.int64(power) << 52)).view(np.float64)
+    s = (m - 1) / (m + 1)
+    square, series = s * s, 0.0
+    for odd in range(19, 0, -2):
+        series = series * square + 2 / odd
+    return power * np.log(2) + s * series
+
+
+@summing_kernel
+def shannon(weights: np.ndarray) -> np.ndarray:
+    """Give each row's entropy in nats, once it sums to 1; NaN if it is all zero."""
+    out = np.empty(len(weights))
+    for row in range(len(weights)):
+        own, total, entropy = weights[row], 0.0, 0.0
+        for k in range(own.size):
+            total += own[k]
+        for k in range(own.size):
+            share = own[k] / total
+            entropy -= share * _log(share)
+        out[row] = entropy
+    return out
