@@ -32,15 +32,21 @@ def run(table, analysis, n_jobs):
 
 
 def main(folder):
-    table = make_table(folder, 60, 300)
+    table = make_table(folder, 20, 300)
     one, two = (best_time(lambda n=n: run(table, "recurrence", n), 0) for n in (1, 2))
-    compare("60 recordings of 300 s, two workers against one", two, one, 1.6)
+    compare("20 recordings of 300 s, two workers against one", two, one, 1.6)
     tables = [make_table(folder, n, 10) for n in (100, 1000)]
     few, many = (best_time(lambda t=t: run(t, "recurrence", 2), 0) for t in tables)
     print(
         f"100 short recordings: {few:.1f} s; 1,000: {many:.1f} s, {many / few:.1f} "
         "times"
     )
+    table, out = make_table(folder, 200, 60), folder / "out"
+    first, again = (
+        best_time(lambda: nl.run_cohort(table, "irreversibility", out, by="group"), 0)
+        for _ in range(2)
+    )
+    compare("200 recordings of 60 s, a rerun against the first run", again, first, 5)
     for duration in (60, 3600):
         table = make_table(folder, 4, duration)
         peak = subprocess.check_output([sys.executable, __file__, table], text=True)

@@ -43,10 +43,12 @@ MNE_FEATURES = {
 SLOW_PEERS = ("lempel_ziv", "sample_entropy", "approximate_entropy")
 
 
-def compute(epochs, name):
+def compute(epochs, name, n_jobs=1):
     if name == "permutation_entropy":
-        return nl.compute_permutation_entropy(epochs, dim=3, delays=1 / SFREQ)
-    return nl.compute_complexity(epochs, measures=name)
+        return nl.compute_permutation_entropy(
+            epochs, dim=3, delays=1 / SFREQ, n_jobs=n_jobs
+        )
+    return nl.compute_complexity(epochs, measures=name, n_jobs=n_jobs)
 
 
 def time_peer(function, data, name):
@@ -65,6 +67,12 @@ if __name__ == "__main__":
         compare(f"{name}, antropy", ours, theirs, 1.5)
         ratios.append(theirs / ours)
     say("Geometric mean (target 4)", np.exp(np.log(ratios).mean()))
+    for name in ("higuchi", "permutation_entropy", "sample_entropy"):
+        one, two = (
+            best_time(lambda name=name, n=n: compute(epochs, name, n), 2)
+            for n in (1, 2)
+        )
+        compare(f"{name}, two threads against one", two, one)
     for name, other in MNE_FEATURES.items():
         extractor = nl.decoding.FeatureExtractor(
             params={"measures": name}, info=epochs.info

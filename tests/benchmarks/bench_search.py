@@ -46,6 +46,13 @@ if __name__ == "__main__":
         best_time(peer, 0) * n_sets / 50,
         200,
     )
+    seconds = best_time(
+        lambda: nl.decoding.search_features(
+            study, "group", protocol="flat", rng=0, n_jobs=2
+        ),
+        0,
+    )
+    print(f"Flat, 199 permutations, two threads: {seconds:.0f} s", flush=True)
     found = []
     seconds = best_time(
         lambda: found.append(

@@ -54,7 +54,11 @@ def recurrence(n):
         return neurokit2.complexity_rqa(x, 5, 5, radius(), 20)
 
     repeats = 30 if n < 1000 else 2
-    ours = best_time(lambda: nl.core.recurrence_measures(x, 5, 5, 0.15, 20), repeats)
+    # The public call takes a recording, and each peer one of its equal segments.
+    n_series = 640 if n < 1000 else 4
+    raw = as_raw(np.tile(x, (4, n_series // 4)), 300.0)
+    ours = best_time(lambda: nl.compute_recurrence(raw, segment_duration=n / 300), 2)
+    ours /= n_series
     compare(
         f"Recurrence, {n} samples, accrqa", ours, best_time(with_accrqa, repeats), 2
     )
