@@ -1,4 +1,6 @@
 from . import core, datasets, decoding, simulation, stats
+from .analyses._frames import by_condition, over_time
+from .analyses._measure import Measure, compute_measure
 from .analyses._quality import Quality, compute_quality
 from .analyses.complexity._complexity import (
     Complexity,
@@ -34,6 +36,7 @@ from .analyses.state_space._recurrence import Recurrence, compute_recurrence
 from .cohort._cohort import Cohort
 from .cohort._run import run_cohort
 from .io._recording import read_recording
+from .preprocessing._parcels import make_parcel_signals
 from .preprocessing._pca import denoise_pca
 from .preprocessing._prepare import prepare
 from .preprocessing._segments import make_segments
@@ -59,6 +62,7 @@ __all__ = [
     "IntrahemisphericAsymmetry",
     "Irreversibility",
     "LinkOccurrence",
+    "Measure",
     "MultiscaleEntropy",
     "PermutationEntropy",
     "Quality",
@@ -68,12 +72,14 @@ __all__ = [
     "StructuralBalance",
     "annotate_transients",
     "average_channels",
+    "by_condition",
     "compute_autocorrelation",
     "compute_band_power",
     "compute_complexity",
     "compute_erp_features",
     "compute_interdependence",
     "compute_irreversibility",
+    "compute_measure",
     "compute_multiscale_entropy",
     "compute_permutation_entropy",
     "compute_quality",
@@ -91,8 +97,10 @@ __all__ = [
     "intrahemispheric_asymmetry",
     "link_occurrence",
     "make_dual_probe_info",
+    "make_parcel_signals",
     "make_segments",
     "make_surrogates",
+    "over_time",
     "prepare",
     "read_recording",
     "read_result",

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from . import __version__
 
 _STEPS = ("crop", "highpass", "lowpass", "notch", "resample", "eeg_reference", "reject")
+_FRAME = ("window", "step", "by_condition", "subtract_evoked")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -96,6 +97,21 @@ def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> No
         metavar="NAME",
         help="one of MNE's montages, or a file of positions",
     )
+    add("--window", type=float, metavar="S", help="analyse sliding windows this long")
+    add("--step", type=float, metavar="S", help="between windows (default: a window)")
+    add(
+        "--by-condition",
+        nargs="?",
+        const=True,
+        type=lambda text: text.split(",") if "," in text else text,
+        metavar="COLUMN|NAME[,NAME...]",
+        help="analyse each event, annotation or value of a metadata column apart",
+    )
+    add(
+        "--subtract-evoked",
+        action=argparse.BooleanOptionalAction,
+        help="take each condition's evoked response out of its trials first",
+    )
     add("--seed", type=int, default=0, help="the random seed (default: 0)")
     add("--n-jobs", type=int, default=1, metavar="N", help="cores to use; -1 for all")
 
@@ -141,7 +157,7 @@ def _make_parser(names: list[str]) -> argparse.ArgumentParser:
     )
     add("--encoding", metavar="NAME", help="of a text table, such as cp1251")
     add("--sheet", metavar="NAME", help="of a workbook (default: the first with files)")
-    add("--by", metavar="COLUMN", help="the groups to compare")
+    add("--by", metavar="COLUMN", help="the groups to compare, or condition")
     add("--paired-by", metavar="COLUMN", help="what pairs them, such as subject")
     add("--subject", metavar="COLUMN", help="what names the people, if it is not found")
     add(
@@ -196,15 +212,19 @@ def _say(kind: str, message: Any) -> None:
 
 
 def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
+    from .analyses._frame_options import Frame
     from .preprocessing._prepare import Steps
     from .report._single import write_report
 
+    if args.file is None and Path(str(args.by_condition)).is_file():
+        args.file, args.by_condition = Path(args.by_condition), True  # it took the file
     options = {
         key: vars(args)[key] for key in ("montage", "seed", "n_jobs", "overwrite")
     }
     steps = Steps(**{key: vars(args)[key] for key in _STEPS})
+    frame = Frame(**{key: vars(args)[key] for key in _FRAME})
     written, warnings = write_report(
-        args.file, args.out, analyses, steps=steps, **options
+        args.file, args.out, analyses, steps=steps, frame=frame, **options
     )
     for message in warnings:
         _say("warning", message)
@@ -236,7 +256,7 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
             args.table,
             analyses,
             args.out,
-            **{key: vars(args)[key] for key in (*keys, *_STEPS)},
+            **{key: vars(args)[key] for key in (*keys, *_STEPS, *_FRAME)},
             select=select,
             variables=args.variable,
             correction=None if args.correction == "none" else args.correction,
@@ -256,9 +276,9 @@ def main(argv: list[str] | None = None) -> int:
 
     matplotlib.use("agg")
     from ._messages import describe_error
-    from .analyses._table import ANALYSES
+    from .analyses._table import ANALYSES, FOR_COMMANDS
 
-    args = _make_parser(list(ANALYSES)).parse_args(argv)
+    args = _make_parser(FOR_COMMANDS).parse_args(argv)
     try:
         with mne.use_log_level("warning"):
             return args.run(args, _read_settings(args, ANALYSES))

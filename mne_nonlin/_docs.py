@@ -11,6 +11,10 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 _DOC = {
     "inst": """\
+inst : mne.io.Raw | mne.Epochs | mne.SourceEstimate | iterable of SourceEstimate
+    The recording, loaded or not. It is left unchanged. One source estimate, of a
+    surface or a volume, counts as a Raw, and a list or generator of them as Epochs.""",
+    "recording": """\
 inst : mne.io.Raw | mne.Epochs
     The recording, loaded or not. It is left unchanged.""",
     "segment_duration": """\
@@ -63,6 +67,14 @@ verbose : bool | str | int | None
     "variable": """\
 variable : str | None
     The variable to use; None takes the first.""",
+    "shown": """\
+picks : str | list | slice | None
+    Channel names, types or indices; None takes all.""",
+    "subtract_evoked": """\
+subtract_evoked : bool | None
+    For Epochs, whether to take each condition's mean out of its trials first. An
+    evoked response is itself irreversible, and can pass for a change in the ongoing
+    activity. None keeps it, and warns if irreversibility meets a clear one.""",
     "compared": """\
 variable : str | None
     The variable to use. None takes the first or, for irreversibility and its

@@ -3,12 +3,28 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 TIME_DIMS = ("delay", "horizon", "time_scale")
+ORDERED_DIMS = ("time", *TIME_DIMS)  # along which neighbouring values are alike
+PART_DIMS = ("condition", "time")
+
+
+def name_function(function: Any) -> str:
+    """Name a function, with the arguments that a partial has bound."""
+    if not isinstance(function, partial):
+        name = getattr(function, "__name__", type(function).__name__)
+        return "measure" if name == "<lambda>" else name
+    bound = [*map(repr, function.args)]
+    bound += [f"{key}={value!r}" for key, value in function.keywords.items()]
+    # An address would differ between the recordings of one study.
+    return re.sub(
+        " at 0x\\w+", "", f"{name_function(function.func)}({', '.join(bound)})"
+    )
 
 
 def column_values(column: Any) -> np.ndarray:

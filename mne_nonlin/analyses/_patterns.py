@@ -1,17 +1,17 @@
 """What the ordinal analyses share: delays, segments and batches of channels."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import factorial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import RATE_ROUNDING, check_bool, check_int, to_lags
-from ..core._counting import PatternCounter
+from ..core._counting import PatternCounter, equal_edges
 from ..core._ordinal import MAX_DIM
 from ..segments._overlap import count_own_samples
 from ..segments._samples import CHUNK_VALUES
-from ..segments._source import Source
+from ..segments._source import NoCleanData, Source
 from ..segments._spans import Segment, Stretch, count_samples
 
 _MOST_COUNTS = 2**23  # cells of pattern counts that one task holds
@@ -58,13 +58,13 @@ class PatternPlan:
         self.segments = [s for s in segments if max(p.size for p in s) > self.span]
         if not self.segments:
             longest = max(part.size for segment in segments for part in segment)
-            raise ValueError(
+            raise NoCleanData(
                 f"A delay of {self.delays[-1]:g} s at dim={dim} needs clean stretches "
                 f"of {(self.span + 1) / sfreq:g} s ({self.span + 1} samples), and the "
                 f"longest has {longest / sfreq:g} s. Use shorter delays (they are in "
                 "seconds) or longer segments."
             )
-        self._places = source.place_epochs() if once else None
+        self._places = source.places if once else None
         self._own = np.full(source.n_epochs, source.n_times)
         if self._places is not None and pool:
             self._own = count_own_samples(self._places, source.n_times)
@@ -72,6 +72,7 @@ class PatternPlan:
                 sorted(segment, key=self._place) for segment in self.segments
             ]
         self.has_overlaps = bool((self._own < source.n_times).any())
+        self.whole_trials = False  # whether a block ends only where a trial does
         cut = source.is_raw and duration is not None
         self.params = {
             "dim": self.dim,
@@ -105,10 +106,32 @@ class PatternPlan:
         mostly_bad = 2 * count_samples(own) < count_samples(segment)
         return not mostly_bad and max(part.size for part in own) > self.span
 
-    def tasks(self, n_blocks: int) -> list[Task]:
+    def find_overlapping_runs(self) -> list[list[int]]:
+        """Group the segments that are wholly clean windows, and overlap the next."""
+        source, starts = self.source, self.source.window_starts
+        if starts.size < 2 or 2 * (starts[1] - starts[0]) > source.n_times:
+            return []
+        n_rows, broken = len(source.rows), source.list_broken_epochs()
+        most = min(
+            (CHUNK_VALUES // n_rows - source.n_times) // (starts[1] - starts[0]),
+            _MOST_COUNTS // 8 // (n_rows * len(self.lags) * factorial(self.dim)),
+        )
+        runs: list[list[int]] = []
+        expected = -1
+        for k, segment in enumerate(self.segments):
+            if (window := segment[0].epoch) not in broken:
+                if window != expected or len(runs[-1]) >= most:
+                    runs.append([])
+                runs[-1].append(k)
+                expected = window + 1
+        return [run for run in runs if len(run) > 1]
+
+    def tasks(self, n_blocks: int, without: Collection[int] = ()) -> list[Task]:
         source, tasks = self.source, []
         cells = len(self.lags) * n_blocks * factorial(self.dim)
         for index, segment in enumerate(self.segments):
+            if index in without:
+                continue
             most = _MOST_COUNTS // cells
             if source.inst.preload:
                 most = min(most, _MOST_WORK // len(self.lags) // count_samples(segment))
@@ -150,8 +173,17 @@ class PatternPlan:
                 n_left -= n_new
 
     def counter(self, task: Task, n_blocks: int) -> PatternCounter:
-        totals = self.measure_stretches(task.stretches)[1].sum(axis=0)
-        return PatternCounter(len(task.rows), self.dim, self.lags, totals, n_blocks)
+        n_vectors = self.measure_stretches(task.stretches)[1]
+        edges = equal_edges(n_vectors.sum(axis=0), n_blocks)
+        if self.whole_trials:
+            fitting = np.flatnonzero(n_vectors.all(axis=1))
+            epochs = np.array([part.epoch for part in task.stretches])[fitting]
+            firsts = fitting[np.diff(epochs, prepend=-1) != 0]  # of each trial
+            if firsts.size >= n_blocks:
+                before = n_vectors.cumsum(axis=0) - n_vectors
+                chosen = firsts[firsts.size * np.arange(1, n_blocks) // n_blocks]
+                edges[:, 1:-1] = before[chosen].T
+        return PatternCounter(len(task.rows), self.dim, self.lags, edges)
 
     def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, np.ndarray]:
         """Give the forward and the backward counts."""

@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import partial, wraps
 from typing import Any
 
 from .._checks import check_selection
@@ -11,6 +11,8 @@ from ..preprocessing._average import average_clean_trials
 from ..result._base import Result
 from ..simulation._irreversible import simulate_dual_probe
 from ..simulation._systems import simulate_erp
+from ._frame_options import Frame
+from ._measure import compute_measure
 from ._quality import compute_quality
 from .complexity._complexity import compute_complexity, compute_multiscale_entropy
 from .complexity._permutation_entropy import compute_permutation_entropy
@@ -50,13 +52,32 @@ class Analysis:
         found = set(inspect.signature(self.compute).parameters)
         return found - {"inst", "rng", "n_jobs", "verbose"}
 
+    def _add_shared(self, params: dict[str, Any], **shared: Any) -> dict[str, Any]:
+        taken = inspect.signature(self.compute).parameters
+        return params | {name: value for name, value in shared.items() if name in taken}
+
     def run(
         self, inst: Any, params: dict[str, Any], rng: Any, n_jobs: int | None
     ) -> Result:
         """Compute, passing the seed and threads where they are taken."""
-        taken = inspect.signature(self.compute).parameters
-        shared = {k: v for k, v in (("rng", rng), ("n_jobs", n_jobs)) if k in taken}
-        return self.compute(inst, **params, **shared)
+        return self.compute(inst, **self._add_shared(params, rng=rng, n_jobs=n_jobs))
+
+    def run_in(
+        self,
+        frame: Frame,
+        inst: Any,
+        params: dict[str, Any],
+        rng: Any,
+        n_jobs: int | None,
+    ) -> Result:
+        """Prepare and compute: the whole recording, or each window and condition."""
+
+        @wraps(self.compute)
+        def compute(part: Any, **given: Any) -> Result:
+            return self.compute(self.prepare(part), **given)
+
+        params = self._add_shared(params, rng=rng, n_jobs=n_jobs)
+        return frame.run(compute, inst, **params) if frame else compute(inst, **params)
 
 
 ANALYSES = {
@@ -113,10 +134,27 @@ ANALYSES = {
     "quality": Analysis(
         "Quality", compute_quality, compared=("kurtosis", "line_height", "drift")
     ),
+    "measure": Analysis("Your own measure", compute_measure),
 }
+FOR_COMMANDS = [name for name in ANALYSES if name != "measure"]  # it takes a function
+
+
+def find_analysis(name: str, result: Result) -> Analysis:
+    """Give the named analysis or, for a user's function, that of its kind of result."""
+    if name in ANALYSES:
+        return ANALYSES[name]
+    for analysis in ANALYSES.values():
+        if inspect.signature(analysis.compute).return_annotation is type(result):
+            return replace(analysis, title=name)
+    return replace(ANALYSES["measure"], title=name, compared=(None,))
 
 
 def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
     """Turn a name, a list of names, or names with parameters into the last."""
     parameters = {name: analysis.parameters for name, analysis in ANALYSES.items()}
-    return check_selection(analyses, "analyses", "analysis", parameters)
+    wanted = check_selection(analyses, "analyses", "analysis", parameters)
+    if "measure" in wanted and not callable(wanted["measure"].get("function")):
+        raise ValueError(
+            "measure needs a function, as in {'measure': {'function': f}}."
+        )
+    return wanted

@@ -10,9 +10,11 @@ from ..analyses._table import ANALYSES
 from ..result._access import array_of
 from ..result._base import Result
 from ..sensors._labels import fold_channel
+from ._functions import describe_settings
 from ._worker import Outcome, Plan
 
 _FEWEST_CHANNELS = 4
+_JOINT = {name for name, analysis in ANALYSES.items() if analysis.is_joint}
 
 
 def _list_usable(network: Result) -> dict[str, str]:
@@ -28,7 +30,7 @@ def use_common_channels(
     work: Callable[[Plan, list[str]], list[Outcome]],
 ) -> None:
     """Replace networks by those of the channels that all recordings have, in place."""
-    for name in (name for name in plan.analyses if ANALYSES[name].is_joint):
+    for name in (name for name in plan.analyses if name in _JOINT):
         done = [outcome for outcome in outcomes if name in outcome.means]
         usable = [_list_usable(outcome.means[name]) for outcome in done]
         spelling = {key: label for own in usable for key, label in own.items()}
@@ -38,7 +40,10 @@ def use_common_channels(
         params = plan.analyses[name] | {
             "picks": [min(own[key] for own in usable) for key in common]
         }
-        again = replace(plan, analyses={name: params}, variant="-common")
+        settings = describe_settings({name: params}, {})
+        again = replace(
+            plan, analyses={name: params}, settings=settings, variant="-common"
+        )
         larger = [o for o, own in zip(done, usable) if len(own) > len(common)]
         for outcome, new in zip(larger, work(again, [o.file for o in larger])):
             outcome.errors |= new.errors

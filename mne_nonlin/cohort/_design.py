@@ -13,7 +13,7 @@ from .._messages import warn
 from ..io._rows import column_name
 from ..result._access import dataset_of, with_dataset
 from ..result._base import Result
-from ..result._design import order_groups
+from ..result._design import is_condition, order_groups, unfold
 from ..stats._compare import check_test, compare_groups
 from ..stats._linear import linear_model
 from ..stats._mixed import mixed_model
@@ -32,6 +32,12 @@ class Design:
     seed: int
     covariates: list[str] = field(default_factory=list)
     variables: list[str] = field(default_factory=list)
+    is_within: bool = False  # whether ``by`` means each recording's own conditions
+
+    @property
+    def column(self) -> str | None:
+        """The table's column of groups."""
+        return None if self.is_within else self.by
 
     def rename(self, names: dict[str, str]) -> "Design":
         columns = {k: getattr(self, k) for k in ("by", "paired_by", "subject")}
@@ -41,6 +47,11 @@ class Design:
 
     def run(self, study: Result, variable: str) -> list[Result]:
         """Give one test for two groups; for more, one of all and one for each."""
+        if self.is_within:
+            if not is_condition(study, self.by):
+                raise ValueError("Windows of a Raw have no conditions to compare.")
+            study, people = unfold(study, ["condition"], self.paired_by or self.subject)
+            return replace(self, paired_by=people, is_within=False).run(study, variable)
         groups = np.unique(dataset_of(study)[self.by].values)
         if self.covariates or groups.size > 2:
             return self._run_model(study, variable)
@@ -152,9 +163,14 @@ def _list_names(names: Any) -> list[str]:
     return [] if names is None else np.ravel(names).tolist()
 
 
-def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
+def check_design(
+    frame: pd.DataFrame, seed: int, has_conditions: bool, **given: Any
+) -> Design:
     """Check the question against the table, before anything is computed."""
-    by = _check_column(frame, given["by"], "the groups")
+    is_within = (
+        has_conditions and given["by"] == "condition" and "condition" not in frame
+    )
+    by = "condition" if is_within else _check_column(frame, given["by"], "the groups")
     paired_by = _check_column(frame, given["paired_by"], "the pairs")
     found = find_subject_column(frame.columns) if by and not paired_by else None
     if found and not is_sure_subject_column(found):
@@ -184,7 +200,7 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
                 raise ValueError(f"{what}: name their column with by.")
     elif by in covariates:
         raise ValueError(f"{by!r} names the groups, so it cannot be a covariate too.")
-    elif covariates or frame[by].nunique() > 2:
+    elif covariates or (not is_within and frame[by].nunique() > 2):
         refused = ("ranksum", "permutation", "cluster") if paired_by else ("ranksum",)
         if test in refused and covariates:
             raise ValueError(
@@ -192,9 +208,9 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
             )
         if test in refused:
             warn(f"test={test!r} takes two groups, so a model compares these instead.")
-    if by is not None and reference is not None:
-        reference = _find_reference(frame[by], reference)
-    if by is not None:
+    if by is not None and not is_within:
+        if reference is not None:
+            reference = _find_reference(frame[by], reference)
         _check_groups(frame, by, paired_by or subject, paired_by is not None)
     variables = _list_names(given["variables"])
     return Design(
@@ -207,4 +223,5 @@ def check_design(frame: pd.DataFrame, seed: int, **given: Any) -> Design:
         seed,
         covariates,
         variables,
+        is_within,
     )

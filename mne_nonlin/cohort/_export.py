@@ -67,6 +67,12 @@ def _list_values(name: str, study: Result) -> Iterator[pd.DataFrame]:
                 )
 
 
+def _list_labels(studies: list[tuple[str, Result]], metadata: list[str]) -> list[str]:
+    """Name what describes a window or a condition."""
+    labels = [name for name in ("annotation", "n_epochs") if name not in metadata]
+    return [n for _, study in studies for n in labels if n in dataset_of(study).coords]
+
+
 def write_values(
     path: Path, metadata: list[str], summaries: dict[str, list[Result]]
 ) -> None:
@@ -79,6 +85,7 @@ def write_values(
         *dict.fromkeys(dims),
         *COLUMNS[2:],
         "clean_duration",
+        *dict.fromkeys(_list_labels(studies, metadata)),
     ]
     write_csv(path, columns, (f for item in studies for f in _list_values(*item)))
 
@@ -97,12 +104,15 @@ def _name_column(words: list[str], taken: set[str]) -> str:
     return name
 
 
+def _name_label(dim: str, label: Any) -> str:
+    if dim == "time":
+        return f"{'minus_' * bool(label < 0)}{abs(label):.9g}s"
+    return f"{1e3 * label:.4g}ms" if dim in TIME_DIMS else str(label)
+
+
 def _widen(prefix: list[str], array: Any, taken: set[str]) -> pd.DataFrame:
     array = array.transpose("recording", ...)
-    labels = [
-        [f"{1e3 * v:.4g}ms" if dim in TIME_DIMS else str(v) for v in array[dim].values]
-        for dim in array.dims[1:]
-    ]
+    labels = [[_name_label(d, v) for v in array[d].values] for d in array.dims[1:]]
     names = [_name_column([*prefix, *words], taken) for words in product(*labels)]
     values = array.values.astype(float).reshape(len(array), -1)
     return pd.DataFrame(values, array["file"].values, names)

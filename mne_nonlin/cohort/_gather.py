@@ -87,16 +87,16 @@ def gather(
         (o.file, name, text) for o in outcomes for name, text in o.errors.items()
     ]
     page, summaries, tests = Page("mne-nonlin group report"), {}, []
-    add_overview(page, frame, design.by, failures, of_table)
+    add_overview(page, frame, design, failures, of_table)
     parameters: dict[str, Any] = {"lowpass": "none"} | plan.steps.given()
-    parameters["seed"] = plan.seed
+    parameters |= plan.frame.given() | {"seed": plan.seed}
     if plan.preprocess:
         parameters["preprocess"] = getattr(plan.preprocess, "__name__", "a function")
     usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
     screenings = {o.file: o.screening for o in usable if o.screening}
     flagged = [file for file, one in screenings.items() if one.is_flagged]
     with collect_warnings() as of_groups:
-        for text in add_quality(page, frame, design.by, screenings):
+        for text in add_quality(page, frame, design.column, screenings):
             warn(text)
         for name, own in done.items():
             if own:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import collect_warnings, warn
-from ..analyses._table import ANALYSES
+from ..analyses._table import find_analysis
 from ..report._page import Page
 from ..result._access import array_of, dataset_of, table_dims_of
 from ..result._base import Result
@@ -62,7 +62,9 @@ def _show_test(page: Page, title: str, test: Any) -> None:
         page.figure(f"{title}: pairs that differ", test.plot_arrows, caution)
     elif "channel" in dims:
         page.figure(f"{title}: test", partial(test.plot_topomap, "statistic"), caution)
-    if hasattr(test, "plot_boxes"):
+    if "time" in dims and "channel" in dims:
+        page.figure(f"{title}: test over time", test.plot_image)
+    elif hasattr(test, "plot_boxes"):
         page.figure(f"{title}: people", test.plot_boxes)
     frame = test.to_data_frame()[[*dims, *test.variables]].dropna(axis=1, how="all")
     if test.params.get("directed") is False:
@@ -120,7 +122,7 @@ def _retest(test: Any, study: Result, design: Design, flagged: list[str]) -> str
 def derive(name: str, summary: Result) -> tuple[list[Result], list[str]]:
     """Give the summary with what follows from it, and why anything does not."""
     studies, reasons = [summary], []
-    for function in ANALYSES[name].derived:
+    for function in find_analysis(name, summary).derived:
         try:
             studies.append(function(summary))
         except ValueError as error:
@@ -138,7 +140,9 @@ def _list_compared(
         if (owners := [study for study in studies if variable in study.variables])
     ]
     summary, *derived = studies
-    usual = [(summary, v) for v in ANALYSES[name].compared or summary.variables]
+    usual = [
+        (summary, v) for v in find_analysis(name, summary).compared or summary.variables
+    ]
     usual += [(study, None) for study in derived]
     return chosen or [(study, choose_variable(study, v)) for study, v in usual]
 
@@ -154,7 +158,7 @@ def add_analysis(
 ) -> list[Result]:
     """Show one analysis by group, and give its tests."""
     shown, by = _list_compared(name, studies, design.variables), design.by
-    page.section, sentences = ANALYSES[name].title, list(reasons)
+    page.section, sentences = find_analysis(name, means).title, list(reasons)
     tests: list[list[Result]] = [[] for _ in shown]
     for own, (study, variable) in zip(tests, shown if by else ()):
         try:
@@ -187,7 +191,7 @@ def add_analysis(
 def add_overview(
     page: Page,
     frame: pd.DataFrame,
-    by: str | None,
+    design: Design,
     failed: list[tuple[str, str, str]],
     notes: list[str],
 ) -> None:
@@ -196,7 +200,9 @@ def add_overview(
     sentences = [
         f"{whole.sum()} of {len(frame)} recordings went through every analysis."
     ]
-    if by:
+    if design.is_within:
+        sentences.append("The conditions are compared within each person.")
+    elif by := design.by:
         sizes = frame[whole].groupby(by).size()
         sentences.append(
             f"By {by}: " + ", ".join(f"{g} {n}" for g, n in sizes.items()) + "."

@@ -16,7 +16,7 @@ from .._checks import Rng, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
 from .._files import NoRoom, PathLike
 from .._messages import collect_warnings, warn
-from ..analyses._table import resolve_analyses
+from ..analyses._frame_options import Frame
 from ..io._paths import locate
 from ..io._table import read_table
 from ..preprocessing._prepare import Steps
@@ -29,6 +29,7 @@ from ._dependencies import digest_function
 from ._design import Design, check_design
 from ._fingerprint import digest
 from ._folder import FOLDER, OUTPUTS, RECORD, REPORT, STATISTICS, claim_folder, staging
+from ._functions import describe_settings, separate_functions
 from ._gather import gather
 from ._memory import digest_file, recall_run, write_json
 from ._worker import Outcome, Plan
@@ -79,7 +80,8 @@ def _digest_run(
     contents: list[Any],
 ) -> str:
     """Digest everything that the tables and the report follow from."""
-    settings = plan.analyses, plan.steps.given(), plan.preprocess_digest, asdict(design)
+    options = plan.steps.given() | plan.frame.given()
+    settings = plan.settings, options, plan.preprocess_digest, asdict(design)
     return digest(settings, frame.to_csv(), notes, contents, __version__)
 
 
@@ -172,6 +174,10 @@ def run_cohort(
     resample: float | None = None,
     eeg_reference: Any = None,
     reject: Any = None,
+    window: float | None = None,
+    step: float | None = None,
+    by_condition: Any = None,
+    subtract_evoked: bool | None = None,
     montage: Any = None,
     rng: Rng = 0,
     n_jobs: int | None = None,
@@ -190,9 +196,11 @@ def run_cohort(
     table : path-like | pandas.DataFrame
         A CSV, TSV or xlsx file with a column ``file`` of paths relative to it, a
         BIDS root, or a DataFrame. Column names are made lower case.
-    analyses : str | list of str | dict
+    analyses : str | callable | list | dict
         The analyses, as the command names them. A dict gives each its parameters, as
-        in ``{"irreversibility": {"dim": 3}}``.
+        in ``{"irreversibility": {"dim": 3}}``. A function that takes a Raw or Epochs
+        and gives a :class:`Result` is an analysis too, alone, in a list or under a
+        name in a dict. Changes to it are noticed as those to ``preprocess`` are.
     out : path-like
         The folder for ``group_report.html``, ``values.csv``, ``values_wide.csv``,
         ``statistics.csv`` and ``recordings``. It is made if need be.
@@ -229,6 +237,13 @@ def run_cohort(
     crop, highpass, lowpass, notch, resample, eeg_reference, reject
         As in :func:`prepare`, which follows ``preprocess``. The command's low-pass is
         45 Hz unless it is told otherwise.
+    window, step : float | None
+        Runs each analysis in sliding windows, as :func:`over_time` does.
+    by_condition : bool | str | list | dict | None
+        Runs each analysis by condition: True takes every event or annotation, and
+        anything else is the ``by`` of :func:`by_condition`. ``by="condition"`` then
+        compares the conditions within people.
+    {subtract_evoked}
     {montage}
     rng : int | numpy.random.Generator | None
         With a recording's path as the table gives it, this fixes its seed.
@@ -243,7 +258,8 @@ def run_cohort(
     cohort : Cohort
         The stacked ``results``, the ``failures`` and where the files are.
     """
-    wanted, processes = resolve_analyses(analyses), count_jobs(n_jobs)
+    (wanted, functions), processes = separate_functions(analyses), count_jobs(n_jobs)
+    parts = Frame(window, step, by_condition, subtract_evoked)
     if preprocess is not None and not callable(preprocess):
         raise TypeError(f"preprocess must be a function, got {preprocess!r}.")
     steps = Steps(crop, highpass, lowpass, notch, resample, eeg_reference, reject)
@@ -264,10 +280,14 @@ def run_cohort(
             preprocess,
             digest_function(preprocess),
             seed,
+            parts,
+            functions,
+            describe_settings(wanted, functions),
         )
         design = check_design(
             frame,
             seed,
+            parts.has_conditions,
             by=by,
             paired_by=paired_by,
             subject=subject,
@@ -277,7 +297,7 @@ def run_cohort(
             test=test,
             correction=correction,
         )
-        _check_files(plan, frame, design.by)
+        _check_files(plan, frame, design.column)
     for text in of_table:
         warn(text)
     with claim_folder(plan.out, table):

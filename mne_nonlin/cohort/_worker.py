@@ -15,12 +15,13 @@ from threadpoolctl import ThreadpoolController
 from .. import __version__
 from .._files import NoRoom
 from .._messages import collect_warnings, describe_error
-from ..analyses._table import ANALYSES
+from ..analyses._frame_options import Frame
+from ..analyses._table import ANALYSES, Analysis, find_analysis
 from ..io._paths import list_sources, locate, stamp_files
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
 from ..result._access import array_of, dataset_of, with_dataset
-from ..result._base import Result, read_result
+from ..result._base import Result, check_result, read_result
 from ..result._uncertainty import INTERNAL
 from ..segments._samples import check_recording
 from ._fingerprint import digest, digest_recording
@@ -42,6 +43,9 @@ class Plan:
     preprocess: Callable[[Any], Any] | None
     preprocess_digest: str
     seed: int
+    frame: Frame
+    functions: dict[str, Callable[..., Result]]  # the analyses that are the user's own
+    settings: dict[str, list[Any]]  # each one's parameters, as they can be digested
     variant: str = ""  # keeps a second result of one analysis apart
 
     def _name(self, file: str) -> str:
@@ -77,7 +81,7 @@ class Plan:
             self.steps.given(),
             self.steps.reject and self.first_setting("picks", None),
         )
-        params = sorted(self.analyses[analysis].items())
+        params = self.settings[analysis] + sorted(self.frame.given().items())
         origin = reading.content, self.preprocess_digest, self.seed_of(file)
         return digest(origin, steps, analysis, params, __version__)
 
@@ -161,12 +165,16 @@ def _read_saved(path: Path, key: str) -> Result | None:
 
 
 def _compute(recording: _Recording, name: str) -> Result:
-    plan, file, analysis = recording.plan, recording.file, ANALYSES[name]
+    plan, file = recording.plan, recording.file
     inst, of_preparing, screening = recording.prepare()
+    if name in plan.functions:  # it may change what the other analyses need
+        analysis, inst = Analysis(name, plan.functions[name]), inst.copy()
+    else:
+        analysis = ANALYSES[name]
     with collect_warnings() as own:
-        result = analysis.run(
-            analysis.prepare(inst), plan.analyses[name], plan.seed_of(file), 1
-        )
+        settings = plan.analyses[name], plan.seed_of(file), 1
+        result = analysis.run_in(plan.frame, inst, *settings)
+    check_result(result, f"What {name} gives")
     if array_of(result, None).isnull().all():
         raise ValueError(f"No channel has a value. {' '.join(own)}".strip())
     # Inside the file, so that a result and its key are written as one.
@@ -191,7 +199,7 @@ def _add(outcome: Outcome, name: str, result: Result, path: Path) -> None:
     outcome.warnings += json.loads(attrs["cohort_warnings"])
     if kept := json.loads(attrs["cohort_screening"]):
         outcome.screening = outcome.screening or Screening(*kept)
-    outcome.summaries[name] = _slim(ANALYSES[name].summarise(mean), INTERNAL)
+    outcome.summaries[name] = _slim(find_analysis(name, mean).summarise(mean), INTERNAL)
     outcome.means[name], outcome.saved[name] = _slim(mean), (path, attrs["cohort_key"])
 
 

@@ -282,16 +282,21 @@ def pattern_codes(dim: int) -> tuple[np.ndarray, np.ndarray]:
     return forward, mirrored
 
 
+def equal_edges(totals: np.ndarray, n_blocks: int) -> np.ndarray:
+    """Deal each lag's number of vectors to equal blocks."""
+    return totals[:, None] * np.arange(n_blocks + 1) // n_blocks
+
+
 class PatternCounter:
     """Sum the patterns of several channels over stretches that arrive in pieces."""
 
     def __init__(
-        self, n_rows: int, dim: int, lags: np.ndarray, totals: np.ndarray, n_blocks: int
+        self, n_rows: int, dim: int, lags: np.ndarray, edges: np.ndarray
     ) -> None:
-        """Take, as ``totals``, the number of vectors that will come for each lag."""
+        """``edges`` says, for each lag, how many vectors come before each block."""
         self._dim, self._lags = dim, lags.astype(np.int64)
         self._spans = (dim - 1) * self._lags
-        self._edges = totals[:, None] * np.arange(n_blocks + 1) // n_blocks
+        self._edges, n_blocks = edges, edges.shape[1] - 1
         shifts = self._lags[:, None] * np.arange(1, dim)
         self._shifts = np.unique(shifts)
         self._rows = np.searchsorted(self._shifts, shifts)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import check_int, check_length, check_signal
-from ._counting import PatternCounter, pattern_codes
+from ._counting import PatternCounter, equal_edges, pattern_codes
 from ._jit import kernel
 from ._shannon import shannon
 
@@ -18,6 +18,7 @@ __all__ = [
 ]
 
 MAX_DIM = 7
+_TILE = 512  # vectors at a time, which stay in the first-level cache
 
 
 def _check(
@@ -58,10 +59,40 @@ def ordinal_counts(
     """
     x, dim, lags = _check(x, dim, lags)
     totals, n_blocks = x.size - (dim - 1) * lags, check_int(n_blocks, "n_blocks", 1)
-    counter = PatternCounter(1, dim, lags, totals, n_blocks)
+    counter = PatternCounter(1, dim, lags, equal_edges(totals, n_blocks))
     counter.add(x[None], x.size)
     forward, backward = counter.counts()
     return forward[0], backward[0]
+
+
+@kernel
+def _add_series(
+    x: np.ndarray,
+    dim: int,
+    lag: int,
+    n_vectors: int,
+    counts: np.ndarray,
+    weights: np.ndarray,
+    codes: np.ndarray,
+    spreads: np.ndarray,
+) -> None:
+    """Add one series' first vectors. ``codes`` and ``spreads`` are room to work in."""
+    share = 1 / dim**2  # turns the pairs' squares into a variance
+    for first in range(0, n_vectors, _TILE):
+        n, weight = min(_TILE, n_vectors - first), np.uint64(1)
+        codes[:n], spreads[:n] = 0, 0.0
+        for j in range(1, dim):
+            weight *= np.uint64(j)
+            late = x[first + j * lag :]
+            for i in range(j):
+                early = x[first + i * lag :]
+                for t in range(n):
+                    step = early[t] - late[t]
+                    codes[t] += weight if step > 0 else np.uint64(0)
+                    spreads[t] += step * step
+        for t in range(n):
+            counts[codes[t]] += 1
+            weights[codes[t]] += share * spreads[t]
 
 
 @kernel
@@ -72,27 +103,47 @@ def add_patterns(
 
     ``out`` is (2, row, lag, code). Only the first ``n_starts`` samples start a vector.
     """
-    codes, spreads = np.empty(512, np.uint64), np.empty(512)
+    codes, spreads = np.empty(_TILE, np.uint64), np.empty(_TILE)
     for row in range(len(rows)):
         for d in range(lags.size):
-            n_vectors = min(n_starts, rows.shape[1] - (dim - 1) * lags[d])
+            n = min(n_starts, rows.shape[1] - (dim - 1) * lags[d])
             counts, weights = out[0, row, d], out[1, row, d]
-            for first in range(0, n_vectors, codes.size):
-                n, weight = min(codes.size, n_vectors - first), np.uint64(1)
-                codes[:n], spreads[:n] = 0, 0.0
-                for j in range(1, dim):
-                    weight *= np.uint64(j)
-                    late = rows[row, first + j * lags[d] :]
-                    for i in range(j):
-                        early = rows[row, first + i * lags[d] :]
-                        for t in range(n):
-                            step = early[t] - late[t]
-                            codes[t] += weight if step > 0 else np.uint64(0)
-                            spreads[t] += step * step
-                share = 1 / dim**2  # turns the pairs' squares into a variance
-                for t in range(n):
-                    counts[codes[t]] += 1
-                    weights[codes[t]] += share * spreads[t]
+            _add_series(rows[row], dim, lags[d], n, counts, weights, codes, spreads)
+
+
+@kernel
+def add_windows(
+    rows: np.ndarray,
+    dim: int,
+    lags: np.ndarray,
+    starts: np.ndarray,
+    size: int,
+    out: np.ndarray,
+) -> None:
+    """Do as ``add_patterns`` for windows that overlap, reading each vector once.
+
+    The rows are cut wherever a window's vectors begin or end, and each window adds up
+    its pieces. ``out`` is (2, window, row, lag, code), and ``starts`` must rise.
+    """
+    counts, weights = np.empty(out.shape[4]), np.empty(out.shape[4])
+    codes, spreads = np.empty(_TILE, np.uint64), np.empty(_TILE)
+    for d in range(lags.size):
+        stops = starts + size - (dim - 1) * lags[d]
+        edges = np.unique(np.concatenate((starts, stops)))
+        for row in range(len(rows)):
+            first = last = 0  # the windows that hold the piece
+            for k in range(edges.size - 1):
+                while last < starts.size and starts[last] <= edges[k]:
+                    last += 1
+                while stops[first] <= edges[k]:
+                    first += 1
+                counts[:], weights[:] = 0.0, 0.0
+                x, n = rows[row, edges[k] :], edges[k + 1] - edges[k]
+                _add_series(x, dim, lags[d], n, counts, weights, codes, spreads)
+                for window in range(first, last):
+                    for code in range(out.shape[4]):
+                        out[0, window, row, d, code] += counts[code]
+                        out[1, window, row, d, code] += weights[code]
 
 
 def weighted_ordinal_counts(x: ArrayLike, dim: int, lags: ArrayLike) -> np.ndarray:

@@ -6,6 +6,8 @@ import mne
 import numpy as np
 
 from .._messages import warn
+from ..segments._excerpt import Excerpt
+from ..segments._samples import is_continuous
 from ._filters import open_signals
 
 
@@ -15,10 +17,9 @@ def average_clean_trials(inst: Any) -> Any:
     A trial with a join or a bad span is left out, for one channel alone if the span or
     dropout is that channel's. Anything but Epochs is given back as it is.
     """
-    if not isinstance(inst, mne.BaseEpochs):
+    if not isinstance(inst, mne.BaseEpochs | Excerpt) or is_continuous(inst):
         return inst
-    samples = open_signals(inst)
-    samples.may_rest = True
+    samples = open_signals(inst, may_rest=True)
     sums = np.zeros((len(samples.rows), samples.n_times))
     counts = np.zeros(len(samples.rows), int)
     for stretch in samples.clean_stretches():

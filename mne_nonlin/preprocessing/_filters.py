@@ -9,7 +9,7 @@ from scipy import signal
 
 from .._checks import check_positive, frozen
 from ..core._filtering import filter_both_ways
-from ..segments._private import record_band
+from ..segments._private import set_locked
 from ..segments._samples import Samples
 from ..segments._spans import Stretch, subtract
 
@@ -24,13 +24,13 @@ class Filter(NamedTuple):
     ringing: int
 
 
-def open_signals(inst: Any) -> Samples:
+def open_signals(inst: Any, may_rest: bool = False) -> Samples:
     """Open every channel that could be analysed, bad or not: all but the triggers."""
-    kinds = inst.get_channel_types()
+    kinds = inst.info.get_channel_types()
     rows = [row for row, kind in enumerate(kinds) if kind != "stim"]
     if not rows:
         raise ValueError("There are only stimulus channels: check the channel types.")
-    return Samples(inst, rows, True)
+    return Samples(inst, rows, True, may_rest=may_rest)
 
 
 def _design(kind: str, edges: Any, order: int, sfreq: float) -> Filter:
@@ -112,7 +112,7 @@ def apply_filters(
     sfreq, designs = inst.info["sfreq"], []
     if highpass:
         designs.append(_design("highpass", highpass, 4, sfreq))
-        record_band(inst.info, highpass=max(highpass, inst.info["highpass"] or 0))
+        set_locked(inst.info, highpass=max(highpass, inst.info["highpass"] or 0))
     for frequency in notches:
         low, high = frequency - _NOTCH_REACH, frequency + _NOTCH_REACH
         if high < sfreq / 2:
@@ -121,7 +121,7 @@ def apply_filters(
             designs.append(_design("lowpass", low, 2, sfreq))
     if lowpass:
         designs.append(_design("lowpass", lowpass, 8, sfreq))
-        record_band(inst.info, lowpass=min(lowpass, inst.info["lowpass"] or np.inf))
+        set_locked(inst.info, lowpass=min(lowpass, inst.info["lowpass"] or np.inf))
     if designs:
         samples = open_signals(inst)
         for rows, piece in _list_pieces(samples):

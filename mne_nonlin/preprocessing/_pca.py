@@ -10,6 +10,7 @@ from .._checks import (
     check_positive,
 )
 from .._docs import Verbose, verbose
+from ..segments._samples import check_recording
 from ..segments._source import Source
 from ..sensors._geometry import rows_by_type
 from ._copies import read_clean, replace
@@ -30,7 +31,7 @@ def denoise_pca(
 
     Parameters
     ----------
-    {inst}
+    {recording}
     n_components : int | float
         How many components to keep or, below 1, the share of the variance.
     {picks}
@@ -46,6 +47,7 @@ def denoise_pca(
 
     if check_positive(n_components, "n_components") >= 1:
         check_int(n_components, "n_components, from 1 up,", 1)
+    check_recording(inst)
     source = Source(inst, picks, reject_by_annotation)
     clean = read_clean(source)
     parts = []

@@ -169,7 +169,7 @@ def prepare(
 
     Parameters
     ----------
-    {inst}
+    {recording}
     crop : tuple | None
         The start and the end, in seconds. Either may be None.
     highpass : float | None

@@ -10,6 +10,7 @@ from .._checks import (
 )
 from .._docs import Verbose, verbose
 from ..core._surrogates import METHODS, iter_surrogates
+from ..segments._samples import check_recording
 from ..segments._source import Source
 from ._copies import read_clean, replace
 
@@ -35,7 +36,7 @@ def make_surrogates(
 
     Parameters
     ----------
-    {inst}
+    {recording}
     method : "gaussian" | "phase" | "iaaft"
         See :func:`mne_nonlin.core.surrogates`.
     n : int
@@ -53,6 +54,7 @@ def make_surrogates(
     """
     check_choice(method, "method", METHODS)
     n, generator = check_int(n, "n", 1), check_rng(rng)
+    check_recording(inst)
     source = Source(inst, picks, reject_by_annotation)
     streams = [
         (rows, stretch, iter_surrogates(data, method, n, generator))

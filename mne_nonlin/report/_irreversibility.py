@@ -1,5 +1,6 @@
 """Irreversibility on the page of one recording."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,20 +13,7 @@ from ..analyses.irreversibility._asymmetry import (
 )
 from ..result._stack import average_channels
 from ._page import Page
-
-_LEVEL = 0.05
-
-
-def _with_interval(result: Any, name: str) -> str:
-    value, low, high = (
-        float(result.get_data(name + ending)) for ending in ("", "_low", "_high")
-    )
-    units = result.to_xarray()[name].attrs["units"]
-    return f"{value:+.2g} {units} (95 % interval {low:+.2g} to {high:+.2g})"
-
-
-def _p(value: Any) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {float(value):.2g}"
+from ._words import LEVEL, say_p, split_by_type, with_interval
 
 
 def _describe_rate(scales: Any, name: str) -> str:
@@ -33,10 +21,10 @@ def _describe_rate(scales: Any, name: str) -> str:
     p, corrected = one.get_data("p_value"), one.get_data("p_corrected")
     text = f"At the {name} scale ({1e3 * low:g} to {1e3 * high:g} ms), "
     if n := np.isfinite(p).sum():
-        sure = np.array(one.ch_names)[corrected <= _LEVEL]
+        sure = np.array(one.ch_names)[corrected <= LEVEL]
         text += (
-            f"{(p <= _LEVEL).sum()} of {n} channels are irreversible at p ≤ 0.05, "
-            f"where chance gives about {_LEVEL * n:.1f}. Correction for all channels "
+            f"{(p <= LEVEL).sum()} of {n} channels are irreversible at p ≤ 0.05, "
+            f"where chance gives about {LEVEL * n:.1f}. Correction for all channels "
             f"and scales leaves {sure.size or 'none'}"
             + (f": {join_names(sure, 12)}." if sure.size else ".")
         )
@@ -44,7 +32,7 @@ def _describe_rate(scales: Any, name: str) -> str:
         text += "irreversibility was not tested."
     mean = average_channels(one)
     if np.isfinite(mean.get_data("debiased")):
-        text += f" The mean debiased rate is {_with_interval(mean, 'debiased')}."
+        text += f" The mean debiased rate is {with_interval(mean, 'debiased')}."
     return text
 
 
@@ -53,7 +41,7 @@ def _describe_sides(asymmetry: Any, name: str) -> str:
     corrected, difference = one.get_data("p_corrected"), one.get_data("difference")
     if not (n := np.isfinite(corrected).sum()):
         return f"At the {name} scale, the sides were not tested."
-    lefts, sure = one.to_xarray()["left"].values, corrected <= _LEVEL
+    lefts, sure = one.to_xarray()["left"].values, corrected <= LEVEL
     pairs = np.array([f"{right}/{left}" for right, left in zip(one.ch_names, lefts)])
     text = f"At the {name} scale, the sides differ in {sure.sum()} of {n} pairs."
     for side, higher in (("right", difference > 0), ("left", difference < 0)):
@@ -61,10 +49,10 @@ def _describe_sides(asymmetry: Any, name: str) -> str:
             text += f" The {side} is higher in {join_names(found, 8)}."
     p = one.get_data("mean_p_corrected")
     side = "right" if one.get_data("mean_difference") > 0 else "left"
-    verdict = f"the {side} is higher" if p <= _LEVEL else "that is within chance"
+    verdict = f"the {side} is higher" if p <= LEVEL else "that is within chance"
     return (
         f"{text} Over all pairs, right minus left is "
-        f"{_with_interval(one, 'mean_difference')}: {verdict} ({_p(p)})."
+        f"{with_interval(one, 'mean_difference')}: {verdict} ({say_p(p)})."
     )
 
 
@@ -75,33 +63,35 @@ def _describe_slopes(within: Any) -> str:
     for name in within.params["scales"]:
         for side in ("left", "right"):
             one = within.sel(scale=name, hemisphere=side)
-            if (p := one.get_data("p_corrected")) <= _LEVEL:
+            if (p := one.get_data("p_corrected")) <= LEVEL:
                 end = "back" if one.get_data("slope") > 0 else "front"
                 found.append(
                     f"On the {side}, the {name} rate rises towards the {end}: "
-                    f"{_with_interval(one, 'slope')}, {_p(p)}."
+                    f"{with_interval(one, 'slope')}, {say_p(p)}."
                 )
     return " ".join(found) or "From front to back, every slope is within chance."
 
 
-def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
-    scales = result.average_scales()
+def _describe_type(scales: Any) -> tuple[list[str], Any]:
+    """Give the findings of one sensor type, and its slopes if it has any."""
     names = list(scales.params["scales"])
     sentences = [_describe_rate(scales, name) for name in names]
     try:
         between = interhemispheric_asymmetry(scales)
+        sentences += [_describe_sides(between, name) for name in names]
     except ValueError as error:
         sentences.append(str(error))
-    else:
-        page.figure("Asymmetry between the hemispheres", between.plot_topomap)
-        sentences += [_describe_sides(between, name) for name in names]
     try:
         within = intrahemispheric_asymmetry(scales)
     except ValueError as error:
-        within = None
-        sentences.append(str(error))
-    else:
-        sentences.append(_describe_slopes(within))
+        return [*sentences, str(error)], None
+    return [*sentences, _describe_slopes(within)], within
+
+
+def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
+    scales = result.average_scales()
+    found = {kind: _describe_type(own) for kind, own in split_by_type(scales)}
+    sentences = [kind + text for kind, (texts, _) in found.items() for text in texts]
     scope = (
         "The tests of sides and slopes are corrected by Holm's rule, and the intervals "
         "are not. They hold for this recording, and say nothing of other people."
@@ -113,9 +103,13 @@ def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
         "It is zero on average for a reversible signal, so it can be negative. The "
         "dots test it against reversible data, which is sharper than its interval.",
     )
-    if within is not None:
-        caption = "Positive where the debiased rate is higher at the back."
-        page.figure("Asymmetry within each hemisphere", within.plot, caption)
+    with suppress(ValueError):  # the findings say why there are no pairs
+        between = interhemispheric_asymmetry(scales)
+        page.figure("Asymmetry between the hemispheres", between.plot_topomap)
+    for kind, (_, within) in found.items():
+        if within is not None:
+            caption = "Positive where the debiased rate is higher at the back."
+            page.figure(f"{kind}Asymmetry within each hemisphere", within.plot, caption)
 
 
 def show_rate_curves(page: Page, result: Any, inst: Any) -> None:

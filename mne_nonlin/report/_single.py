@@ -9,6 +9,7 @@ import mne
 
 from .._files import check_target
 from .._messages import collect_warnings, show_warnings, warn
+from ..analyses._frame_options import Frame
 from ..analyses._quality import inspect_channels
 from ..analyses._table import ANALYSES, resolve_analyses
 from ..io._recording import read_recording
@@ -17,6 +18,7 @@ from ..segments._parallel import LONG_CALL, rehearse
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
 from ._page import Page
+from ._parts import show_parts
 from ._quality import describe_survival, show_flags
 from ._sections import DETAILS, SECTIONS, show_values
 
@@ -46,10 +48,14 @@ def _open(
 
 
 def _compute(
-    wanted: dict[str, dict], inputs: dict[str, Any], seed: int, n_jobs: int | None
+    wanted: dict[str, dict],
+    inputs: dict[str, Any],
+    frame: Frame,
+    seed: int,
+    n_jobs: int | None,
 ) -> dict[str, Any]:
     runs = {
-        name: partial(ANALYSES[name].run, inputs[name], params, seed, n_jobs)
+        name: partial(ANALYSES[name].run_in, frame, inputs[name], params, seed, n_jobs)
         for name, params in wanted.items()
     }
     for name, run in runs.items() if len(runs) > 1 else ():
@@ -90,6 +96,7 @@ def write_report(
     analyses: Any,
     *,
     steps: Steps,
+    frame: Frame,
     montage: Any,
     seed: int,
     n_jobs: int | None,
@@ -111,13 +118,12 @@ def write_report(
         distinct = list({id(inst): inst for inst in insts.values()}.values())
         page.text("Recording", [_describe(inst, source) for inst in distinct])
         done, *_ = (apply_steps(inst, steps, picks) for inst in distinct)
-        inputs = {name: ANALYSES[name].prepare(insts[name]) for name in wanted}
-        results = _compute(wanted, inputs, seed, n_jobs)
+        results = _compute(wanted, insts, frame, seed, n_jobs)
         reject = wanted[first].get("reject_by_annotation", True)
         quality, spectra = inspect_channels(Source(insts[first], picks, reject, n_jobs))
         page.section = "Data quality"
         show_flags(page, quality)
-        if "irreversibility" in wanted and "rejection" not in done:
+        if "irreversibility" in wanted and "rejection" not in done and not frame:
             # The trial marks its recording, which other sections may still read.
             name = "irreversibility"
             trial = insts[name].copy() if len(wanted) > 1 else insts[name]
@@ -127,16 +133,17 @@ def write_report(
             page.text("Without transients", [verdict])
         for name, result in results.items():
             page.section = ANALYSES[name].title
-            _show(page, SECTIONS.get(name, show_values), result, inputs[name])
+            show = show_parts if frame else SECTIONS.get(name, show_values)
+            _show(page, show, result, ANALYSES[name].prepare(insts[name]))
         page.section = "Spectra and curves"
         draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
         page.figure("Spectra", draw, f"Low-pass: {done['low-pass']}.")
-        for name in DETAILS.keys() & results.keys():
-            _show(page, DETAILS[name], results[name], inputs[name])
+        for name in DETAILS.keys() & results.keys() if not frame else ():
+            _show(page, DETAILS[name], results[name], insts[name])
     page.section = None
     if warnings:
         page.text("Warnings", warnings)
-    parameters = done | {"seed": seed}
+    parameters = done | frame.given() | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)
         parameters |= {f"{name}.{key}": value for key, value in result.params.items()}

@@ -42,3 +42,8 @@ def feature_names_of(result: Result) -> list[str]:
 def with_dataset(result: Result, data: xr.Dataset) -> Result:
     """Give a result of the same kind, sensors and parameters, with other variables."""
     return result._new(data)
+
+
+def finish_parts(result: Result) -> Result:
+    """Give a result whose windows or conditions were just joined, with its tests."""
+    return result._finish_parts()

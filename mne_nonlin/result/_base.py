@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import mne
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._checks import check_choice, join_names
@@ -17,7 +18,10 @@ from .._labels import TIME_DIMS
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
 from ..sensors._labels import match_spellings
+from . import _convert as convert
+from ._difference import subtract
 from ._file import read_file, write_file
+from ._plots import Plots
 from ._uncertainty import Estimate
 
 __all__ = ["Result", "read_result"]
@@ -53,7 +57,7 @@ def mean_over(data: Any, dim: str) -> Any:
     return mean
 
 
-class Result:
+class Result(Plots):
     """Labelled values of an analysis, with the sensors and parameters behind them.
 
     Results come from the ``compute_*`` functions and from :func:`read_result`.
@@ -93,6 +97,31 @@ class Result:
         """The names of the variables, the main one first."""
         return [name for name in self._data.data_vars if not name.startswith("_")]
 
+    @property
+    def delays(self) -> np.ndarray:
+        """The delays, in seconds."""
+        if "delay" not in self._data.coords:
+            raise AttributeError("This result has no dimension of delays.")
+        return np.atleast_1d(self._data["delay"].values).copy()
+
+    @property
+    def times(self) -> np.ndarray:
+        """The centres of the windows of :func:`over_time`, in seconds."""
+        if "window" not in self.params or "time" not in self._data.coords:
+            raise AttributeError("This result has no times: over_time gives them.")
+        return np.atleast_1d(self._data["time"].values).copy()
+
+    @property
+    def metadata(self) -> Any:
+        """A DataFrame on each recording, segment, window or condition; else None."""
+        dims = ("recording", "segment", "time", "condition")
+        dim = next((dim for dim in dims if dim in self._data.dims), None)
+        if dim is None:
+            return None
+        labels = self._data.coords.items()
+        columns = {n: v.values for n, v in labels if v.dims == (dim,) and n != dim}
+        return pd.DataFrame(columns, self._data.indexes[dim], copy=True)
+
     def _new(self, data: xr.Dataset) -> Self:
         return type(self)(self.info.copy(), data.copy(deep=True), self.params)
 
@@ -107,29 +136,33 @@ class Result:
         """Give the mean over segments, with its deviations where they are kept."""
         return Estimate(self._mean(variable))
 
-    def _bounds(self, name: str) -> list[xr.DataArray] | None:
-        """Give the two ends of a variable's interval, if it has one."""
-        ends = [f"{name}_low", f"{name}_high"]
-        return [self._data[end] for end in ends] if ends[0] in self._data else None
+    def _picked(self, picks: Any) -> Self:
+        if picks is None:
+            return self
+        return type(self)(self.info, self._data, self.params).pick(picks)
 
-    def _plotted(self, variable: str | None) -> str | None:
-        """Name the variable that ``plot`` draws."""
-        return variable
+    def _finish_parts(self) -> Self:
+        """Mend what a new dimension of windows or conditions has made untrue."""
+        if "p_corrected" in self._data:
+            name = "Corrected p-value, within its own window or condition"
+            self._data["p_corrected"].attrs["long_name"] = name
+        return self
 
     @fill_doc
-    def get_data(self, variable: str | None = None) -> np.ndarray:
+    def get_data(self, variable: str | None = None, *, picks: Any = None) -> np.ndarray:
         """Give a copy of one variable.
 
         Parameters
         ----------
         {variable}
+        {shown}
 
         Returns
         -------
         data : array
             The values, with the dimensions that :meth:`to_xarray` shows.
         """
-        return self._array(variable).values.copy()
+        return self._picked(picks)._array(variable).values.copy()
 
     def to_xarray(self) -> xr.Dataset:
         """Give a copy of all variables, with their labels and units.
@@ -148,7 +181,8 @@ class Result:
         -------
         frame : pandas.DataFrame
             One column for each dimension, label and variable. A variable is repeated
-            along the dimensions that it lacks.
+            along the dimensions that it lacks. Where several segments share one test,
+            the column ``tests_of`` says so.
         """
         dims = self._table_dims()
         data = self._data[
@@ -156,7 +190,10 @@ class Result:
         ]
         if not dims:
             return data.expand_dims("row").to_dataframe().reset_index(drop=True)
-        return data.to_dataframe(dims).reset_index()
+        frame, n = data.to_dataframe(dims).reset_index(), data.sizes.get("segment", 1)
+        if n > 1 and "p_value" in data and "segment" not in data["p_value"].dims:
+            frame["tests_of"] = f"the mean over all {n} segments, not this one"
+        return frame
 
     def _table_dims(self) -> list[str]:
         dims = [dim for name in self.variables for dim in self._data[name].dims]
@@ -192,7 +229,7 @@ class Result:
         """
         names = [self.ch_names[row] for row in resolve_picks(self.info, picks)]
         kept = {
-            dim: [name for name in names if name in self._data[dim].values]
+            dim: [name for name in names if name in self._data.indexes[dim]]
             for dim in CHANNEL_DIMS
             if dim in self._data.dims
         }
@@ -211,6 +248,11 @@ class Result:
             options = {}
             if name in TIME_DIMS and not isinstance(wanted, slice):
                 options = {"method": "nearest", "tolerance": 0.5 / self.info["sfreq"]}
+            if name == "time" and name in data.dims and not isinstance(wanted, slice):
+                reach = max(self.params.get("step", 0), self.params.get("window", 0))
+                options = {"method": "nearest", "tolerance": reach / 2 + 1e-9}
+            if name == "condition" and name in data.dims:  # its labels are text
+                wanted = np.asarray(wanted).astype(str).tolist()
             if name in CHANNEL_DIMS and isinstance(wanted, str):
                 wanted = [wanted]
             if name in CHANNEL_DIMS and isinstance(wanted, list):
@@ -235,7 +277,8 @@ class Result:
         ----------
         **coords
             A label, list or slice for any dimension or metadata column. One label
-            drops its dimension, except for channels. Delays match to half a sample.
+            drops its dimension, except for channels. Delays match to half a sample,
+            and a time takes the nearest window.
 
         Returns
         -------
@@ -273,81 +316,75 @@ class Result:
         write_file(fname, overwrite, kind, self.info, self._data, self.params)
 
     @fill_doc
-    def plot(
-        self,
-        variable: str | None = None,
-        *,
-        hemispheres: bool = False,
-        by: Any = None,
-        axes: Any = None,
-        show: bool = True,
-    ) -> Any:
-        """Plot the mean over segments: as curves, a matrix, or a point per channel.
+    def to_evoked(self, variable: str | None = None) -> mne.Evoked:
+        """Give one variable as an Evoked, for MNE's plots and cluster tests.
 
-        A point shows its 95 % interval if it has one. Stacked results show each
-        group's mean with its standard error.
+        Its times are those of :func:`over_time`, or else the delays. MNE takes the
+        values for volts or tesla, so pass ``scalings=1`` and ``units`` to its plots.
 
         Parameters
         ----------
-        {variable}
-        hemispheres : bool
-            Whether curves show the mean of each hemisphere, not each channel.
-        {by}
-        {axes}
+        {compared}
 
-        {figure}
+        Returns
+        -------
+        evoked : mne.Evoked
+            The mean over segments. Choose one scale, band or condition beforehand.
         """
-        from ..viz._curves import plot_values
-
         values = self._mean(self._plotted(variable))
-        bounds = self._bounds(values.name)
-        return plot_values(self.info, values, bounds, hemispheres, by, axes, show)
-
-    def _map(self, variable: str | None) -> dict[str, Any]:
-        """Give the values of a topomap, and any marks or colour scale they need."""
-        return {"values": self._mean(variable)}
+        comment = values.attrs.get("long_name", values.name)
+        return convert.to_evoked(self.info, values, comment)
 
     @fill_doc
-    def plot_topomap(
-        self,
-        variable: str | None = None,
-        *,
-        by: Any = None,
-        ch_type: str | None = None,
-        vlim: tuple[float | None, float | None] = (None, None),
-        cmap: Any = None,
-        axes: Any = None,
-        show: bool = True,
-    ) -> Any:
-        """Map the mean over segments, on a head or on the two discs of a probe.
+    def to_stc(self, variable: str | None = None) -> Any:
+        """Give one variable of a source analysis as a source estimate.
 
-        Each scale, band or term gets a panel, as do up to five delays or horizons
-        (choose others with :meth:`sel`). All panels share one colour bar. Sensors
-        that share a place, such as planar gradiometers, are averaged.
-
-        Where the variable has a test, a filled dot marks each sensor that passed it
-        after correction, and the others are faded. Colour stays near the sensors.
+        MNE can then draw it on the brain, or morph it to another.
 
         Parameters
         ----------
-        {variable}
-        {by}
-        ch_type : str | None
-            The sensor type to draw; None gives each type its own row.
-        vlim : tuple
-            The ends of the colour scale; None follows the data.
-        cmap : str | matplotlib.colors.Colormap | None
-            The colours; None diverges about zero where the sign matters.
-        {axes}
+        {compared}
 
-        {figure}
+        Returns
+        -------
+        stc : mne.SourceEstimate | mne.VolSourceEstimate | mne.MixedSourceEstimate
+            The mean over segments, with the times of :func:`over_time` or else the
+            delays. Choose one scale, band or condition beforehand.
         """
-        from ..viz._topomap import plot_topomaps
+        return convert.to_stc(self.info, self._mean(self._plotted(variable)))
 
-        style = {"by": by, "ch_type": ch_type, "vlim": vlim, "cmap": cmap}
-        return plot_topomaps(
-            self.info, **self._map(variable), **style, axes=axes, show=show
-        )
+    def __sub__(self, other: Any) -> Self:
+        """Subtract a result of the same analysis. Tests are dropped; see contrast."""
+        from ._stack import check_params, list_untested
+
+        if not isinstance(other, Result):
+            return NotImplemented
+        check_params(self, other, "The second result", "the first")
+        if self._data.sizes.get("segment") != other._data.sizes.get("segment"):
+            return self.average() - other.average()
+        names = [name for name in list_untested(self) if name in other.variables]
+        return self._new(subtract(self._data, other._data, names))
+
+    def contrast(self, first: str, second: str) -> Self:
+        """Subtract the second condition from the first.
+
+        Parameters
+        ----------
+        first, second : str
+            Two conditions of a result of :func:`by_condition` or :func:`over_time`.
+
+        Returns
+        -------
+        result : Result
+            The differences. That of ``debiased`` has its 95 % interval, a two-sided
+            ``p_value`` and ``p_corrected`` by Holm's rule. They hold for this
+            recording: for people, use :func:`mne_nonlin.stats.compare_groups`.
+        """
+        if "condition" not in self._data.dims:
+            raise ValueError("This result has no conditions: use by_condition.")
+        if first == second:
+            raise ValueError(f"Both conditions are {first!r}: name two.")
+        return self.sel(condition=first) - self.sel(condition=second)
 
     def _describe(self) -> tuple[str, str]:
         sizes = self._data[self.variables].sizes

@@ -87,3 +87,30 @@ def split_in_two(study: Result, by: str, reference: Any) -> tuple[np.ndarray, li
             "stats.linear_model."
         )
     return order_groups(study, by, reference)
+
+
+def unfold(study: Result, dims: list[str], subject: str | None) -> tuple[Result, str]:
+    """Make each condition or window of a recording count as a recording of its person.
+
+    The dimensions become columns. Also give the column that names the people.
+    """
+    subject, people = find_people(study, subject)
+    data, labels = study._data[study.variables], read_column(study, subject)
+    subject = "person" if subject == "recording" else subject
+    data.coords[subject] = ("recording", people if find_gaps(labels).any() else labels)
+    data = data.stack(_row=["recording", *dims]).reset_index("_row")
+    data = (
+        data.drop_vars("recording").rename(_row="recording").transpose("recording", ...)
+    )
+    first = data[study.variables[0]]
+    data = data.isel(recording=first.notnull().any(first.dims[1:]).values)
+    for name in dims:  # a stack gives text as objects
+        data.coords[name] = ("recording", np.array(data[name].values.tolist()))
+    data.coords["recording"] = np.arange(data.sizes["recording"])
+    return type(study)(study.info, data, study.params), subject
+
+
+def is_condition(study: Result, name: Any) -> bool:
+    """Tell whether a name means the conditions within each recording."""
+    check_stacked(study)
+    return isinstance(name, str) and name == "condition" and name in study._data.dims

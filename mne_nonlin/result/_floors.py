@@ -49,6 +49,7 @@ def _warn_of_floor(study: Result, names: list[str]) -> None:
     lengths = ""
     if "clean_duration" in study._data.coords:
         seconds = study._data["clean_duration"].values
+        seconds = seconds[~np.isnan(seconds)]
         if seconds.max() > 1.1 * seconds.min():
             lengths = f" (here {seconds.min():.4g} to {seconds.max():.4g} s)"
     better = _CURES.get(names[0], names[0])

@@ -21,7 +21,7 @@ from ._info import pack, unpack
 _GROUP = "internal"
 _SEAL, _DIGITS = b"mne-nonlin SHA-256 ", 64
 _TIME_UNITS = {"M": "nanoseconds since 1970-01-01", "m": "nanoseconds"}
-_IN_SECONDS = (*TIME_DIMS, "trial_delay", "onset", "clean_duration")
+_IN_SECONDS = (*TIME_DIMS, "trial_delay", "time", "onset", "clean_duration")
 
 
 def _name_safely(names: list[str]) -> dict[str, str]:
@@ -39,7 +39,7 @@ def _prepare(name: str, variable: xr.Variable) -> tuple[np.ndarray, dict[str, An
     """Give the values and attributes as netCDF's conventions want them."""
     values, kind = variable.values, variable.dtype.kind
     attrs = {key: text for key, text in variable.attrs.items() if isinstance(text, str)}
-    if name in _IN_SECONDS:
+    if name in _IN_SECONDS and (name != "time" or variable.dims == ("time",)):
         attrs.setdefault("units", "s")
     if kind in "OUT":  # HDF5 takes neither a zero byte nor half a surrogate pair
         texts = [re.sub("[\0\ud800-\udfff]", "\ufffd", str(v)) for v in values.ravel()]

@@ -13,7 +13,9 @@ from .._checks import RATE_ROUNDING, is_same_rate, join_names
 from .._labels import TIME_DIMS, column_values
 from .._messages import warn
 from ..segments._picks import resolve_picks
+from ..sensors._sources import has_vertices, subject_of
 from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+from ._parts import GAPS, align_parts, list_part_dims
 from ._sensors import GEOMETRY, respell, split_recordings, unite
 from ._uncertainty import INTERVAL, Estimate, pad_blocks
 
@@ -70,9 +72,12 @@ def _are_equal(a: Any, b: Any) -> bool:
     return a == b
 
 
-def check_alike(
-    first: Result, other: Result, where: str, model: str = "the first"
-) -> None:
+def list_untested(result: Result) -> list[str]:
+    """Name the variables that are no test or interval of one recording."""
+    return [name for name in result.variables if not _is_test(name)]
+
+
+def check_params(first: Result, other: Result, where: str, model: str) -> None:
     if type(other) is not type(first):
         raise ValueError(
             f"{where} is a {type(other).__name__}, but {model} is a "
@@ -89,11 +94,25 @@ def check_alike(
                 f"{where} was made with {key}={theirs!r}, but {model} with "
                 f"{key}={ours!r}. {cure}"
             )
+    if has_vertices(first.info) and subject_of(first.info) != subject_of(other.info):
+        raise ValueError(
+            f"{where} has the vertices of another brain than {model}. Morph the "
+            "estimates to one brain, or analyse parcels."
+        )
+
+
+def check_alike(
+    first: Result, other: Result, where: str, model: str = "the first"
+) -> None:
+    check_params(first, other, where, model)
+    cure, parts = "Compute them alike.", list_part_dims(first._data)
+    if parts != list_part_dims(other._data):
+        raise ValueError(f"{where} and {model} differ in windows or conditions. {cure}")
     if _list_lasting(other) != _list_lasting(first):
         raise ValueError(f"{where} holds other variables than {model}. {cure}")
-    for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, "segment"}:
+    for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, *parts}:
         is_axis = name in first._data.dims or name in other._data.dims
-        if is_axis or name in _AXES:
+        if name != "segment" and (is_axis or name in _AXES):
             ours, theirs = (r._data.coords.get(name) for r in (first, other))
             if (
                 ours is None
@@ -125,7 +144,8 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
     Each result is first averaged over its segments, so that segments never count as
     people. Channels are matched by name, and are NaN where a recording lacks them.
     An electrode under two spellings, such as T3 and T7, takes the commoner one. Each
-    recording keeps its own sensor positions.
+    recording keeps its own sensor positions. Windows and conditions are NaN where a
+    recording lacks them.
 
     Parameters
     ----------
@@ -150,6 +170,9 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         check_alike(means[0], means[-1], f"results[{index}]")
     if not means:
         raise ValueError("results is empty: there is nothing to stack.")
+    aligned = align_parts([mean._data for mean in means], means[0].info["sfreq"])
+    for mean, own in zip(means, aligned):
+        mean._data = own
     respell(means)
     info, places = unite([result.info for result in means])
     first = means[0]._data
@@ -159,9 +182,7 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         channels[dim] = [name for name in info.ch_names if name in used]
     names = _find_common(means)
     parts = [
-        result._data[names]
-        .reset_coords(drop=True)
-        .reindex(channels, fill_value={"significant": False, "flagged": False})
+        result._data[names].reset_coords(drop=True).reindex(channels, fill_value=GAPS)
         for result in means
     ]
     data = xr.concat(
@@ -179,7 +200,11 @@ def concatenate_results(results: Iterable[Result], metadata: Any = None) -> Resu
         if name in first.dims or not all(name in r._data.coords for r in means):
             continue
         own = [result._data[name] for result in means]
-        if coord.ndim == 1:  # a label of each channel, such as its partner
+        if list_part_dims(coord):  # such as each recording's own sleep stages
+            data.coords[name] = xr.Variable.concat(
+                [c.variable for c in own], "recording"
+            )
+        elif coord.ndim == 1:  # a label of each channel, such as its partner
             dim = coord.dims[0]
             votes = Counter(pair for c in own for pair in zip(c[dim].values, c.values))
             labels = dict(sorted(votes, key=lambda pair: (votes[pair], str(pair))))
@@ -210,8 +235,7 @@ def grand_average(results: Iterable[Result] | Result) -> Result:
     """
     study = results if isinstance(results, Result) else concatenate_results(results)
     check_stacked(study)
-    kept = [name for name in study.variables if not _is_test(name)]
-    return study._new(mean_over(study._data[kept], "recording"))
+    return study._new(mean_over(study._data[list_untested(study)], "recording"))
 
 
 def map_recordings(function: Callable[[Result], Result], study: Result) -> Any:

@@ -42,11 +42,9 @@ class Estimate(NamedTuple):
         known = self.value.notnull()
         return self.weigh(known / known.sum(dim).where(known.any(dim)), dim)
 
-    def bound_mean(self, rows: Any) -> list[np.ndarray]:
-        """Give the two ends of the interval of the mean over some channels."""
-        chosen = Estimate(
-            *(part.isel(channel=rows) for part in self if part is not None)
-        )
+    def bound_mean(self, values: xr.DataArray) -> list[np.ndarray]:
+        """Give the two ends of the interval of the mean over a part's channels."""
+        chosen = Estimate(*(like(part, values) for part in self if part is not None))
         interval = chosen.mean("channel").interval("mean")
         return [interval["mean_low"].values, interval["mean_high"].values]
 
@@ -101,6 +99,11 @@ class Estimate(NamedTuple):
         if self.deviations is None or self.df is None:
             return {}
         return {"_deviations": self.deviations.variable, "_df": self.df.variable}
+
+
+def like(array: xr.DataArray, part: xr.DataArray) -> xr.DataArray:
+    """Select from an array what has been selected from one of the same labels."""
+    return array.sel({dim: part[dim].values for dim in array.indexes})
 
 
 def holm(p: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from ..sensors._labels import match_spellings
+from ..sensors._sources import SOURCE_TYPE
 
 
 def _pick_data(info: mne.Info) -> np.ndarray:
@@ -15,6 +16,7 @@ def _pick_data(info: mne.Info) -> np.ndarray:
         of_data = set(info.get_channel_types("data", unique=True)) - {"ref_meg"}
     except ValueError:
         of_data = set()
+    of_data = of_data or {*kinds} & {SOURCE_TYPE}
     if not of_data:
         present = sorted(set(kinds))
         example = "misc" if "misc" in present else present[0]
@@ -27,22 +29,32 @@ def _pick_data(info: mne.Info) -> np.ndarray:
     )
 
 
+def _are_rows(picks: np.ndarray, n_channels: int) -> bool:
+    """Tell whether picks are resolved already."""
+    if picks.dtype.kind != "i" or picks.ndim != 1 or not picks.size:
+        return False
+    return 0 <= picks.min() <= picks.max() < n_channels and len({*picks}) == picks.size
+
+
 def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
+    if isinstance(picks, np.ndarray) and _are_rows(picks, info["nchan"]):
+        return picks
     wanted = "data" if picks is None else picks
     listed = [] if isinstance(wanted, slice) else np.ravel(wanted).tolist()
     if listed and set(map(type, listed)) == {str}:
         listed = match_spellings(listed, info.ch_names)
+    row_of = {name: row for row, name in enumerate(info.ch_names)}
     if picks is None:
         rows = _pick_data(info)
     elif listed and set(map(type, listed)) == {str} and set(listed) <= {*info.ch_names}:
-        rows = np.array([info.ch_names.index(name) for name in listed])
+        rows = np.array([row_of[name] for name in listed])
     else:
         carrier = mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="error")
         try:
             names = carrier.pick(wanted, verbose="error").ch_names
         except (ValueError, IndexError) as error:
             raise ValueError(f"picks={picks!r} selects no channels: {error}") from None
-        rows = np.array([info.ch_names.index(name) for name in names])
+        rows = np.array([row_of[name] for name in names])
         if listed and isinstance(listed[0], str):
             types = info.get_channel_types()
             unwanted = {"ref_meg"} - set(listed)

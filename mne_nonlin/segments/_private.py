@@ -36,7 +36,7 @@ def has_lost_channels(epochs: Any) -> bool:
     return max(at_first, highest) > epochs.info["nchan"]
 
 
-def record_band(info: Any, **edges: float) -> None:
-    """Note ``highpass`` or ``lowpass`` in an Info, as MNE's own filters do."""
+def set_locked(info: Any, **entries: Any) -> None:
+    """Set entries of an Info that only MNE may set, such as ``lowpass``."""
     with getattr(info, "_unlock", nullcontext)():
-        dict.update(info, edges)
+        dict.update(info, entries)

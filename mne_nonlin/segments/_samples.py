@@ -12,6 +12,10 @@ import numpy as np
 
 from .._checks import check_bool, frozen
 from ..core._dropouts import SURROUNDINGS, find_dropouts
+from ..sensors._sources import has_vertices
+from ._estimates import ESTIMATES, Trials, estimate_as_raw
+from ._evoked import average_trials
+from ._excerpt import Excerpt
 from ._marks import read_marks
 from ._overlap import place_epochs
 from ._picks import resolve_picks
@@ -31,6 +35,7 @@ CHUNK_VALUES = 2**22  # samples times channels read at once
 BATCH_VALUES = 2**18  # the same of short series, which then stay in the cache
 # The seconds, and the fewest samples, for which a constant value is a dropout.
 _SHORT_RUN, _LONG_RUN = (0.04, 8), (0.25, 32)
+_MOST_PAIRED_VERTICES = 1000
 
 
 def check_recording(inst: Any) -> None:
@@ -41,35 +46,101 @@ def check_recording(inst: Any) -> None:
         )
 
 
+def as_recording(inst: Any) -> Any:
+    """Give what ``Samples`` reads. Keep it, as a generator serves only once."""
+    if isinstance(inst, ESTIMATES):
+        return estimate_as_raw(inst)
+    if isinstance(inst, mne.BaseEpochs):
+        return inst if inst.preload else inst.copy().drop_bad(verbose="error")
+    if isinstance(inst, list | tuple | Iterator):
+        return Trials(inst)
+    if not isinstance(inst, mne.io.BaseRaw | Trials | Excerpt):
+        raise TypeError(
+            f"inst must be an MNE Raw or Epochs, or source estimates, got "
+            f"{type(inst).__name__}. Wrap an array in mne.io.RawArray, or use "
+            "mne_nonlin.core."
+        )
+    return inst
+
+
+def is_continuous(inst: Any) -> bool:
+    return isinstance(inst.whole if isinstance(inst, Excerpt) else inst, mne.io.BaseRaw)
+
+
 class Samples:
     """Read the picked channels, and know their joins, bad spans and dropouts.
 
-    A row is a channel's place among the picks, and a Raw is one epoch.
+    A row is a channel's place among the picks, and a Raw is one epoch. An excerpt is
+    read through the ``Samples`` of its whole recording.
     """
 
-    may_rest = False  # whether a flat line can be part of the signal
-
-    def __init__(self, inst: Any, picks: Any, reject_by_annotation: bool) -> None:
-        check_recording(inst)
+    def __init__(
+        self,
+        inst: Any,
+        picks: Any,
+        reject_by_annotation: bool,
+        *,
+        may_rest: bool = False,
+        all_pairs: bool = False,
+    ) -> None:
+        """With ``may_rest``, a flat line can be part of the signal."""
+        self.inst = inst = as_recording(inst)
         reject = check_bool(reject_by_annotation, "reject_by_annotation")
-        self.is_raw = isinstance(inst, mne.io.BaseRaw)
-        self.picks = resolve_picks(inst.info, picks)
-        self.info = mne.pick_info(inst.info, self.picks, verbose="error")
+        self.is_raw, self.may_rest = is_continuous(inst), may_rest
         self.sfreq: float = inst.info["sfreq"]
+        self.picks = resolve_picks(inst.info, picks)
         self.rows: np.ndarray = np.arange(len(self.picks))
+        if all_pairs and len(self.rows) > _MOST_PAIRED_VERTICES:
+            if has_vertices(inst.info):
+                raise ValueError(
+                    f"{len(self.rows):,} vertices have too many pairs, and their "
+                    f"signals leak into each other; {_MOST_PAIRED_VERTICES:,} are the "
+                    "limit. Analyse parcels, from mne_nonlin.make_parcel_signals."
+                )
+        self._whole: Samples | None = None
+        self._loaded: np.ndarray | None = None
+        if isinstance(inst, Excerpt):
+            self._open_excerpt(inst, reject)
+        else:
+            self._open_whole(inst, reject)
+
+    def _open_whole(self, inst: Any, reject: bool) -> None:
+        self.info = mne.pick_info(inst.info, self.picks, verbose="error")
         self.n_times: int = int(inst.n_times) if self.is_raw else len(inst.times)
-        if not self.is_raw and not inst.preload:
-            inst = inst.copy().drop_bad(verbose="error")
-        self.n_epochs = 1 if self.is_raw else len(inst)
+        self.n_epochs = 1 if self.is_raw else len(inst.events)
         if not self.n_epochs:
             raise ValueError("There are no epochs left: see epochs.drop_log for why.")
-        self.inst = inst
         self._lock: Any = nullcontext() if inst.preload else threading.Lock()
         self._loaded = loaded_samples(inst)
         self.marks, self._marked_dropouts = read_marks(inst, self.info.ch_names, reject)
 
+    def _open_excerpt(self, excerpt: Excerpt, reject: bool) -> None:
+        memory, key = excerpt.memory, (self.picks.tobytes(), reject, self.may_rest)
+        if key not in memory:
+            memory[key] = Samples(
+                excerpt.whole, self.picks, reject, may_rest=self.may_rest
+            )
+        self._whole = whole = memory[key]
+        self.info = whole.info
+        self.n_times, self.n_epochs = excerpt.n_times, len(excerpt.epochs)
+        self._origins = list(zip(excerpt.epochs.tolist(), excerpt.starts.tolist()))
+        marks = dict(whole.marks)
+        if for_all := excerpt.hidden + whole._lost_by_all:
+            marks[0, None] = marks.get((0, None), []) + for_all
+        self.marks, self._evoked = excerpt.cut(marks), None
+        if excerpt.without_evoked:
+            if (trials := (key, excerpt.epochs.tobytes())) not in memory:
+                memory[trials] = average_trials(whole, excerpt.epochs.tolist())[0]
+            self._evoked = memory[trials]
+
     def read(self, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
         epoch, start, stop = stretch
+        if self._whole is not None:
+            epoch, at = self._origins[epoch]
+            data = self._whole.read(rows, Stretch(epoch, at + start, at + stop))
+            if self._evoked is None:
+                return data
+            return frozen(data - self._evoked[rows, at + start : at + stop])
         picks = self.picks[rows]
         with self._lock:
             if self._loaded is not None:
@@ -128,8 +199,11 @@ class Samples:
             part = Stretch(epoch, first, min(last + overlap, stop))
             yield self.read(rows, part), last - first
 
-    def place_epochs(self) -> np.ndarray:
-        """Give each epoch's first sample on a line where shared samples coincide."""
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Each epoch's first sample, on a line where shared samples coincide."""
+        if self._whole is not None:
+            return self._whole.places[self.inst.epochs] + self.inst.starts
         if self.is_raw:
             return np.zeros(1, int)
         some = self.rows[:: -(-len(self.rows) // 8)]
@@ -167,6 +241,8 @@ class Samples:
     @cached_property
     def dropouts(self) -> Spans:
         """The spans in which a channel is NaN, flat or railed, or annotated as so."""
+        if self._whole is not None:
+            return self.inst.cut(self._whole.dropouts)
         found = {key: list(spans) for key, spans in self._marked_dropouts.items()}
         for epoch, row, start, stop in self._scan():
             found.setdefault((epoch, row), []).append((start, stop))
@@ -175,7 +251,8 @@ class Samples:
     @cached_property
     def _lost_by_all(self) -> list[Span]:
         """The dropouts that all channels of a Raw share, as when a link is lost."""
-        if not self.is_raw:  # an epoch keeps its place, and is NaN instead
+        # An epoch keeps its place, and is NaN instead. An excerpt has them as marks.
+        if not self.is_raw or self._whole is not None:
             return []
         shared = find_shared([self.dropouts.get((0, row), []) for row in self.rows])
         return [] if shared == [(0, self.n_times)] else shared

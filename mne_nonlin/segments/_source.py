@@ -10,6 +10,7 @@ from .._checks import frozen, is_same_rate, join_names, to_samples
 from .._labels import column_values
 from .._messages import warn
 from ..core._dropouts import find_flat
+from ._conditions import list_present_events
 from ._parallel import count_jobs, is_rehearsal, run_tasks
 from ._samples import BATCH_VALUES, Samples
 from ._spans import Segment, Stretch, count_samples
@@ -34,13 +35,27 @@ def _warn_of_projectors(info: mne.Info) -> None:
         )
 
 
+def warn_of_pooling(epochs: Any, cure: str) -> None:
+    """Say so where the epochs of several conditions are about to become one."""
+    if len(names := list_present_events(epochs)) > 1:
+        warn(
+            f"The epochs of {len(names)} conditions are pooled: {join_names(names, 6)}."
+            f" {cure} keeps them apart; mne.epochs.combine_event_ids makes them one."
+        )
+
+
 class Source(Samples):
     """Cut a recording into segments, read them, and note the unusable channels."""
 
     def __init__(
-        self, inst: Any, picks: Any, reject_by_annotation: bool, n_jobs: int | None = 1
+        self,
+        inst: Any,
+        picks: Any,
+        reject_by_annotation: bool,
+        n_jobs: int | None = 1,
+        **options: bool,
     ) -> None:
-        super().__init__(inst, picks, reject_by_annotation)
+        super().__init__(inst, picks, reject_by_annotation, **options)
         self.n_jobs = count_jobs(n_jobs)
         self._unusable: set[int] = set()
 
@@ -49,6 +64,8 @@ class Source(Samples):
         stretches = self.clean_stretches()
         if pool if not self.is_raw else duration is None:
             segments = [stretches] if stretches else []
+            if not self.is_raw and self._whole is None:
+                warn_of_pooling(self.inst, "by_condition")
         else:
             size = self.n_times
             if self.is_raw:
@@ -119,6 +136,22 @@ class Source(Samples):
         ):
             raise ValueError("inst is not the recording that this result came from.")
         return self.read(self.rows, Stretch(int(epochs[0]), start, start + size))
+
+    @property
+    def window_starts(self) -> np.ndarray:
+        """Where the windows of a Raw start, if this is an excerpt of them."""
+        are_windows = self.is_raw and self._whole is not None
+        return self.inst.starts if are_windows else np.zeros(0, int)
+
+    def list_broken_epochs(self) -> set[int]:
+        """List the epochs in which any channel has a join, a bad span or a dropout."""
+        return {epoch for epoch, _ in (*self.marks, *self.dropouts)}
+
+    def read_windows(self, windows: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Read windows that overlap as one piece; give where each starts in it."""
+        starts = self.window_starts[windows] - self.window_starts[windows[0]]
+        piece = Stretch(windows[0], 0, starts[-1] + self.n_times)
+        return self.read(self.rows, piece), starts
 
     def note_unusable(self, rows: np.ndarray) -> None:
         self._unusable.update(rows.tolist())
@@ -221,6 +254,8 @@ class Source(Samples):
         }
         if self.is_raw:
             facts["onset"] = [segment[0].start / self.sfreq for segment in segments]
+            if self.n_epochs > 1:  # the windows of an excerpt
+                coords["segment"] = np.array([own[0].epoch for own in segments])
         elif all(len({part.epoch for part in segment}) == 1 for segment in segments):
             kept = [segment[0].epoch for segment in segments]
             events = self.inst.events[kept]

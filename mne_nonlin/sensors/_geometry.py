@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from ._labels import find_banked, is_placed, parse_site
 from ._probe import N_PER_SIDE, probe_locs, probe_slots
+from ._sources import is_source_space, parse_source
 
 NO_POSITIONS = (
     "The channels have no positions. Set them before the analysis, with "
@@ -23,13 +24,23 @@ _HELMET_CENTRE = np.array([0.0, 0.0, 0.02])
 
 
 def pick_names(info: mne.Info, names: Sequence[str]) -> mne.Info:
-    rows = [info.ch_names.index(name) for name in names]
-    return mne.pick_info(info, rows, verbose="error")
+    row_of = {name: row for row, name in enumerate(info.ch_names)}
+    return mne.pick_info(info, [row_of[name] for name in names], verbose="error")
 
 
 def rows_by_type(info: mne.Info) -> dict[str, np.ndarray]:
     types = np.array(info.get_channel_types())
     return {str(kind): np.flatnonzero(types == kind) for kind in dict.fromkeys(types)}
+
+
+def split_types(info: mne.Info, values: Any) -> list[tuple[str, Any]]:
+    """Split labelled values by sensor type. A type that stands alone has no name."""
+    kinds = dict(zip(info.ch_names, info.get_channel_types()))
+    names = values["channel"].values if "channel" in values.dims else ()
+    own = np.array([kinds.get(name, "") for name in names])
+    if len({*own}) < 2:
+        return [("", values)]
+    return [(str(k), values.isel(channel=own == k)) for k in dict.fromkeys(own)]
 
 
 def positions(info: mne.Info) -> np.ndarray:
@@ -72,6 +83,8 @@ def sensing_directions(info: mne.Info) -> np.ndarray:
 
 def sites(info: mne.Info) -> list[tuple[str, int] | None]:
     """Parse 10-20 names, unless they only look so (BioSemi's A1 to H32, say)."""
+    if is_source_space(info):
+        return [parse_source(name) for name in info.ch_names]
     kinds = zip(info.ch_names, info.get_channel_types())
     leads = [name for name, kind in kinds if kind in ("eeg", "csd")]
     named = set(leads) - find_banked(leads)
@@ -136,6 +149,8 @@ def _neighbours(points: np.ndarray) -> np.ndarray:
 
 def adjacency(info: mne.Info) -> Any:
     """Link neighbours, but never across sensor types or the two discs of a probe."""
+    if info["nchan"] == 1 or is_source_space(info):  # cortex has no flat neighbours
+        return sparse.coo_array(sparse.identity(info["nchan"], bool))
     loc = positions(info)
     placed = np.isfinite(loc[:, 0])
     if not placed.any():

@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from . import _geometry as geometry
+from ._sources import has_vertices
 
 __all__ = ["find_homologous_pairs"]
 
@@ -112,7 +113,8 @@ def _by_name(parsed: list[tuple[str, int] | None], rows: np.ndarray) -> list[tup
 def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     """Pair each left sensor with its mirror image on the right.
 
-    Electrodes are paired by 10-20 name, and bipolar leads by both their names. Other
+    Electrodes are paired by 10-20 name, and bipolar leads by both their names.
+    Parcels pair by ``-lh`` and ``-rh``. Other
     sensors are paired within one sensor type, where the mirrored position is within
     half the sensor spacing and 18 mm. MEG sensors must also sense in mirrored
     directions, to within 40 degrees.
@@ -134,7 +136,12 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     if not isinstance(info, mne.Info):
         raise TypeError(f"info must be an mne.Info, got {type(info).__name__}.")
     kinds = dict.fromkeys(("meg", "eeg", "csd", "ecog", "seeg", "dbs", "fnirs"), True)
-    good = mne.pick_types(info, ref_meg=False, exclude="bads", **kinds)
+    if has_vertices(info):
+        raise ValueError(
+            "Vertices have no mirror images. Analyse parcels, from "
+            "mne_nonlin.make_parcel_signals, which pair by their names."
+        )
+    good = mne.pick_types(info, ref_meg=False, dipole=True, exclude="bads", **kinds)
     pairs: list[tuple] = []
     if good.size:
         info = mne.pick_info(info, good, verbose="error")

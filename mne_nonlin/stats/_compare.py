@@ -10,7 +10,7 @@ from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
 from .._messages import warn
 from ..result._base import Result
-from ..result._design import find_people, get_column, split_in_two
+from ..result._design import find_people, get_column, is_condition, split_in_two, unfold
 from . import _tests as tests
 from ._cells import (
     Cells,
@@ -123,7 +123,9 @@ def compare_groups(
     ----------
     {study}
     by : str | None
-        The column of the two groups. None tests everyone against zero.
+        The column of the two groups. None tests everyone against zero. For results of
+        :func:`mne_nonlin.by_condition`, ``"condition"`` compares the two conditions,
+        paired by person.
     {compared}
     test : "ranksum" | "ttest" | "permutation" | "cluster" | None
         None takes ``"ttest"`` for the debiased rate and its asymmetries, which must be
@@ -156,6 +158,8 @@ def compare_groups(
         groups' Shapiro-Wilk p-values, or that of the paired differences) and
         ``n_people``. A cluster's p-value says that an effect exists, not where it ends.
     """
+    if is_condition(study, by):
+        study, paired_by = unfold(study, ["condition"], paired_by or subject)
     cells, correction = Cells(study, variable), check_test(test, correction)
     test = _choose_test(cells, test)
     n_permutations = check_int(n_permutations, "n_permutations", 1, 100_000)

@@ -8,9 +8,10 @@ import xarray as xr
 
 from .._checks import check_positive
 from .._docs import fill_doc
-from .._labels import TIME_DIMS
+from .._labels import ORDERED_DIMS
 from ..analyses._pairwise import off_diagonal
 from ..result._base import CHANNEL_DIMS, Result
+from ..sensors._geometry import split_types
 
 __all__ = ["GroupTest", "LinearModel", "MixedModel"]
 
@@ -73,7 +74,7 @@ class _Test(Result):
                 columns.append(f"{name}s")
             else:
                 columns += (
-                    [f"{name}_min", f"{name}_max"] if name in TIME_DIMS else [name]
+                    [f"{name}_min", f"{name}_max"] if name in ORDERED_DIMS else [name]
                 )
         rows = []
         for _, own in cells.groupby(["term"] * ("term" in labels) + ["_cluster"]):
@@ -84,7 +85,7 @@ class _Test(Result):
             for name in labels:
                 if name in CHANNEL_DIMS:
                     rows[-1].append(own[name].unique().tolist())
-                elif name in TIME_DIMS:
+                elif name in ORDERED_DIMS:
                     rows[-1] += [own[name].min(), own[name].max()]
                 else:
                     rows[-1].append(own[name].iloc[0])
@@ -92,10 +93,10 @@ class _Test(Result):
         return pd.DataFrame(rows, columns=columns)
 
     @fill_doc
-    def plot_image(
+    def plot_image(  # type: ignore[override]
         self, alpha: float = 0.05, *, axes: Any = None, show: bool = True
     ) -> Any:
-        """Draw the statistic by channel and delay, and outline what is significant.
+        """Draw the statistic by channel and time, and outline what is significant.
 
         Parameters
         ----------
@@ -240,7 +241,10 @@ class GroupTest(_Test):
             elif "source" in pooled:
                 values = off_diagonal(values)
             label = f"{values.attrs['long_name']}, {where}"
-            values = values.mean(pooled).assign_attrs(values.attrs, long_name=label)
+            means = {k: v.mean(pooled) for k, v in split_types(self.info, values)}
+            types = pd.Index(list(means), name="type")
+            mean = xr.concat([*means.values()], types) if len(means) > 1 else means[""]
+            values = mean.assign_attrs(values.attrs, long_name=label)
         return values
 
 

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from scipy import sparse
 
-from .._labels import TIME_DIMS
+from .._labels import ORDERED_DIMS
 from ..core._clusters import label_clusters
 from ..result._base import CHANNEL_DIMS
 from ..sensors._geometry import adjacency, pick_names
@@ -31,7 +31,9 @@ def link_cells(info: mne.Info, template: Any) -> Any:
         if dim in CHANNEL_DIMS:
             links.append(adjacency(pick_names(info, template[dim].values)))
         else:
-            links.append(size if dim in TIME_DIMS else sparse.coo_array(np.eye(size)))
+            links.append(
+                size if dim in ORDERED_DIMS else sparse.coo_array(np.eye(size))
+            )
     if not links:
         raise ValueError("One value makes no clusters: correct by the maximum instead.")
     return sparse.csr_array(mne.stats.combine_adjacency(*links))

@@ -11,7 +11,8 @@ from .._labels import find_gaps
 from .._messages import warn
 from ..result._access import dataset_of
 from ..result._base import Result
-from ..result._design import get_column, list_columns, read_column
+from ..result._design import get_column, list_columns, read_column, unfold
+from ..result._parts import list_part_dims
 from ..result._stack import check_stacked
 
 
@@ -97,3 +98,12 @@ def has_full_rank(matrix: np.ndarray) -> bool:
     return (
         bool(lengths.all()) and np.linalg.matrix_rank(matrix / lengths) == lengths.size
     )
+
+
+def unfold_factors(
+    study: Result, predictors: str, subject: str | None
+) -> tuple[Result, Any]:
+    """Turn the windows or conditions that a formula names into columns."""
+    dims = list_part_dims(dataset_of(study))
+    named = [dim for dim in dims if re.search(rf"(?<!\w){dim}(?!\w)", predictors)]
+    return unfold(study, named, subject) if named else (study, subject)

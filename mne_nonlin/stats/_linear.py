@@ -27,7 +27,7 @@ from ._cells import (
     warn_if_hopeless,
 )
 from ._containers import LinearModel
-from ._formula import Design, has_full_rank, read_design, split_formula
+from ._formula import Design, has_full_rank, read_design, split_formula, unfold_factors
 from ._spread import combine_df, pool_log_variances
 
 __all__ = ["linear_model"]
@@ -324,6 +324,7 @@ def linear_model(
     tail, n_jobs, (seed,) = check_tail(tail), count_jobs(n_jobs), draw_seeds(rng, 1)
     if "|" in predictors:  # statsmodels would take it for a bitwise or
         raise ValueError("A formula with | has random effects: use mixed_model.")
+    study, subject = unfold_factors(study, predictors, subject)
     cells, design = Cells(study, variable), read_design(study, predictors)
     values, matrix, strata, subject = _gather_people(cells, design, subject)
     fits, tests = _make_fits(values, matrix, strata), _list_tests(design)

@@ -23,7 +23,7 @@ from ._cells import (
     spread,
 )
 from ._containers import MixedModel
-from ._formula import Design, read_design, split_formula
+from ._formula import Design, read_design, split_formula, unfold_factors
 
 __all__ = ["mixed_model"]
 
@@ -99,7 +99,7 @@ def _fit(
 def mixed_model(
     study: Result,
     formula: str,
-    subject: str,
+    subject: str | None = None,
     variable: str | None = None,
     *,
     correction: str | None = "fdr",
@@ -122,9 +122,9 @@ def mixed_model(
     formula : str
         The fixed effects in statsmodels' notation, from the metadata's columns, as in
         ``"group + retest + treated"``. It may begin with ``"value ~"`` or with a
-        variable's name. It is evaluated as Python.
-    subject : str
-        The column that names the people.
+        variable's name. It is evaluated as Python. It may also name the
+        ``condition`` of :func:`mne_nonlin.by_condition`.
+    {subject}
     {compared}
     correction : "fdr" | "holm" | "bonferroni" | None
         The correction of each term over all values tested.
@@ -139,9 +139,10 @@ def mixed_model(
         from ``estimate_low`` to ``estimate_high``. Where ``converged`` is False they
         are NaN, and a warning says so. ``n_people`` counts who has each value.
     """
-    subject, people = find_people(study, subject)
     check_correction(correction)
     variable, predictors = split_formula(study, formula, variable)
+    study, subject = unfold_factors(study, predictors, subject)
+    subject, people = find_people(study, subject)
     predictors = re.sub(
         rf"\+\s*\(\s*1\s*\|\s*{re.escape(subject)}\s*\)", "", predictors
     )

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from . import _figure as figure
-from ._curves import plot_points
+from ._values import plot_points
 
 _COLOURS = ("#2166ac", "#b2182b")
 _MOST_CHOICES = 8

@@ -11,6 +11,9 @@ from .._checks import join_names
 from .._labels import TIME_DIMS
 
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
+_TIME_UNITS = (("h", 3600), ("min", 60), ("s", 1))
+_SIGNED = {"debiased", "excess", "difference", "slope", "beta", "log_ratio", "total"}
+_SIGNED |= {"statistic", "estimate", "effect_size"}
 
 
 def plain(text: Any) -> str:
@@ -30,6 +33,36 @@ def wrap_label(label: str, width: int) -> str:
     return textwrap.fill(name + whole_unit, width, break_long_words=False).replace(
         "\0", " "
     )
+
+
+def scale_axis(values: Any, dim: str) -> tuple[np.ndarray, str]:
+    """Give a dimension's seconds in a unit that suits them, and the axis label."""
+    seconds = values[dim].values
+    if dim != "time":
+        return 1e3 * seconds, f"{dim.replace('_', ' ').capitalize()} (ms)"
+    unit, size = next(
+        u for u in _TIME_UNITS if np.ptp(seconds) >= 5 * u[1] or u[1] == 1
+    )
+    return seconds / size, f"Time ({unit})"
+
+
+def find_edges(centres: np.ndarray) -> np.ndarray:
+    steps = np.diff(centres) if centres.size > 1 else np.ones(1)
+    first, last = centres[0] - steps[0] / 2, centres[-1] + steps[-1] / 2
+    return np.r_[first, (centres[1:] + centres[:-1]) / 2, last]
+
+
+def show_zero(ax: Any, values: Any) -> None:
+    """Draw the line of zero, and so show it, where the sign of a value matters."""
+    name = str(values.name).removeprefix("mean_")
+    if name in _SIGNED or "contrast" in values.attrs or (values < 0).any():
+        ax.axhline(0, color="0.4", linewidth=0.8, zorder=1)
+
+
+def add_legend(ax: Any, outside: bool = False) -> None:
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {}
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False, fontsize="small", **place)
 
 
 def make_axes(
@@ -73,10 +106,11 @@ def finish(fig: Any, show: bool) -> Any:
 
 def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
     """Split stacked values by metadata columns into (label, values)."""
-    if by is None:
+    names = [] if by is None else [by] if isinstance(by, str) else list(by)
+    # Conditions are drawn apart whether they are named or not.
+    if not (names := [n for n in names if n != "condition" or n not in values.dims]):
         return [("", values)]
     columns = [c for c, v in values.coords.items() if v.dims == ("recording",)]
-    names = [by] if isinstance(by, str) else list(by)
     if not set(names) <= set(columns):
         raise ValueError(
             f"by={by!r} must name metadata columns of a stacked result; this one has "
@@ -89,6 +123,16 @@ def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
         rows = [k == key for k in keys]
         groups.append((plain(", ".join(words)), values.isel(recording=rows)))
     return groups
+
+
+def split_series(values: Any, by: Any) -> list[tuple[str, Any]]:
+    """Split by group, and then by condition and sensor type, into curves."""
+    whole = tuple(dim for dim in values.dims if dim not in ("condition", "type"))
+    return [
+        (", ".join(filter(None, (group, title))), part.isel(where))
+        for group, part in split_groups(values, by)
+        for title, where in list_panels(values, whole)
+    ]
 
 
 def mean_of_recordings(values: Any) -> Any:
@@ -138,6 +182,8 @@ def list_cells(
 def _name(dim: str, label: Any) -> str:
     if dim in TIME_DIMS:
         return f"{dim.replace('_', ' ')} {1e3 * label:.4g} ms"
+    if dim == "time":
+        return f"{label:.5g} s"
     return plain(label if isinstance(label, str) else f"{dim} {label:g}")
 
 

@@ -6,14 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from .._labels import TIME_DIMS
+from .._labels import ORDERED_DIMS
 from . import _figure as figure
-
-
-def _find_edges(centres: np.ndarray) -> np.ndarray:
-    steps = np.diff(centres) if centres.size > 1 else np.ones(1)
-    first, last = centres[0] - steps[0] / 2, centres[-1] + steps[-1] / 2
-    return np.r_[first, (centres[1:] + centres[:-1]) / 2, last]
 
 
 def _outline(marked: np.ndarray, x: np.ndarray, y: np.ndarray) -> list[Any]:
@@ -29,10 +23,10 @@ def _outline(marked: np.ndarray, x: np.ndarray, y: np.ndarray) -> list[Any]:
 def plot_image(
     values: Any, marked: Any, signed: bool, note: str, axes: Any, show: bool
 ) -> Any:
-    dim = next((dim for dim in TIME_DIMS if dim in values.dims), None)
+    dim = next((dim for dim in ORDERED_DIMS if dim in values.dims), None)
     if dim is None or "channel" not in values.dims:
         raise ValueError(
-            "An image needs channels and delays: use plot_topomap or plot."
+            "An image needs channels, and times or delays: use plot_topomap or plot."
         )
     values, marked = (
         v.sortby(dim).transpose(..., "channel", dim) for v in (values, marked)
@@ -44,16 +38,18 @@ def plot_image(
     height = float(np.clip(0.16 * names.size + 1, 2.5, 7))
     fig, grid = figure.wrap_axes(axes, len(panels), 3, (4.6, height))
     vlim, cmap = figure.colour_scale([values.values], signed=signed)
-    x, y = _find_edges(1e3 * values[dim].values), np.arange(names.size + 1) - 0.5
+    centres, label = figure.scale_axis(values, dim)
+    x, y = figure.find_edges(centres), np.arange(names.size + 1) - 0.5
     for ax, (title, where) in zip(grid, panels):
         cells = values.isel(where).values.astype(float)
-        ax.pcolormesh(x, y, cells, cmap=cmap, norm=plt.Normalize(*vlim))
+        ax.pcolormesh(
+            x, y, cells, cmap=cmap, norm=plt.Normalize(*vlim), rasterized=True
+        )
         sides = _outline(marked.isel(where).values, x, y)
         ax.add_collection(LineCollection(sides, colors="k", linewidths=1.3))
         step = -(-names.size // 40)
         ticks = [figure.plain(name) for name in names[::step]]
         ax.set_yticks(range(0, names.size, step), ticks, fontsize="x-small")
-        label = f"{dim.replace('_', ' ').capitalize()} (ms)"
         ax.set(title=title, xlabel=label, ylim=(y[-1], y[0]))
     figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
     figure.add_note(fig, grid, note, axes is None)

@@ -8,8 +8,10 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 
 from ..sensors._geometry import pick_names
+from ..sensors._sources import is_source_space
 from . import _figure as figure
 from ._paint import paint
+from ._parcels import plot_parcels
 from ._surfaces import Surface, draw_outline, find_surfaces
 
 _LEVEL = 0.05
@@ -26,12 +28,17 @@ class _Map(NamedTuple):
 
 
 def _list_maps(
-    layouts: list[list[Surface]], values: Any, p_values: Any, by: Any, asymmetry: bool
+    layouts: list[list[Surface]],
+    panels: list[tuple[str, dict[str, int]]],
+    values: Any,
+    p_values: Any,
+    by: Any,
+    asymmetry: bool,
 ) -> list[_Map]:
     maps = []
     for group, part in figure.split_groups(values, by):
         for surfaces in layouts:
-            for panel, where in figure.list_panels(values, ("channel",)):
+            for panel, where in panels:
                 mean = figure.mean_of_recordings(part.isel(where)).values.astype(float)
                 # One recording's test says nothing of a mean over recordings.
                 p = None if p_values is None else np.full(mean.shape, np.nan)
@@ -95,6 +102,7 @@ def plot_topomaps(
     asymmetry: bool = False,
     sides: bool = True,
     signed: bool = False,
+    most_times: int = 5,
     by: Any = None,
     ch_type: str | None = None,
     vlim: Any = (None, None),
@@ -109,9 +117,12 @@ def plot_topomaps(
     """
     if "channel" not in values.dims:
         raise ValueError(f"{values.name!r} has no value for each channel: use plot().")
+    if is_source_space(info):
+        return plot_parcels(info, values, p_values, meaning, asymmetry, by, axes, show)
+    panels = figure.list_panels(values, ("channel",), most_times)
     layouts = find_surfaces(pick_names(info, values["channel"].values), ch_type)
-    maps = _list_maps(layouts, values, p_values, by, asymmetry)
-    per_row = len(figure.list_panels(values, ("channel",))) * len(layouts[0])
+    maps = _list_maps(layouts, panels, values, p_values, by, asymmetry)
+    per_row = len(panels) * len(layouts[0])
     if per_row > 6:
         per_row = 5 if len(layouts[0]) == 1 else 4
     elif per_row == len(layouts[0]):

@@ -11,6 +11,7 @@ import pytest
 import xarray as xr
 from helpers import NAMES, make_raw, noise_raw
 from numpy.testing import assert_array_equal
+from scipy.stats import skew
 
 import mne_nonlin as nl
 from mne_nonlin.analyses._table import ANALYSES
@@ -24,6 +25,7 @@ OPTIONS = {
         "n_surrogates": 2,
         "segment_duration": 2,
     },
+    "measure": {"function": skew},
     "multiscale_entropy": {"n_scales": 4},
     "signed_network": {"bands": {"alpha": (8, 12), "beta": (15, 25)}},
 }
@@ -80,7 +82,7 @@ def test_the_table_lists_every_function(name):
 
 def test_wrong_type(name):
     with pytest.raises(TypeError, match="ndarray"):
-        ANALYSES[name].compute(np.zeros((6, 5000)))
+        run(name, np.zeros((6, 5000)))
 
 
 def test_loaded_or_not_and_threads_make_no_difference(name, tmp_path):
@@ -189,3 +191,66 @@ def test_plots_and_stacks(name):
     for fig in (result.plot(), study.plot(by="group"), study.plot_topomap(by="group")):
         assert isinstance(fig, plt.Figure) and any(ax.get_ylabel() for ax in fig.axes)
         fig.canvas.draw()
+
+
+def assert_part_is(part, by_hand):
+    expected = by_hand.average()
+    for variable in set(expected.variables) - {"p_corrected"}:  # it covers all parts
+        np.testing.assert_allclose(
+            part.get_data(variable), expected.get_data(variable), 1e-9, 1e-12
+        )
+
+
+def frame(name, function, inst, *args, **options):
+    compute = ANALYSES[name].compute
+    seed = {"rng": 0} if "rng" in inspect.signature(compute).parameters else {}
+    return function(compute, inst, *args, **OPTIONS.get(name, {}), **seed, **options)
+
+
+def check_framed(result, tmp_path):
+    result.save(tmp_path / "a-nl.h5")
+    assert nl.read_result(tmp_path / "a-nl.h5")._data.identical(result._data)
+    study = nl.concatenate_results([result, result], {"group": ["a", "b"]})
+    assert study.get_data().shape == (2, *result.get_data().shape)
+    assert len(study.to_data_frame()) == 2 * result.get_data().size
+    for fig in (result.plot(), study.plot(by="group"), result.plot_topomap()):
+        fig.canvas.draw()
+
+
+def test_windows_equal_crops(name, tmp_path):
+    raw = noise_raw()
+    inst = cut(raw) if name in NEEDS_EPOCHS else raw
+    window, step = (4, 2) if name in NEEDS_EPOCHS else (10, 5)
+    course = frame(name, nl.over_time, inst, window, step)
+    assert type(course) is type(reference(name))
+    assert course.to_xarray()[course.variables[0]].dims[0] == "time"
+    assert_array_equal(course.times[:3], window / 2 + step * np.arange(3))
+    part = inst.copy().crop(step, step + window, include_tmax=False)
+    options = {}
+    if "segment_duration" in ANALYSES[name].parameters - {*OPTIONS.get(name, ())}:
+        options = {"segment_duration": window}
+    elif name == "erp_features":
+        options = {"tmin": part.tmin, "tmax": part.tmax}
+    assert_part_is(course.sel(time=course.times[1]), run(name, part, **options))
+    check_framed(course, tmp_path)
+
+
+def test_conditions_equal_selected_epochs(name, tmp_path):
+    epochs = cut(noise_raw())
+    result = frame(name, nl.by_condition, epochs, "word")
+    assert list(result.metadata.index) == ["<b>", "é"]
+    assert_part_is(result.sel(condition="é"), run(name, epochs[1]))
+    check_framed(result, tmp_path)
+    difference = result.contrast("é", "<b>").get_data()
+    assert_array_equal(difference, np.diff(result.get_data(), axis=0)[0])
+
+
+def test_source_estimates_equal_arrays(name):
+    epochs, vertices = cut(noise_raw()), [np.array([3, 9]), np.array([0, 3, 4, 70])]
+    trials = [mne.SourceEstimate(x, vertices, 0, 1 / 250) for x in epochs.get_data()]
+    expected = run(name, epochs).get_data()
+    for stcs in (trials, iter(trials)):
+        np.testing.assert_allclose(run(name, stcs).get_data(), expected, 1e-9, 1e-12)
+    if name not in NEEDS_EPOCHS:
+        stc = mne.VolSourceEstimate(noise_raw().get_data(), [np.arange(6)], 0, 1 / 250)
+        assert_array_equal(run(name, stc).get_data(), reference(name).get_data())

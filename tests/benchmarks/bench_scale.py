@@ -71,7 +71,9 @@ def annotations(folder):
         raw.set_annotations(mne.Annotations(2 * np.arange(n) + 0.9, 0.1, "BAD"))
         epochs = mne.make_fixed_length_epochs(raw, 2.0, True, False)
         times.append(best_time(lambda e=epochs: nl.compute_irreversibility(e), 1))
-    say("500 and 5,000 annotated epochs, and their ratio", [*times, times[1] / times[0]])
+    say(
+        "500 and 5,000 annotated epochs, and their ratio", [*times, times[1] / times[0]]
+    )
     seconds = best_time(lambda: nl.prepare(raw, lowpass=45), 1)
     say("The low-pass of 8 channels with 5,000 bad spans (target 2 s)", seconds)
 

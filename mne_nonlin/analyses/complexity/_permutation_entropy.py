@@ -1,12 +1,19 @@
 """Permutation entropy, its weighted form and statistical complexity."""
 
+from functools import partial
 from math import factorial
+from operator import call
 from typing import Any
 
 import numpy as np
 
 from ..._docs import Verbose, fill_doc, verbose
-from ...core._ordinal import add_patterns, permutation_entropy, statistical_complexity
+from ...core._ordinal import (
+    add_patterns,
+    add_windows,
+    permutation_entropy,
+    statistical_complexity,
+)
 from ...result._base import Result, build_dataset, labelled
 from ...segments._parallel import run_tasks
 from ...segments._source import Source
@@ -78,21 +85,32 @@ def compute_permutation_entropy(
     plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs)
     entropy, weighted, complexity = plan.empty(), plan.empty(), plan.empty()
 
-    def measure(tasks: list[Task]) -> None:
-        sizes = [len(task.rows) for task in tasks]
-        sums = [np.zeros((2, n, len(plan.lags), factorial(plan.dim))) for n in sizes]
-        for task, own in zip(tasks, sums):
-            for data, n_new in plan.chunks(task):
-                add_patterns(data, plan.dim, plan.lags, n_new, own)
-        counts, weights = np.concatenate(sums, axis=1)
-        segments = np.repeat([task.segment for task in tasks], sizes)
-        at = segments, np.concatenate([task.rows for task in tasks])
+    def store(at: Any, counts: np.ndarray, weights: np.ndarray) -> None:
         entropy[at] = permutation_entropy(counts)
         weighted[at] = permutation_entropy(weights)
         complexity[at] = statistical_complexity(counts)
 
-    bundles = plan.bundle(plan.tasks(1))
-    list(run_tasks(measure, bundles, source.n_jobs, "Permutation entropy"))
+    def measure(tasks: list[Task]) -> None:
+        sizes = [len(task.rows) for task in tasks]
+        sums = [np.zeros((2, n, *cells)) for n in sizes]
+        for task, own in zip(tasks, sums):
+            for data, n_new in plan.chunks(task):
+                add_patterns(data, plan.dim, plan.lags, n_new, own)
+        segments = np.repeat([task.segment for task in tasks], sizes)
+        at = segments, np.concatenate([task.rows for task in tasks])
+        store(at, *np.concatenate(sums, axis=1))
+
+    def measure_run(run: list[int]) -> None:
+        data, starts = source.read_windows([plan.segments[k][0].epoch for k in run])
+        sums = np.zeros((2, len(run), len(data), *cells))
+        add_windows(data, plan.dim, plan.lags, starts, source.n_times, sums)
+        store(run, *sums)
+
+    cells, runs = (len(plan.lags), factorial(plan.dim)), plan.find_overlapping_runs()
+    work = [partial(measure_run, run) for run in runs]
+    rest = plan.tasks(1, without={k for run in runs for k in run})
+    work += [partial(measure, bundle) for bundle in plan.bundle(rest)]
+    list(run_tasks(call, work, source.n_jobs, "Permutation entropy"))
     source.warn_of_data()
     dims = ("segment", "channel", "delay")
     variables = {

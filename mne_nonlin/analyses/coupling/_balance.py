@@ -91,7 +91,7 @@ class StructuralBalance(Result):
 
         {figure}
         """
-        from ...viz._curves import plot_point_panels
+        from ...viz._values import plot_point_panels
 
         return plot_point_panels(
             [self._array(n) for n in (*_TRIADS, "energy")], by, axes, show

@@ -259,7 +259,7 @@ def compute_interdependence(
         ``p_corrected`` over the segment's pairs and horizons. A source that is not
         Gaussian passes this test merely by reaching two sensors.
     """
-    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
     sfreq, n = source.sfreq, len(source.rows)
     own_dim = None if _is_auto(dim, "dim") else check_int(dim, "dim", 1, MAX_DIM)
     own_lag = None if _is_auto(delay, "delay") else to_samples(delay, sfreq, "delay")

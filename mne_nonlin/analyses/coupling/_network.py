@@ -21,7 +21,7 @@ from ...core._network import (
 from ...result._base import labelled
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._samples import CHUNK_VALUES
-from ...segments._source import Source
+from ...segments._source import NoCleanData, Source
 from ...segments._spans import Stretch
 from .._pairwise import PairResult
 from ..linear._band_power import check_bands
@@ -178,7 +178,7 @@ def compute_signed_network(
         Over band, source and target, averaged over segments: ``weight``, the
         correlation of two channels' rows of ``wpli``, and ``wpli`` itself.
     """
-    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
     bands = check_bands(_BANDS if bands is None else bands, source.sfreq)
     check_choice(profile, "profile", PROFILES)
     if (n := len(source.rows)) < _FEWEST_CHANNELS:
@@ -204,7 +204,7 @@ def compute_signed_network(
     total, count = _sum_networks(source, tasks, filters, profile)
     source.warn_of_data()
     if not count.any():
-        raise ValueError(
+        raise NoCleanData(
             "Fewer than 4 channels are usable in every segment: pick more."
         )
     weight, wpli = total / np.where(count, count, np.nan)

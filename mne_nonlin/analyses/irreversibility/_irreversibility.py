@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Rng, check_choice, check_int, draw_seeds
+from ..._checks import Rng, check_bool, check_choice, check_int, draw_seeds
 from ..._docs import Verbose, verbose
 from ..._messages import warn
 from ...core._debiasing import debias
@@ -140,6 +140,7 @@ def compute_irreversibility(
     delays: Any = None,
     segment_duration: float | None = None,
     pool_epochs: bool = True,
+    whole_trials: bool = False,
     null: str | None = "block",
     n_null: int = 199,
     rng: Rng = None,
@@ -162,6 +163,10 @@ def compute_irreversibility(
     ----------
     {inst}
     {ordinal}
+    whole_trials : bool
+        Whether the blocks of pooled epochs end only where a trial ends, so that each
+        holds every latency equally often. That takes 8 trials which do not overlap.
+        :func:`over_time` turns it on. The rate does not depend on it.
     null : "block" | "gaussian" | None
         ``"block"`` reverses random blocks of the data, needs 4 s in a segment and
         holds for any amplitude distribution. ``"gaussian"`` draws Gaussian series
@@ -190,6 +195,9 @@ def compute_irreversibility(
     n_null = check_int(n_null, "n_null", 1, 9999)
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs, once=True)
+    plan.whole_trials = (
+        check_bool(whole_trials, "whole_trials") and not plan.has_overlaps
+    )
     found = _Measurer(plan, null, n_null, rng)
     counted, spans = _mark_overlaps(found)
     tasks = plan.tasks(found.most_blocks)
@@ -214,6 +222,7 @@ def compute_irreversibility(
             ("draw", *_DIMS[1:]), sums, "Null rate", "nats/s"
         )
     data = add_tests(build_dataset(variables, plan.coords()))
-    return Irreversibility(
-        source.info, data, plan.params | {"null": null, "n_null": n_null}
-    )
+    params = plan.params | {"null": null, "n_null": n_null}
+    if whole_trials:  # only then, so that results still stack with saved ones
+        params["whole_trials"] = True
+    return Irreversibility(source.info, data, params)

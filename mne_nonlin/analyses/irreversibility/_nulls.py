@@ -39,6 +39,8 @@ def plan_blocks(plan: PatternPlan, segment: Segment) -> Blocks:
     seconds = (own * (n_vectors > 0)).sum(axis=0) / plan.source.sfreq
     by_length = (seconds / BLOCK_SECONDS + 1e-9).astype(int)
     most = np.minimum(by_length, _count_fitting(plan, segment))
+    if plan.whole_trials and (n := len({s.epoch for s in segment})) >= FEWEST_BLOCKS:
+        most = np.minimum(most, n)
     fitting = most >= FEWEST_BLOCKS
     count = int(most[fitting].min(initial=MOST_BLOCKS)) if fitting.any() else 1
     return Blocks(count, fitting)

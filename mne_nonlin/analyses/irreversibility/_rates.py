@@ -7,9 +7,10 @@ import xarray as xr
 
 from ..._checks import check_ranges
 from ..._docs import fill_doc
-from ..._messages import warn
+from ..._messages import collect_warnings, warn
 from ...core._irreversibility import scale_weights, summarise_null
 from ...result._base import Result, labelled, mean_over
+from ...result._difference import CONTRAST
 from ...result._floors import choose_variable
 from ...result._uncertainty import (
     INTERNAL,
@@ -72,6 +73,9 @@ def add_tests(data: xr.Dataset) -> xr.Dataset:
     added = _test_rate(mean["rate"], data.get("_draws"))
     if has_errors:
         added |= Estimate.read(mean, "debiased").interval("debiased")
+    if CONTRAST in data["rate"].attrs:  # of two conditions, which no null was drawn for
+        del added["threshold"]
+        added |= Estimate.read(mean, "debiased").tests() if has_errors else {}
     data = data.assign(added)
     internal = [name for name in data.data_vars if name not in _ORDER]
     return data[[name for name in _ORDER if name in data] + internal]
@@ -123,6 +127,19 @@ class Irreversibility(Result):
             return Estimate(self._mean(variable))
         mean = _mean_of_segments(self._data, variable, *INTERNAL)
         return Estimate.read(mean, variable)
+
+    def _finish_parts(self) -> Self:
+        self._data = add_tests(self._data)  # the correction now covers all parts
+        return self
+
+    def _plotted(self, variable: str | None) -> str:
+        return choose_variable(self, variable)
+
+    def _over_time(self) -> Self:
+        if not {"time", "delay"} <= {*self._data.dims} or self.delays.size <= 3:
+            return self
+        with collect_warnings():  # each scale shows the delays that it has
+            return self.average_scales()
 
     def _feature_names(self) -> list[str]:
         tested = "excess" in self._data and self._data["excess"].notnull().any()
@@ -180,10 +197,14 @@ class Irreversibility(Result):
 
     def _map(self, variable: str | None) -> dict[str, Any]:
         name = choose_variable(self, variable)
-        spec = super()._map(name) | {"signed": name in ("debiased", "excess")}
+        spec = super()._map(name)
+        spec["signed"] = name in ("debiased", "excess")
         if name in _TESTED:
             spec["p_values"] = self._data.get("p_corrected", np.nan)
             spec["meaning"] = "beats the null (p ≤ 0.05, corrected)"
+        if CONTRAST in spec["values"].attrs:
+            spec["meaning"] = "the conditions differ (p ≤ 0.05, Holm)"
+            spec["p_values"] = spec["p_values"] if name == "debiased" else np.nan
         return spec
 
     @fill_doc
@@ -191,6 +212,7 @@ class Irreversibility(Result):
         self,
         variable: str | None = None,
         *,
+        picks: Any = None,
         hemispheres: bool = False,
         normalize: bool = False,
         by: Any = None,
@@ -200,12 +222,14 @@ class Irreversibility(Result):
         """Plot the debiased rate against the delay, with its 95 % interval.
 
         A stack shows each group's mean with its standard error instead. A channel
-        that dwarfs the others is named, as it may hold an artefact.
+        that dwarfs the others is named, as it may hold an artefact. A result of
+        :func:`over_time` gives a time course for each time scale.
 
         Parameters
         ----------
         variable : str | None
             None takes ``debiased``. ``"rate"`` is drawn over its floor and threshold.
+        {shown}
         hemispheres : bool
             Whether to show the mean of each hemisphere, not each channel.
         normalize : bool
@@ -215,8 +239,14 @@ class Irreversibility(Result):
 
         {figure}
         """
-        from ...viz._curves import plot_curves, plot_points
+        from ...viz._curves import plot_curves
+        from ...viz._values import plot_points
 
+        style = {"hemispheres": hemispheres, "by": by, "axes": axes, "show": show}
+        if "time" in self._data.dims:
+            return super().plot(variable, picks=picks, **style)
+        if picks is not None:
+            return self._picked(picks).plot(variable, normalize=normalize, **style)
         estimate = self._estimate(choose_variable(self, variable))
         values, references = estimate.value, {}
         if values.name == "rate":
@@ -233,9 +263,6 @@ class Irreversibility(Result):
             values,
             references=references,
             bound_mean=None if estimate.deviations is None else estimate.bound_mean,
-            hemispheres=hemispheres,
             normalize=normalize,
-            by=by,
-            axes=axes,
-            show=show,
+            **style,
         )

@@ -9,6 +9,8 @@ from ..._checks import check_length, check_real
 from ..._docs import Verbose, fill_doc, verbose
 from ...core._erp import erp_features
 from ...result._base import Result, build_dataset, labelled
+from ...segments._estimates import ESTIMATES
+from ...segments._samples import is_continuous
 from ...segments._source import Source
 from ...sensors._units import data_unit
 
@@ -42,14 +44,14 @@ def _open(inst: Any, picks: Any, reject: bool, n_jobs: int | None) -> Source:
         inst = mne.EpochsArray(
             inst.data[None], inst.info, tmin=inst.times[0], proj=False, verbose="error"
         )
-    elif not isinstance(inst, mne.BaseEpochs):
+    elif isinstance(inst, ESTIMATES):
+        inst = [inst]
+    elif is_continuous(inst):
         raise TypeError(
-            f"ERP features need Epochs or an Evoked, got {type(inst).__name__}. Cut "
-            "the recording around its events with mne.Epochs."
+            "ERP features need Epochs or an Evoked, got a Raw. Cut the recording "
+            "around its events with mne.Epochs."
         )
-    source = Source(inst, picks, reject, n_jobs)
-    source.may_rest = True
-    return source
+    return Source(inst, picks, reject, n_jobs, may_rest=True)
 
 
 class ERPFeatures(Result):
@@ -84,7 +86,7 @@ class ERPFeatures(Result):
         ]
         window = self.params["tmin"], self.params["tmax"]
         return plot_waveform(
-            source.info, inst.times, np.mean(trials, axis=0), window, axes, show
+            source.info, source.inst.times, np.mean(trials, axis=0), window, axes, show
         )
 
 
@@ -103,7 +105,7 @@ def compute_erp_features(
 
     Parameters
     ----------
-    inst : mne.Evoked | mne.Epochs
+    inst : mne.Evoked | mne.Epochs | mne.SourceEstimate | list of SourceEstimate
         The waveforms. Epochs give features of single trials, whose mean is not the
         feature of their mean: pass ``epochs.average()`` for that.
     tmin, tmax : float
@@ -117,7 +119,7 @@ def compute_erp_features(
         manual's page of methods defines them. A ratio with a zero divisor is NaN.
     """
     source = _open(inst, picks, reject_by_annotation, n_jobs)
-    times, sfreq = inst.times, source.sfreq
+    times, sfreq = source.inst.times, source.sfreq
     first, last = (
         round(check_real(t, name) * sfreq) - round(times[0] * sfreq)
         for t, name in ((tmin, "tmin"), (tmax, "tmax"))
@@ -149,7 +151,7 @@ def compute_erp_features(
         for k, (name, (text, units)) in enumerate(_LABELS.items())
     }
     data = build_dataset(variables, source.coords(segments))
-    if isinstance(inst, mne.Evoked):
+    if isinstance(inst, mne.Evoked | ESTIMATES):
         data = data.isel(segment=0, drop=True)
     # Times read from FIF files carry rounding errors, which must not keep stacks apart.
     window = {"tmin": round(times[first], 6), "tmax": round(times[last], 6)}

@@ -212,7 +212,7 @@ def compute_recurrence(
     if pairs is not None:
         rows = _check_pairs(pairs, source.info.ch_names)
         source = Source(
-            inst, source.picks[np.unique(rows)], reject_by_annotation, n_jobs
+            source.inst, source.picks[np.unique(rows)], reject_by_annotation, n_jobs
         )
     segments = source.unbroken_segments(segment_duration)
     params = {

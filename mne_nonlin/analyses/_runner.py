@@ -1,0 +1,148 @@
+"""One analysis, run on many excerpts of a recording."""
+
+import inspect
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+import mne
+import xarray as xr
+
+from .._checks import draw_seeds, join_names
+from .._messages import collect_warnings, show_warnings, warn
+from ..result._access import dataset_of
+from ..result._base import Result, check_result
+from ..segments._excerpt import Excerpt
+from ..segments._parallel import LONG_CALL, Progress, is_rehearsal
+from ..segments._source import NoCleanData
+
+_T = TypeVar("_T")
+_MOST_BYTES = 2**32  # of a result over windows
+
+
+class Runner:
+    """Give every part the same seed, and tell each kind of warning once."""
+
+    def __init__(self, compute: Callable[..., Result], params: dict[str, Any]) -> None:
+        if not callable(compute):
+            raise TypeError(
+                "The first argument must be a function, such as "
+                f"mne_nonlin.compute_irreversibility; got {type(compute).__name__}."
+            )
+        bound = compute.keywords if isinstance(compute, partial) else {}
+        self.compute, self.params = compute, bound | params
+        self._taken = inspect.signature(compute).parameters
+        if "rng" in self._taken and not isinstance(self.params.get("rng"), int):
+            (self.params["rng"],) = draw_seeds(self.params.get("rng"), 1)
+        self.is_irreversibility = "irreversibility" in getattr(
+            getattr(compute, "func", compute), "__name__", ""
+        )
+        self.reading = (
+            self.params.get("picks"),
+            self.params.get("reject_by_annotation", True),
+        )
+        self.varying: tuple[str, ...] = ()  # the parameters that follow the window
+        self.failure: NoCleanData | None = None
+        self._is_one_segment = False
+        self.model: Result  # any one part's result
+
+    def _is_free(self, name: str) -> bool:
+        return name in self._taken and name not in self.params
+
+    def prepare_for_windows(self, seconds: float, is_raw: bool) -> None:
+        if is_raw and self._is_free("segment_duration"):
+            self.params["segment_duration"], self._is_one_segment = seconds, True
+        if not is_raw and self._is_free("whole_trials"):
+            self.params["whole_trials"] = True
+        if self._is_free("tmin") and self._is_free("tmax"):
+            self.varying = ("tmin", "tmax")
+
+    def _run(self, part: Excerpt) -> Result | None:
+        edges = dict(zip(self.varying, part.times[[0, -1]])) if self.varying else {}
+        try:
+            result = self.compute(part, **self.params, **edges)
+        except NoCleanData as error:
+            self.failure = error
+            return None
+        check_result(result, "What compute gives")
+        self.model = result
+        return result
+
+    def require(self, found: _T | None) -> _T:
+        if found is None:
+            raise NoCleanData(str(self.failure))
+        return found
+
+    def takes_windows_at_once(self, windows: Iterator[Excerpt]) -> bool:
+        """Tell whether the analysis has nothing but values for each segment."""
+        for window in windows if self._is_one_segment else ():
+            with collect_warnings():
+                result = self._run(window)
+            if result is not None:
+                variables = dataset_of(result).data_vars.values()
+                return all("segment" in values.dims for values in variables)
+        return False
+
+    def run_segments(self, windows: Excerpt) -> xr.Dataset | None:
+        """Give the values of many windows, with each one's number as its segment."""
+        result = self._run(windows)
+        return None if result is None else dataset_of(result)
+
+    def run_all(self, parts: dict[Any, Excerpt], kind: str) -> dict[Any, xr.Dataset]:
+        """Give the mean over the segments of each part that has any."""
+        found: dict[Any, xr.Dataset] = {}
+        noted: dict[str, tuple[str, list[Any]]] = {}
+        if is_rehearsal():
+            self._run(next(iter(parts.values())))
+        cure = "take fewer channels" + " or a longer step" * (kind == "window")
+        with Progress(f"Each {kind}", len(parts), cure) as progress:
+            for label, part in parts.items():
+                with _keep_warnings(quiet=len(parts) > 8) as texts:
+                    if (result := self._run(part)) is not None:
+                        found[label] = dataset_of(result.average())
+                        _check_size(found[label].nbytes * len(parts))
+                for text in texts:  # alike but for their numbers and channels
+                    start = re.sub(r"[\d.]+", "", text)[:40]
+                    noted.setdefault(start, (text, []))[1].append(label)
+                progress.advance()
+        for text, labels in noted.values():
+            warn(_say_where(text, labels, len(parts), kind))
+        return found
+
+
+def _check_size(n_bytes: int) -> None:
+    if n_bytes > _MOST_BYTES:
+        raise ValueError(
+            f"The result would take {n_bytes / 2**30:.0f} GiB, and "
+            f"{_MOST_BYTES >> 30} are the limit. Take a longer step or fewer channels "
+            "or, for irreversibility, fewer delays or null=None."
+        )
+
+
+def _say_where(text: str, labels: list[Any], n_parts: int, kind: str) -> str:
+    if len(labels) == n_parts:
+        return f"In every {kind}: {text}"
+    if kind == "window":
+        first = f"the first at {labels[0]:g} s"
+        return f"In {len(labels)} of {n_parts} windows, {first}: {text}"
+    return f"In the {kind} {join_names(labels)}: {text}"
+
+
+@contextmanager
+def _keep_warnings(quiet: bool) -> Iterator[list[str]]:
+    """Hold warnings back, but for that of a long call, which is of no use later."""
+    texts: list[str] = []
+    show = warnings.showwarning
+
+    def note(text: str) -> None:
+        if text.startswith(LONG_CALL):
+            show(RuntimeWarning(text), RuntimeWarning, __file__, 0)
+        else:
+            texts.append(text)
+
+    level = 30 if quiet else min(mne.utils.logger.level, 30)
+    with show_warnings(note), mne.use_log_level(level):
+        yield texts

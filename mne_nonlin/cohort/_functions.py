@@ -1,0 +1,55 @@
+"""A user's own functions among a cohort's analyses."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from .._labels import name_function
+from ..analyses._table import ANALYSES, resolve_analyses
+from ._dependencies import digest_function
+
+
+def _name_analysis(name: str) -> str:
+    """Give a name that is safe in a file's name and in a title."""
+    return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40] or "analysis"
+
+
+def separate_functions(
+    analyses: Any,
+) -> tuple[dict[str, dict[str, Any]], dict[str, Callable[..., Any]]]:
+    """Give every analysis with its parameters, and those that are functions."""
+    items: list[tuple[Any, Any]]
+    listed = [analyses] if callable(analyses) else analyses
+    if isinstance(listed, list | tuple):
+        items = [(name_function(a), a) if callable(a) else (a, None) for a in listed]
+    elif isinstance(listed, dict):
+        items = list(listed.items())
+    else:
+        items = []
+    functions: dict[str, Callable[..., Any]] = {}
+    for name, function in (item for item in items if callable(item[1])):
+        if (name := _name_analysis(str(name))) in (*functions, *ANALYSES):
+            raise ValueError(
+                f"An analysis is named {name!r} already. Name your functions, as in "
+                "analyses={'my_measure': function}."
+            )
+        functions[name] = function
+    if not functions:
+        return resolve_analyses(analyses), {}
+    named = {name: params for name, params in items if not callable(params)}
+    wanted = resolve_analyses(named) if named else {}
+    return wanted | {name: {} for name in functions}, functions
+
+
+def describe_settings(
+    wanted: dict[str, dict[str, Any]], functions: dict[str, Callable[..., Any]]
+) -> dict[str, list[Any]]:
+    """List each analysis's parameters, with a digest in the place of a function."""
+    described = {}
+    for name, params in wanted.items():
+        given = params | ({"function": functions[name]} if name in functions else {})
+        described[name] = [
+            (key, digest_function(value) if callable(value) else value)
+            for key, value in sorted(given.items())
+        ]
+    return described

@@ -1,0 +1,71 @@
+"""One result less another."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._checks import join_names
+from ._uncertainty import BLOCK, Estimate
+
+CONTRAST = "contrast"  # the attribute of a variable that is a difference
+
+
+def _name_conditions(first: xr.Dataset, second: xr.Dataset) -> list[str] | None:
+    """Give the two conditions, if each result is one of them and they differ."""
+    labels = [data.coords.get("condition") for data in (first, second)]
+    if any(label is None or label.ndim for label in labels):
+        return None
+    names = [str(label.values) for label in labels]
+    return names if names[0] != names[1] else None
+
+
+def _align(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset:
+    """Give the second in the order of the first, which must have the same labels."""
+    for dim in {*first.indexes, *second.indexes} - {"segment"}:
+        ours, theirs = (d.indexes.get(dim) for d in (first, second))
+        if ours is None or theirs is None:
+            raise ValueError(f"Only one of the results has {dim}: select one label.")
+        if ours.dtype.kind == "f" and len(ours) == len(theirs):
+            if np.allclose(ours, theirs, rtol=1e-6, atol=0):
+                second = second.assign_coords({dim: ours})
+                continue
+        if odd := sorted({*ours} ^ {*theirs}):
+            raise ValueError(
+                f"Only one of the results has {dim} {join_names(odd, 5)}. Keep the "
+                "common ones, with pick or sel."
+            )
+        second = second.sel({dim: ours})
+    return second.assign_coords({dim: first[dim] for dim in first.indexes})
+
+
+def _are_independent(first: xr.Dataset, second: xr.Dataset) -> bool:
+    """Tell whether these are conditions of one recording that share no sample."""
+    if any("_deviations" not in d or "_shares" not in d for d in (first, second)):
+        return False
+    return not (first["_shares"].any() and second["_shares"].any())
+
+
+def subtract(first: xr.Dataset, second: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """Subtract the named variables. Two conditions' debiased rates keep their error."""
+    second, conditions = _align(first, second), _name_conditions(first, second)
+    words = " − ".join(conditions) if conditions else "difference"
+    variables: dict[str, Any] = {}
+    for name in names:
+        ours, theirs = (d[name].variable.astype(float) for d in (first, second))
+        title = f"{ours.attrs.get('long_name', name)}, {words}"
+        variables[name] = ours - theirs
+        variables[name].attrs = ours.attrs | {"long_name": title, CONTRAST: words}
+    coords = {
+        name: coord.variable
+        for name, coord in first.coords.items()
+        if name in second.coords and coord.variable.equals(second[name].variable)
+    }
+    data = xr.Dataset(variables, coords)
+    if conditions and "debiased" in names and _are_independent(first, second):
+        deviations = [first["_deviations"].variable, -second["_deviations"].variable]
+        df = np.minimum(first["_df"].variable, second["_df"].variable)
+        data = data.assign(_deviations=xr.Variable.concat(deviations, BLOCK), _df=df)
+        estimate = Estimate.read(data, "debiased")
+        data = data.assign(estimate.tests() | estimate.interval("debiased"))
+    return data

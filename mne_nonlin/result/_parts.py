@@ -1,0 +1,59 @@
+"""Results over windows or conditions: joining their parts, and stacking them."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._labels import PART_DIMS
+from ._uncertainty import pad_blocks
+
+_OF_PARTS = ("clean_duration", "n_epochs", "annotation")
+# What stands in for a window or condition that is not there, where NaN cannot.
+GAPS = {"significant": False, "flagged": False, "annotation": ""}
+
+
+def list_part_dims(data: Any) -> list[str]:
+    """Name the dimensions of windows and conditions. A user's column is none."""
+    return [dim for dim in PART_DIMS if dim in data.dims]
+
+
+def join_parts(parts: list[xr.Dataset], dim: str, labels: Any) -> xr.Dataset:
+    """Put results without segments side by side, along a new first dimension."""
+    own = [name for name in _OF_PARTS if all(name in part.coords for part in parts)]
+    plain = [part.reset_coords(own) for part in pad_blocks(parts)]
+    joined = xr.concat(
+        plain, dim, data_vars="all", coords="minimal", compat="override", join="outer"
+    )
+    return joined.set_coords(own).assign_coords({dim: labels})
+
+
+def _unite_times(parts: list[xr.Dataset], sfreq: float) -> list[xr.Dataset]:
+    """Give a window one label, though rates may differ by their rounding."""
+    labels: dict[int, float] = {}
+    keys = [np.round(2 * sfreq * part["time"].values).astype(int) for part in parts]
+    for k, (part, own) in enumerate(zip(parts, keys)):
+        if labels and not labels.keys() & {*own}:
+            raise ValueError(
+                f"results[{k}] has none of the earlier results' windows. Cut the "
+                "epochs alike, and use one window and step."
+            )
+        labels = dict(zip(own, part["time"].values)) | labels
+    return [
+        part.assign_coords(time=[labels[key] for key in own])
+        for part, own in zip(parts, keys)
+    ]
+
+
+def align_parts(parts: list[xr.Dataset], sfreq: float) -> list[xr.Dataset]:
+    """Give every recording all windows and conditions, NaN where it has none."""
+    if not (dims := list_part_dims(parts[0])):
+        return parts
+    parts = _unite_times(parts, sfreq) if "time" in dims else parts
+    every = {
+        dim: list(dict.fromkeys(v for part in parts for v in part[dim].values.tolist()))
+        for dim in dims
+    }
+    if "time" in every:
+        every["time"].sort()
+    return [part.reindex(every, fill_value=GAPS) for part in parts]

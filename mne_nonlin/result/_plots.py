@@ -1,0 +1,176 @@
+"""The plots that every container has."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+import xarray as xr
+
+from .._checks import check_positive
+from .._docs import fill_doc
+from ._uncertainty import Estimate, like
+
+
+class Plots:
+    """The drawing half of :class:`Result`. Subclasses say what to draw by its hooks."""
+
+    info: mne.Info
+    _data: xr.Dataset
+
+    if TYPE_CHECKING:
+
+        def _mean(self, variable: str | None) -> xr.DataArray: ...
+        def _estimate(self, variable: str | None) -> Estimate: ...
+        def _picked(self, picks: Any) -> Any: ...
+        def sel(self, **coords: Any) -> Any: ...  # noqa: D102
+
+    def _bounds(self, name: str) -> list[xr.DataArray] | None:
+        """Give the two ends of a variable's interval, if it has one."""
+        ends = [f"{name}_low", f"{name}_high"]
+        return [self._data[end] for end in ends] if ends[0] in self._data else None
+
+    def _bound_means(self, name: str) -> Callable[[Any], list[Any]] | None:
+        """Give a function for the interval of the mean over a part's channels."""
+        if f"{name}_se" not in self._data:
+            return None
+        if "channel" not in self._data[name].dims:
+            return lambda part: [like(end, part) for end in self._bounds(name) or ()]
+        estimate = self._estimate(name)
+        if estimate.deviations is None and "_deviations" in self._data:
+            estimate = Estimate.read(self._data, name)
+        return None if estimate.deviations is None else estimate.bound_mean
+
+    def _plotted(self, variable: str | None) -> str | None:
+        """Name the variable that ``plot`` draws."""
+        return variable
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        """Give the values of a topomap, and any marks or colour scale they need."""
+        return {"values": self._mean(variable)}
+
+    def _over_time(self) -> Any:
+        """Give the result as plots over time show it."""
+        return self
+
+    @fill_doc
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        picks: Any = None,
+        hemispheres: bool = False,
+        by: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Plot the mean over segments: as curves, a matrix, or a point per channel.
+
+        A result of :func:`over_time` gives a time course, with its annotations shaded.
+        A point shows its 95 % interval if it has one. Stacked results show each
+        group's mean with its standard error. Sensor types are never averaged together.
+
+        Parameters
+        ----------
+        {variable}
+        {shown}
+        hemispheres : bool
+            Whether curves show the mean of each hemisphere, not each channel.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ..viz._values import plot_values
+
+        own = self._picked(picks)._over_time()
+        values = own._mean(own._plotted(variable))
+        bounds = own._bounds(values.name), own._bound_means(values.name)
+        return plot_values(own.info, values, *bounds, hemispheres, by, axes, show)
+
+    @fill_doc
+    def plot_image(
+        self,
+        variable: str | None = None,
+        *,
+        picks: Any = None,
+        alpha: float = 0.05,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw each channel as a row, against time or else the delay.
+
+        Parameters
+        ----------
+        {variable}
+        {shown}
+        alpha : float
+            Values whose ``p_corrected`` is this or less are outlined.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._figure import mean_of_recordings
+        from ..viz._image import plot_image
+
+        spec, alpha = (
+            self._picked(picks)._over_time()._map(variable),
+            check_positive(alpha, "alpha"),
+        )
+        values, p = mean_of_recordings(spec["values"]), spec.get("p_values")
+        sure, note = xr.zeros_like(values, bool), ""
+        if isinstance(p, xr.DataArray) and p.dims == values.dims and p.notnull().any():
+            sure, meaning = p <= alpha, spec["meaning"].replace("0.05", f"{alpha:g}")
+            note = f"Outlined: {meaning}" + "; there is none" * (not sure.any())
+        return plot_image(values, sure, spec.get("signed", False), note, axes, show)
+
+    @fill_doc
+    def plot_topomap(
+        self,
+        variable: str | None = None,
+        *,
+        times: Any = None,
+        picks: Any = None,
+        by: Any = None,
+        ch_type: str | None = None,
+        vlim: tuple[float | None, float | None] = (None, None),
+        cmap: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Map the mean over segments, on a head or on the two discs of a probe.
+
+        Each scale, band or term gets a panel, as do up to five delays or horizons
+        (choose others with :meth:`sel`). All panels share one colour bar. Sensors
+        that share a place, such as planar gradiometers, are averaged. Parcels of the
+        brain get a row for each pair instead.
+
+        Where the variable has a test, a filled dot marks each sensor that passed it
+        after correction, and the others are faded. Colour stays near the sensors.
+
+        Parameters
+        ----------
+        {variable}
+        times : float | list of float | None
+            For a result of :func:`over_time`, the windows to draw; None takes five.
+        {shown}
+        {by}
+        ch_type : str | None
+            The sensor type to draw; None gives each type its own row.
+        vlim : tuple
+            The ends of the colour scale; None follows the data.
+        cmap : str | matplotlib.colors.Colormap | None
+            The colours; None diverges about zero where the sign matters.
+        {axes}
+
+        {figure}
+        """
+        from ..viz._topomap import plot_topomaps
+
+        own = self._picked(picks)._over_time()
+        own = own if times is None else own.sel(time=np.ravel(times).tolist())
+        most: dict[str, Any] = {} if times is None else {"most_times": np.size(times)}
+        style = {"by": by, "ch_type": ch_type, "vlim": vlim, "cmap": cmap}
+        return plot_topomaps(
+            own.info, **own._map(variable), **style, **most, axes=axes, show=show
+        )

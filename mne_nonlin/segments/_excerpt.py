@@ -1,0 +1,76 @@
+"""Windows and conditions of a recording, which every analysis reads as a recording."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ._spans import Span, Spans, merge
+
+
+@dataclass(eq=False)
+class Excerpt:
+    """Parts of equal length, each of which is an epoch to whoever reads them.
+
+    Nothing is copied. Joins, bad spans and dropouts are those of the whole recording,
+    which is looked through once for all the excerpts that share ``memory``.
+    """
+
+    whole: Any
+    epochs: np.ndarray  # the epoch of the whole that each part lies in; 0 in a Raw
+    starts: np.ndarray  # and its first sample there
+    n_times: int
+    memory: dict[Any, Any]
+    hidden: list[Span] = field(default_factory=list)  # other conditions, in a Raw
+    without_evoked: bool = False
+
+    @property
+    def info(self) -> Any:
+        return self.whole.info
+
+    @property
+    def preload(self) -> bool:
+        return self.whole.preload
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.whole.times[self.starts[0] : self.starts[0] + self.n_times]
+
+    @property
+    def events(self) -> np.ndarray:
+        return self.whole.events[self.epochs]
+
+    @property
+    def event_id(self) -> dict[str, int]:
+        return self.whole.event_id
+
+    @property
+    def metadata(self) -> Any:
+        table = self.whole.metadata
+        return None if table is None else table.iloc[self.epochs]
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(
+            f"A window or condition has no {name!r}: it can only be passed on to a "
+            "compute_* function. Prepare the recording beforehand, and use "
+            "compute_measure for a function of your own."
+        )
+
+    def cut(self, spans: Spans) -> Spans:
+        """Give the spans of the whole that reach into each part, in its own samples."""
+        parts: dict[int, list[tuple[int, int]]] = {}
+        for part, place in enumerate(zip(self.epochs.tolist(), self.starts.tolist())):
+            parts.setdefault(place[0], []).append((part, place[1]))
+        found: Spans = {}
+        for (epoch, row), listed in spans.items():
+            merged = merge(listed) if epoch in parts else []
+            for part, at in parts.get(epoch, ()):
+                first = bisect_right(merged, at, key=lambda span: span[1])
+                last = bisect_left(merged, at + self.n_times, key=lambda span: span[0])
+                if first < last:
+                    found[part, row] = [
+                        (max(start - at, 0), min(stop - at, self.n_times))
+                        for start, stop in merged[first:last]
+                    ]
+        return found

@@ -1,0 +1,116 @@
+"""Values against the time of a recording, or the latency of its trials."""
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..sensors._geometry import split_types
+from . import _figure as figure
+from ._curves import list_channel_sets, pool_channels
+
+_SHADES = ("#fdd49e", "#c6dbef", "#c7e9c0", "#dadaeb", "#fcbba1", "#d9d9d9", "#fff7bc")
+_MOST_NAMED = 6  # channels that get a colour each
+
+
+def _shade(ax: Any, x: np.ndarray, labels: np.ndarray) -> None:
+    """Shade the runs of windows that one annotation covers."""
+    edges, first = figure.find_edges(x), 0
+    kinds, named = sorted({*labels} - {""}), set()
+    for label, run in groupby(labels):
+        last = first + len(list(run))
+        if label:
+            colour = _SHADES[kinds.index(label) % len(_SHADES)]
+            name = (
+                None
+                if label in named or len(kinds) > len(_SHADES)
+                else figure.plain(label)
+            )
+            ax.axvspan(*edges[[first, last]], color=colour, lw=0, zorder=0, label=name)
+            named.add(label)
+        first = last
+
+
+def _draw_channels(ax: Any, x: np.ndarray, values: Any) -> None:
+    curves = values.transpose("time", "channel")
+    if values.sizes["channel"] <= _MOST_NAMED:
+        names = [figure.plain(name) for name in values["channel"].values]
+        ax.plot(x, curves, lw=0.8, label=names)
+    else:
+        step = -(-values.sizes["channel"] // 400)
+        lines = ax.plot(x, curves[:, ::step], lw=0.5, color="0.45", alpha=0.4)
+        lines[0].set_label("each channel" if step == 1 else f"1 in {step} channels")
+
+
+def _draw_panel(
+    ax: Any,
+    x: np.ndarray,
+    values: Any,
+    sets: dict[str, Any],
+    by: Any,
+    bound: Callable[[Any], list[Any]] | None,
+) -> None:
+    stacked = "recording" in values.dims
+    series = [
+        (", ".join(filter(None, (group, side))), side, rows, part)
+        for group, part in figure.split_series(values, by)
+        for side, rows in sets.items()
+    ]
+    n_channels = values.sizes.get("channel", 0)
+    if len(series) == 1 and not stacked and n_channels > 1:
+        _draw_channels(ax, x, series[0][-1])
+    for k, (label, side, rows, part) in enumerate(series):
+        curve, band = pool_channels(part, rows), None
+        alone = figure.plain(part["channel"].values[0]) if n_channels == 1 else "mean"
+        colour = "k" if len(series) == 1 else f"C{k}"
+        colour = figure.SIDE_COLOURS[side] if label == side != "" else colour
+        label = label or alone
+        if stacked:
+            n = int(curve.notnull().any("time").sum())
+            curve, error = figure.mean_and_error(curve)
+            label, band = f"{label} (n = {n}, ± SEM)", [curve - error, curve + error]
+        elif bound is not None:
+            own = part.isel(channel=rows) if n_channels else part
+            label, band = f"{label}, 95 % interval", bound(own)
+        marker = "." if x.size < 40 or curve.isnull().any() else None
+        ax.plot(x, curve, color=colour, lw=1.6, marker=marker, ms=3, label=label)
+        if band is not None:
+            ax.fill_between(x, *band, color=colour, alpha=0.2, lw=0)
+    figure.show_zero(ax, values)
+
+
+def plot_course(
+    info: mne.Info,
+    values: Any,
+    bound: Callable[[Any], list[Any]] | None,
+    hemispheres: bool,
+    by: Any,
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Draw a panel for each sensor type and scale, and a curve for each condition.
+
+    ``bound`` gives the 95 % interval of the mean over the channels of some values.
+    """
+    values = values.sortby("time")
+    x, x_label = figure.scale_axis(values, "time")
+    panels = [
+        (", ".join(filter(None, (kind, title))), own.isel(where))
+        for kind, own in split_types(info, values)
+        for title, where in figure.list_panels(own, ("time", "channel", "condition"), 3)
+    ]
+    fig, grid = figure.make_axes(axes, len(panels), 1, (8.0, 2.5), sharex=True)
+    notes = values.coords.get("annotation")
+    for ax, (title, own) in zip(grid[:, 0], panels):
+        _draw_panel(ax, x, own, list_channel_sets(info, own, hemispheres), by, bound)
+        if notes is not None and notes.dims == ("time",):
+            _shade(ax, x, notes.values)
+        ax.set_title(title, fontsize="medium")
+        ax.set_ylabel(figure.wrap_label(figure.value_label(values), 26))
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.margins(x=0.01)
+    grid[-1, 0].set_xlabel(x_label)
+    figure.add_legend(grid[0, 0], outside=True)
+    return figure.finish(fig, show)

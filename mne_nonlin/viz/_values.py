@@ -1,0 +1,114 @@
+"""Values as points or matrices, and the choice of the plot that suits them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+
+from .._labels import TIME_DIMS
+from . import _figure as figure
+from ._course import plot_course
+from ._curves import plot_curves
+
+
+def plot_points(
+    values: Any, by: Any, axes: Any, show: bool, bounds: list[Any] | None = None
+) -> Any:
+    """Draw a point for each channel or label, and a colour for each series."""
+    stacked = "recording" in values.dims
+    reach = None if stacked or bounds is None else (bounds[1] - bounds[0]) / 2
+    dims = [dim for dim in values.dims if dim != "recording"]
+    if not dims:
+        values, dims = values.expand_dims(quantity=[""]), ["quantity"]
+    dim = "channel" if "channel" in dims else dims[0]
+    if "condition" in dims and values.sizes[dim] == 1:
+        dim = "condition"
+    series = [
+        (", ".join(filter(None, (group, title))), part.isel(where), where)
+        for group, part in figure.split_groups(values, by)
+        for title, where in figure.list_panels(values, (dim,))
+    ]
+    n = values.sizes[dim]
+    fig, grid = figure.make_axes(axes, 1, 1, (float(np.clip(0.16 * n, 5, 12)), 3.4))
+    ax = grid[0, 0]
+    for k, (label, mean, where) in enumerate(series):
+        x = np.arange(n) + 0.5 * ((k + 0.5) / len(series) - 0.5)
+        error = None if reach is None else reach.isel(where).values
+        if stacked:
+            mean, error = figure.mean_and_error(mean)
+        ax.errorbar(x, mean.astype(float), error, fmt="o", markersize=4, label=label)
+    step = -(-n // 80)
+    names = [figure.plain(name) for name in values[dim].values[::step]]
+    ax.set_xticks(
+        range(0, n, step), names, rotation=90 if n > 9 else 0, fontsize="small"
+    )
+    ax.set(xlim=(-0.6, n - 0.4), xlabel=dim.capitalize() if dim != "quantity" else "")
+    bars = "mean ± SEM" if stacked else "" if reach is None else "with 95 % interval"
+    name = figure.wrap_label(figure.value_label(values), 38)
+    ax.set_ylabel(f"{name}\n{bars}".strip())
+    figure.show_zero(ax, values)
+    if len(series) > 1:
+        ax.legend(
+            frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1)
+        )
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)
+
+
+def plot_point_panels(arrays: list[Any], by: Any, axes: Any, show: bool) -> Any:
+    fig, grid = figure.wrap_axes(axes, len(arrays), 3, (3.4, 2.9))
+    for ax, values in zip(grid, arrays):
+        plot_points(values, by, ax, False)
+        ax.tick_params("x", rotation=90)
+        if ax is not grid[-1] and ax.get_legend():
+            ax.get_legend().remove()
+    return figure.finish(fig, show)
+
+
+def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
+    """Draw source-by-target matrices on one colour scale."""
+    cells = figure.list_cells(values, by, ("source", "target"), 3)
+    fig, grid = figure.wrap_axes(axes, len(cells), 3, (3.6, 3.6))
+    vlim, cmap = figure.colour_scale([cell.values for _, cell in cells])
+    for ax, (title, cell) in zip(grid, cells):
+        matrix = cell.transpose("source", "target").values.astype(float)
+        ax.imshow(matrix, cmap=cmap, norm=plt.Normalize(*vlim), interpolation="nearest")
+        for axis, dim, turn in ((ax.xaxis, "target", 90), (ax.yaxis, "source", 0)):
+            step = -(-cell.sizes[dim] // 24)
+            names = [figure.plain(name) for name in cell[dim].values[::step]]
+            axis.set_ticks(
+                range(0, cell.sizes[dim], step), names, size=7, rotation=turn
+            )
+        ax.set(title=title, xlabel="Target", ylabel="Source")
+    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    return figure.finish(fig, show)
+
+
+def plot_values(
+    info: mne.Info,
+    values: Any,
+    bounds: list[Any] | None,
+    bound_mean: Callable[[Any], list[Any]] | None,
+    hemispheres: bool,
+    by: Any,
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Choose the plot that suits the dimensions."""
+    if "time" in values.dims and "source" in values.dims:
+        pairs = values.where(values["source"] != values["target"])
+        title = f"{values.attrs['long_name']}, mean as source"
+        values = pairs.mean("target").assign_attrs(values.attrs, long_name=title)
+        values = values.rename(source="channel")
+    if "time" in values.dims:
+        return plot_course(info, values, bound_mean, hemispheres, by, axes, show)
+    if "source" in values.dims:
+        return plot_matrices(values, by, axes, show)
+    others = set(values.dims) - {"channel", "recording", "condition"}
+    if len(others) == 1 and others <= set(TIME_DIMS):
+        return plot_curves(
+            info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
+        )
+    return plot_points(values, by, axes, show, bounds)
