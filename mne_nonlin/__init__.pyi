@@ -18,6 +18,12 @@ from .analyses.coupling._balance import (
     link_occurrence,
     structural_balance,
 )
+from .analyses.coupling._information import (
+    MutualInformation,
+    TransferEntropy,
+    compute_mutual_information,
+    compute_transfer_entropy,
+)
 from .analyses.coupling._interdependence import Interdependence, compute_interdependence
 from .analyses.coupling._network import SignedNetwork, compute_signed_network
 from .analyses.irreversibility._asymmetry import (
@@ -26,7 +32,12 @@ from .analyses.irreversibility._asymmetry import (
     interhemispheric_asymmetry,
     intrahemispheric_asymmetry,
 )
+from .analyses.irreversibility._insideout import InsideOut, compute_insideout
 from .analyses.irreversibility._irreversibility import compute_irreversibility
+from .analyses.irreversibility._joint import (
+    JointIrreversibility,
+    compute_joint_irreversibility,
+)
 from .analyses.irreversibility._rates import Irreversibility
 from .analyses.linear._autocorrelation import Autocorrelation, compute_autocorrelation
 from .analyses.linear._band_power import BandPower, compute_band_power
@@ -57,19 +68,23 @@ __all__ = [
     "Complexity",
     "ERPFeatures",
     "Embedding",
+    "InsideOut",
     "Interdependence",
     "InterhemisphericAsymmetry",
     "IntrahemisphericAsymmetry",
     "Irreversibility",
+    "JointIrreversibility",
     "LinkOccurrence",
     "Measure",
     "MultiscaleEntropy",
+    "MutualInformation",
     "PermutationEntropy",
     "Quality",
     "Recurrence",
     "Result",
     "SignedNetwork",
     "StructuralBalance",
+    "TransferEntropy",
     "annotate_transients",
     "average_channels",
     "by_condition",
@@ -77,14 +92,18 @@ __all__ = [
     "compute_band_power",
     "compute_complexity",
     "compute_erp_features",
+    "compute_insideout",
     "compute_interdependence",
     "compute_irreversibility",
+    "compute_joint_irreversibility",
     "compute_measure",
     "compute_multiscale_entropy",
+    "compute_mutual_information",
     "compute_permutation_entropy",
     "compute_quality",
     "compute_recurrence",
     "compute_signed_network",
+    "compute_transfer_entropy",
     "concatenate_results",
     "core",
     "datasets",

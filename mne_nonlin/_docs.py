@@ -75,6 +75,22 @@ subtract_evoked : bool | None
     For Epochs, whether to take each condition's mean out of its trials first. An
     evoked response is itself irreversible, and can pass for a change in the ongoing
     activity. None keeps it, and warns if irreversibility meets a clear one.""",
+    "delays": """\
+delays : array of float | None
+    In seconds, rounded to whole samples. None takes every lag up to 0.1 s,
+    thinned evenly to 50 at most.""",
+    "n_null": """\
+n_null : int
+    The number of draws from the null, which reverses random blocks; at most 9999.""",
+    "estimator": """\
+estimator : "copula" | "ordinal"
+    ``"copula"`` turns each channel's ranks into Gaussian scores. It is fast and needs
+    few data, but sees only monotonic dependence. ``"ordinal"`` counts ordinal
+    patterns. It sees more, but chance alone gives it a floor.""",
+    "pairs": """\
+pairs : list of tuple of str | None
+    The pairs of channels to analyse, each in both directions; None takes all. Other
+    pairs are NaN.""",
     "compared": """\
 variable : str | None
     The variable to use. None takes the first or, for irreversibility and its

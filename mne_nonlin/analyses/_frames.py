@@ -1,13 +1,13 @@
 """Any analysis over time or by condition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._checks import check_bool, to_samples
+from .._checks import check_bool, join_names, to_samples
 from .._docs import Verbose, verbose
 from .._messages import warn
 from ..result._access import finish_parts
@@ -25,6 +25,7 @@ from ._runner import Runner
 __all__ = ["by_condition", "over_time"]
 
 _MOST_WINDOWS = 200_000
+_USUAL_SHARE = 0.8  # of a condition that its segments take in
 
 
 def _take_whole(inst: Any, subtract_evoked: bool | None) -> Excerpt:
@@ -94,15 +95,33 @@ def _join_conditions(
     return data
 
 
-def _warn_of_evoked(whole: Excerpt, runner: Runner, choice: bool | None) -> None:
-    if choice is None and runner.is_irreversibility and not is_continuous(whole):
-        if len(whole.epochs) > 2 and has_evoked_response(
-            Samples(whole, *runner.reading)
-        ):
+def _warn_of_evoked(parts: Iterable[Excerpt], runner: Runner, choice: Any) -> None:
+    """Look at each condition by itself: opposite responses cancel in their mean."""
+    trials = [
+        part for part in parts if not is_continuous(part) and len(part.epochs) > 2
+    ]
+    if choice is None and runner.is_directed:
+        if any(has_evoked_response(Samples(part, *runner.reading)) for part in trials):
             warn(
                 "The trials share an evoked response, which is itself irreversible. "
                 "subtract_evoked=True takes it out, and False keeps it quietly."
             )
+
+
+def _warn_of_unused(found: dict[str, xr.Dataset], parts: dict[str, Excerpt]) -> None:
+    """Name the conditions of a Raw of which much fits in no segment."""
+    short = []
+    for name, data in found.items():
+        part = parts[name]
+        n_times = part.n_times - sum(stop - start for start, stop in part.hidden)
+        seconds, used = n_times / part.info["sfreq"], data.coords.get("clean_duration")
+        if is_continuous(part) and used is not None and used < _USUAL_SHARE * seconds:
+            short.append(f"{float(used):.4g} of the {seconds:.4g} s of {name}")
+    if short:
+        warn(
+            f"Only {join_names(short, 6)} were used. The rest is bad, or too short for "
+            "a segment: a shorter segment_duration takes in more."
+        )
 
 
 def _list_starts(n_times: int, size: int, stride: int, sfreq: float) -> np.ndarray:
@@ -215,8 +234,8 @@ def over_time(
     centres = round(first * sfreq) + starts + size / 2
     times = np.round(centres / sfreq, 9)
     runner.prepare_for_windows(size / sfreq, is_raw)
-    _warn_of_evoked(whole, runner, subtract_evoked)
     if is_raw or by is None:
+        _warn_of_evoked([whole], runner, subtract_evoked)
         if not is_raw:
             warn_of_pooling(whole.whole, "by='event'")
         stages = conditions.list_stages(whole.whole) if is_raw else {}
@@ -227,6 +246,7 @@ def over_time(
             data.coords["annotation"] = ("time", labels)
     else:
         parts = _split_conditions(whole, by)
+        _warn_of_evoked(parts.values(), runner, subtract_evoked)
         found = {
             name: own
             for name, part in parts.items()
@@ -270,8 +290,8 @@ def by_condition(
     Returns
     -------
     result : Result
-        What ``compute`` gives, with ``condition`` in place of ``segment``.
-        :meth:`Result.contrast` gives the difference between two.
+        What ``compute`` gives, with ``condition`` in place of ``segment``, and
+        the seconds behind each as ``clean_duration``. :meth:`Result.contrast` gives the difference between two.
 
     See Also
     --------
@@ -287,8 +307,9 @@ def by_condition(
     """
     runner, whole = Runner(compute, params), _take_whole(inst, subtract_evoked)
     parts = _split_conditions(whole, by)
-    _warn_of_evoked(whole, runner, subtract_evoked)
+    _warn_of_evoked(parts.values(), runner, subtract_evoked)
     found = runner.require(runner.run_all(parts, "condition") or None)
+    _warn_of_unused(found, parts)
     if empty := [name for name in parts if name not in found]:
         warn(f"The result lacks the condition {', '.join(empty)}. {runner.failure}")
     return _wrap(runner, _join_conditions(found, parts, runner), {}, whole)

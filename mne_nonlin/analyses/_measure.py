@@ -1,5 +1,7 @@
 """A user's own function of one series."""
 
+import re
+import zlib
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
@@ -26,15 +28,10 @@ class Measure(Result):
 
 def _evaluate(function: Callable[..., Any], x: np.ndarray) -> dict[str, float]:
     found = function(x.copy())  # it may change its input, which is the recording's
-    values = {}
-    for key, value in (
-        found if isinstance(found, Mapping) else {"value": found}
-    ).items():
-        number = (
-            value.item()
-            if isinstance(value, np.ndarray | np.generic) and value.size == 1
-            else value
-        )
+    named, values = found if isinstance(found, Mapping) else {"value": found}, {}
+    for key, value in named.items():
+        is_one = isinstance(value, np.ndarray | np.generic) and value.size == 1
+        number = value.item() if is_one else value
         if not isinstance(number, Real):
             raise TypeError(
                 f"{name_function(function)} must give one real number, or a dict of "
@@ -134,5 +131,9 @@ def compute_measure(
         for k, name in enumerate(names)
     }
     params = {"function": title, "segment_duration": source.duration(segments)}
+    if getattr(function, "__name__", "") == "<lambda>":  # so that two do not stack
+        code = function.__code__
+        facts = re.sub(r" at 0x\w+", "", repr((code.co_names, code.co_consts)))
+        params["lambda"] = zlib.crc32(code.co_code + facts.encode())
     data = build_dataset(variables, source.coords(segments))
     return Measure(source.info, data, params)

@@ -2,9 +2,19 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from .._checks import check_choice
 from ..result._base import Result
+
+
+def check_pairs(pairs: Any, names: list[str]) -> np.ndarray:
+    if np.ndim(pairs) != 2 or np.shape(pairs)[1] != 2:
+        raise ValueError(f"pairs must be a list of (name, name), got {pairs!r}.")
+    for name in np.ravel(pairs).tolist():
+        check_choice(name, "A channel of pairs", names)
+    return np.array([[names.index(name) for name in pair] for pair in pairs])
 
 
 def pair_coords(coords: dict[str, Any]) -> dict[str, Any]:

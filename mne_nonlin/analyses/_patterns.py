@@ -27,7 +27,7 @@ class Task(NamedTuple):
     stretches: Segment
 
 
-def _default_lags(sfreq: float) -> np.ndarray:
+def default_lags(sfreq: float) -> np.ndarray:
     longest = max(int(0.1 * sfreq * (1 + RATE_ROUNDING)), 1)
     return np.unique(np.linspace(1, longest, min(longest, 50)).round().astype(int))
 
@@ -49,7 +49,7 @@ class PatternPlan:
         self.source, sfreq = source, source.sfreq
         self.dim = check_int(dim, "dim", 2, MAX_DIM)
         self.lags = (
-            _default_lags(sfreq) if delays is None else to_lags(delays, sfreq, "delays")
+            default_lags(sfreq) if delays is None else to_lags(delays, sfreq, "delays")
         )
         self.delays = self.lags / sfreq
         self.spans = (self.dim - 1) * self.lags

@@ -18,7 +18,7 @@ from ..segments._spans import Segment, count_samples
 __all__ = ["Quality", "compute_quality"]
 
 LINE_LIMIT = 15.0  # dB
-_WINDOW, _LOWEST_LINE, _STEP = 8.0, 2.0, 0.1  # seconds, Hz and seconds
+WINDOW, _LOWEST_LINE, _STEP = 8.0, 2.0, 0.1  # seconds, Hz and seconds
 _FAINTEST = 0.01  # the power of a line that counts, against that from 2 to 20 Hz
 _BEYOND_CHANCE = 3.0  # standard errors
 _LABELS = {
@@ -102,6 +102,21 @@ def list_flagged(quality: Quality) -> dict[str, list[str]]:
     return {key: names[rows].tolist() for key, rows in raised.items() if rows.any()}
 
 
+def find_line_heights(
+    density: np.ndarray, size: int, info: mne.Info
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the frequencies, and each row's heights in dB where lines are sought."""
+    freqs = np.fft.rfftfreq(size, 1 / info["sfreq"])
+    heights = kernels.line_heights(density, info["sfreq"] / size)
+    highest = min(info["lowpass"] or np.inf, 0.49 * info["sfreq"])
+    heights[:, (freqs < _LOWEST_LINE) | (freqs > highest)] = np.nan
+    # Many headers omit the low-pass, so the spectrum must show where it was.
+    if (usual := (freqs >= _LOWEST_LINE) & (freqs <= 20)).any():
+        level = np.median(density[:, usual], axis=1, keepdims=True)
+        heights[density < _FAINTEST * level] = np.nan
+    return freqs, heights
+
+
 class _Inspector:
     """Fill in the measures of batches of channels, from any thread."""
 
@@ -111,7 +126,7 @@ class _Inspector:
         longest = max(stretch.size for stretch in source.pooled_segments(None, True)[0])
         # In fewer windows than this, noise alone would reach the height of a line.
         fitting = max(count_samples(self.clean) // 4, 2)
-        self.size = min(round(_WINDOW * source.sfreq), longest, fitting)
+        self.size = min(round(WINDOW * source.sfreq), longest, fitting)
         self.values = {name: np.full(n, np.nan) for name in _LABELS}
         self.sureness = {name: np.zeros(n) for name in ("ecg", "eog")}
         self.density = np.full((n, self.size // 2 + 1), np.nan)
@@ -156,15 +171,7 @@ class _Inspector:
                 self.sureness[kind][rows[stronger]] = np.abs(t[stronger])
 
     def find_lines(self) -> Spectra:
-        sfreq = self.source.sfreq
-        freqs = np.fft.rfftfreq(self.size, 1 / sfreq)
-        heights = kernels.line_heights(self.density, sfreq / self.size)
-        highest = min(self.source.info["lowpass"] or np.inf, 0.49 * sfreq)
-        heights[:, (freqs < _LOWEST_LINE) | (freqs > highest)] = np.nan
-        # Many headers omit the low-pass, so the spectrum must show where it was.
-        if (usual := (freqs >= _LOWEST_LINE) & (freqs <= 20)).any():
-            level = np.median(self.density[:, usual], axis=1, keepdims=True)
-            heights[self.density < _FAINTEST * level] = np.nan
+        freqs, heights = find_line_heights(self.density, self.size, self.source.info)
         known = np.flatnonzero(~np.isnan(heights).all(axis=1))
         at = np.nanargmax(heights[known], axis=1)
         self.values["line_height"][known] = heights[known, at]

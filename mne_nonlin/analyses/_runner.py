@@ -37,8 +37,9 @@ class Runner:
         self._taken = inspect.signature(compute).parameters
         if "rng" in self._taken and not isinstance(self.params.get("rng"), int):
             (self.params["rng"],) = draw_seeds(self.params.get("rng"), 1)
-        self.is_irreversibility = "irreversibility" in getattr(
-            getattr(compute, "func", compute), "__name__", ""
+        name = getattr(getattr(compute, "func", compute), "__name__", "")
+        self.is_directed = name.endswith(
+            ("irreversibility", "insideout", "transfer_entropy")
         )
         self.reading = (
             self.params.get("picks"),
@@ -102,7 +103,7 @@ class Runner:
             for label, part in parts.items():
                 with _keep_warnings(quiet=len(parts) > 8) as texts:
                     if (result := self._run(part)) is not None:
-                        found[label] = dataset_of(result.average())
+                        found[label] = _average(result)
                         _check_size(found[label].nbytes * len(parts))
                 for text in texts:  # alike but for their numbers and channels
                     start = re.sub(r"[\d.]+", "", text)[:40]
@@ -111,6 +112,14 @@ class Runner:
         for text, labels in noted.values():
             warn(_say_where(text, labels, len(parts), kind))
         return found
+
+
+def _average(result: Result) -> xr.Dataset:
+    """Give the mean over segments, with the seconds that they last together."""
+    mean, seconds = dataset_of(result.average()), dataset_of(result).coords
+    if "clean_duration" in seconds:
+        mean.coords["clean_duration"] = float(seconds["clean_duration"].sum())
+    return mean
 
 
 def _check_size(n_bytes: int) -> None:
@@ -124,11 +133,11 @@ def _check_size(n_bytes: int) -> None:
 
 def _say_where(text: str, labels: list[Any], n_parts: int, kind: str) -> str:
     if len(labels) == n_parts:
-        return f"In every {kind}: {text}"
+        return f"{text} (That holds for every {kind}.)"
     if kind == "window":
         first = f"the first at {labels[0]:g} s"
-        return f"In {len(labels)} of {n_parts} windows, {first}: {text}"
-    return f"In the {kind} {join_names(labels)}: {text}"
+        return f"{text} (In {len(labels)} of {n_parts} windows, {first}.)"
+    return f"{text} (In the {kind} {join_names(labels)}.)"
 
 
 @contextmanager
@@ -143,6 +152,6 @@ def _keep_warnings(quiet: bool) -> Iterator[list[str]]:
         else:
             texts.append(text)
 
-    level = 30 if quiet else min(mne.utils.logger.level, 30)
+    level = 30 if quiet else min(mne.utils.logger.level, 30)  # else no warnings
     with show_warnings(note), mne.use_log_level(level):
         yield texts

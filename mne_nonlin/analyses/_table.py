@@ -9,6 +9,7 @@ from typing import Any
 from .._checks import check_selection
 from ..preprocessing._average import average_clean_trials
 from ..result._base import Result
+from ..simulation._between import simulate_coupled_sources, simulate_travelling_wave
 from ..simulation._irreversible import simulate_dual_probe
 from ..simulation._systems import simulate_erp
 from ._frame_options import Frame
@@ -17,13 +18,16 @@ from ._quality import compute_quality
 from .complexity._complexity import compute_complexity, compute_multiscale_entropy
 from .complexity._permutation_entropy import compute_permutation_entropy
 from .coupling._balance import structural_balance
+from .coupling._information import compute_mutual_information, compute_transfer_entropy
 from .coupling._interdependence import compute_interdependence
 from .coupling._network import compute_signed_network
 from .irreversibility._asymmetry import (
     interhemispheric_asymmetry,
     intrahemispheric_asymmetry,
 )
+from .irreversibility._insideout import InsideOut, compute_insideout
 from .irreversibility._irreversibility import compute_irreversibility
+from .irreversibility._joint import JointIrreversibility, compute_joint_irreversibility
 from .irreversibility._rates import Irreversibility
 from .linear._autocorrelation import compute_autocorrelation
 from .linear._band_power import compute_band_power
@@ -87,6 +91,34 @@ ANALYSES = {
         summarise=Irreversibility.average_scales,
         compared=(None,),
         derived=(interhemispheric_asymmetry, intrahemispheric_asymmetry),
+    ),
+    "joint_irreversibility": Analysis(
+        "Joint irreversibility",
+        compute_joint_irreversibility,
+        summarise=JointIrreversibility.average_scales,
+        compared=(None,),
+        simulate=simulate_travelling_wave,
+        is_joint=True,
+    ),
+    "insideout": Analysis(
+        "INSIDEOUT",
+        compute_insideout,
+        summarise=InsideOut.average_scales,
+        compared=(None,),
+        simulate=simulate_travelling_wave,
+        is_joint=True,
+    ),
+    "transfer_entropy": Analysis(
+        "Transfer entropy",
+        compute_transfer_entropy,
+        compared=(None,),
+        simulate=simulate_coupled_sources,
+    ),
+    "mutual_information": Analysis(
+        "Mutual information",
+        compute_mutual_information,
+        compared=("information",),
+        simulate=simulate_travelling_wave,
     ),
     "permutation_entropy": Analysis(
         "Permutation entropy",

@@ -17,11 +17,16 @@ _FEWEST_CHANNELS = 4
 _JOINT = {name for name, analysis in ANALYSES.items() if analysis.is_joint}
 
 
-def _list_usable(network: Result) -> dict[str, str]:
-    """Give the channels that have links, by the spelling that all recordings share."""
-    known = off_diagonal(array_of(network, None)).notnull()
-    usable = known.any(set(known.dims) - {"source"})
-    return {fold_channel(name): name for name in usable["source"].values[usable.values]}
+def _list_usable(result: Result) -> dict[str, str]:
+    """Give the channels that took part, by the spelling that all recordings share."""
+    if "mode_amplitude" in result.variables:
+        known, dim = array_of(result, "mode_amplitude").notnull(), "channel"
+    elif "source" in array_of(result, None).dims:
+        known, dim = off_diagonal(array_of(result, None)).notnull(), "source"
+    else:
+        return {fold_channel(name): name for name in result.ch_names}
+    usable = known.any(set(known.dims) - {dim})
+    return {fold_channel(name): name for name in usable[dim].values[usable.values]}
 
 
 def use_common_channels(
@@ -29,7 +34,7 @@ def use_common_channels(
     outcomes: list[Outcome],
     work: Callable[[Plan, list[str]], list[Outcome]],
 ) -> None:
-    """Replace networks by those of the channels that all recordings have, in place."""
+    """Compute such results again on the channels that everyone has, in place."""
     for name in (name for name in plan.analyses if name in _JOINT):
         done = [outcome for outcome in outcomes if name in outcome.means]
         usable = [_list_usable(outcome.means[name]) for outcome in done]
@@ -52,6 +57,6 @@ def use_common_channels(
             outcome.saved |= new.saved
         lost = join_names(label for key, label in spelling.items() if key not in common)
         warn(
-            f"Some recordings lack {lost}. A network depends on its number of "
-            f"channels, so all were computed on the {len(common)} common ones."
+            f"Some recordings lack {lost}. {ANALYSES[name].title} depends on all "
+            f"channels, so it was computed on the {len(common)} common ones."
         )

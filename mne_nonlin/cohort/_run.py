@@ -200,7 +200,9 @@ def run_cohort(
         The analyses, as the command names them. A dict gives each its parameters, as
         in ``{"irreversibility": {"dim": 3}}``. A function that takes a Raw or Epochs
         and gives a :class:`Result` is an analysis too, alone, in a list or under a
-        name in a dict. Changes to it are noticed as those to ``preprocess`` are.
+        name in a dict. Changes to it are noticed as those to ``preprocess`` are. With
+        windows or conditions it may only pass its input on to ``compute_*``
+        functions. For a function of one series, give ``{"measure": {"function": f}}``.
     out : path-like
         The folder for ``group_report.html``, ``values.csv``, ``values_wide.csv``,
         ``statistics.csv`` and ``recordings``. It is made if need be.

@@ -49,7 +49,16 @@ def debias(forward: np.ndarray, backward: np.ndarray) -> tuple[np.ndarray, np.nd
     """Do the work of :func:`debiased_divergence`, for counts known to be sound."""
     *shape, n_blocks, n_patterns = forward.shape
     counts = (c.reshape(-1, n_blocks, n_patterns) for c in (forward, backward))
-    sums = _sum_products(*counts).reshape(*shape, n_blocks)
+    return jackknife_products(_sum_products(*counts).reshape(*shape, n_blocks))
+
+
+def jackknife_products(sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the mean product of blocks that are no neighbours, and its deviations.
+
+    The last axis of ``sums`` holds each block's sum of such products.
+    """
+    if (n_blocks := sums.shape[-1]) < _FEWEST_BLOCKS:
+        return np.full(sums.shape[:-1], np.nan), np.full(sums.shape, np.nan)
     n_partners = np.full(n_blocks, n_blocks - 3)
     n_partners[[0, -1]] += 1
     total, n_products = sums.sum(axis=-1, keepdims=True), n_partners.sum()

@@ -8,7 +8,7 @@ _ROOT_OF_HALF = np.float64(np.sqrt(0.5)).view(np.int64)  # as bits
 
 
 @kernel
-def _log(x: float) -> float:
+def fast_log(x: float) -> float:
     """Give ln x to within rounding, without the call that would stop vectorising.
 
     x is split into a power of two and a factor m near 1. With s = (m - 1) / (m + 1),
@@ -35,6 +35,6 @@ def shannon(weights: np.ndarray) -> np.ndarray:
             total += own[k]
         for k in range(own.size):
             share = own[k] / total
-            entropy -= share * _log(share)
+            entropy -= share * fast_log(share)
         out[row] = entropy
     return out

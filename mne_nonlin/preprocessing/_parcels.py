@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import is_same_rate, join_names
+from .._checks import check_choice, is_same_rate, join_names
 from .._docs import Verbose, verbose
 from ..segments._estimates import ESTIMATES, peek, rate_of
 from ..sensors._sources import SOURCE_TYPE
@@ -30,7 +30,7 @@ def _from_labels(
     names = [label.name or f"parcel {k}" for k, label in enumerate(labels)]
     for k, label in enumerate(labels):
         if label.hemi in ("lh", "rh") and not names[k].endswith(("-lh", "-rh")):
-            names[k] += f"-{label.hemi}"
+            names[k] = f"{names[k].removeprefix(label.hemi + '.')}-{label.hemi}"
     centres = [_find_centre(label, src) for label in labels]
     # MNE adds a signal for each volume of a mixed source space.
     for k, volume in enumerate(src[2:]):
@@ -136,6 +136,7 @@ def make_parcel_signals(
     -------
     signals : mne.io.Raw | mne.Epochs
         A Raw for one estimate, else Epochs. Its channels have the type ``"dipole"``.
+        A Raw counts its time from 0, whatever the estimate's ``tmin``.
 
     See Also
     --------
@@ -148,11 +149,14 @@ def make_parcel_signals(
     if origin is not None and not is_same_rate(origin.info["sfreq"], first.sfreq):
         raise ValueError("origin has another sampling rate than the estimates.")
     labels = [labels] if isinstance(labels, mne.Label | mne.BiHemiLabel) else labels
+    if isinstance(labels, tuple) and labels and hasattr(labels[0], "hemi"):
+        labels = list(labels)
     if isinstance(labels, list | dict) and not labels:
         raise ValueError("labels is empty: give at least one parcel.")
     if isinstance(labels, list) and src.kind not in ("surface", "mixed"):
         labels = {label.name: label.vertices for label in labels}
     if isinstance(labels, dict):
+        check_choice(mode, "With vertex numbers, mode", ("auto",))
         names, centres, signals = _from_vertices(first, coming, labels, src)
     else:
         extract = _from_labels if isinstance(labels, list) else _from_atlas

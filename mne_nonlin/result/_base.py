@@ -349,7 +349,7 @@ class Result(Plots):
         -------
         stc : mne.SourceEstimate | mne.VolSourceEstimate | mne.MixedSourceEstimate
             The mean over segments, with the times of :func:`over_time` or else the
-            delays. Choose one scale, band or condition beforehand.
+            delays, if they are evenly spaced. Choose one scale, band or condition beforehand.
         """
         return convert.to_stc(self.info, self._mean(self._plotted(variable)))
 
@@ -382,7 +382,7 @@ class Result(Plots):
         """
         if "condition" not in self._data.dims:
             raise ValueError("This result has no conditions: use by_condition.")
-        if first == second:
+        if str(first) == str(second):
             raise ValueError(f"Both conditions are {first!r}: name two.")
         return self.sel(condition=first) - self.sel(condition=second)
 

@@ -17,6 +17,7 @@ def _name_conditions(first: xr.Dataset, second: xr.Dataset) -> list[str] | None:
     if any(label is None or label.ndim for label in labels):
         return None
     names = [str(label.values) for label in labels]
+    names = [f"({name})" if " − " in name else name for name in names]
     return names if names[0] != names[1] else None
 
 
@@ -36,7 +37,7 @@ def _align(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset:
                 "common ones, with pick or sel."
             )
         second = second.sel({dim: ours})
-    return second.assign_coords({dim: first[dim] for dim in first.indexes})
+    return second.assign_coords({dim: first[dim].values for dim in first.indexes})
 
 
 def _are_independent(first: xr.Dataset, second: xr.Dataset) -> bool:
@@ -47,7 +48,7 @@ def _are_independent(first: xr.Dataset, second: xr.Dataset) -> bool:
 
 
 def subtract(first: xr.Dataset, second: xr.Dataset, names: list[str]) -> xr.Dataset:
-    """Subtract the named variables. Two conditions' debiased rates keep their error."""
+    """Subtract the named variables. A contrast of conditions keeps its error."""
     second, conditions = _align(first, second), _name_conditions(first, second)
     words = " − ".join(conditions) if conditions else "difference"
     variables: dict[str, Any] = {}
@@ -61,11 +62,12 @@ def subtract(first: xr.Dataset, second: xr.Dataset, names: list[str]) -> xr.Data
         for name, coord in first.coords.items()
         if name in second.coords and coord.variable.equals(second[name].variable)
     }
-    data = xr.Dataset(variables, coords)
-    if conditions and "debiased" in names and _are_independent(first, second):
+    data = xr.Dataset(variables, coords | ({"condition": words} if conditions else {}))
+    estimated = [name for name in names if f"{name}_se" in first]
+    if conditions and estimated and _are_independent(first, second):
         deviations = [first["_deviations"].variable, -second["_deviations"].variable]
         df = np.minimum(first["_df"].variable, second["_df"].variable)
         data = data.assign(_deviations=xr.Variable.concat(deviations, BLOCK), _df=df)
-        estimate = Estimate.read(data, "debiased")
-        data = data.assign(estimate.tests() | estimate.interval("debiased"))
+        estimate = Estimate.read(data, estimated[0])
+        data = data.assign(estimate.tests() | estimate.interval(estimated[0]))
     return data

@@ -7,10 +7,12 @@ from .._messages import warn
 from ._base import Result
 
 # What has a floor, or is made of something that has, and what to use in its place.
-_WITH_FLOOR = ("rate", "excess")
+_WITH_FLOOR = ("rate", "excess", "nonreversibility", "hierarchy")
 _CURES = {
     "rate": "debiased",
     "excess": "debiased",
+    "nonreversibility": "debiased",
+    "hierarchy": "debiased",
     "log_ratio": "difference",
     "total": "mean_difference",
     "mean_log_ratio": "mean_difference",
@@ -35,12 +37,15 @@ def find_debiased(result: Result) -> str | None:
 
 
 def choose_variable(result: Result, variable: str | None) -> str:
+    """Name the variable that plots and tests take: the one that misleads least."""
+    if variable is None and "net_corrected" in result.variables:
+        return "net_corrected"
     return variable or find_debiased(result) or result.variables[0]
 
 
 def _has_floor(study: Result, name: str) -> bool:
     if name in _WITH_FLOOR:
-        return True
+        return study.params.get("analysis", type(study).__name__) != "Measure"
     is_asymmetry = name in (*_CURES, *_DEBIASED) and not is_debiased(study, name)
     return is_asymmetry and study.params.get("variable") in _WITH_FLOOR
 
@@ -102,6 +107,20 @@ def _warn_of_unequal_networks(study: Result) -> None:
         )
 
 
+def _warn_of_unequal_channels(study: Result) -> None:
+    """Warn where one value stands for all channels, and people have different ones."""
+    for name, dim in (("mode_amplitude", "channel"), ("asymmetry", "source")):
+        if name in study._data:
+            known = study._data[name].notnull()
+            known = known.any(set(known.dims) - {"recording", dim})
+            if (uneven := known.any("recording") & ~known.all("recording")).any():
+                warn(
+                    f"Some recordings lack {join_names(uneven[dim].values[uneven])}. "
+                    "This measure depends on its channels. Compute it with picks set "
+                    "to the channels that everyone has."
+                )
+
+
 def _warn_of_short_recordings(study: Result, name: str) -> None:
     values = study._data[name]
     lacking = values.isnull().all([dim for dim in values.dims if dim != "recording"])
@@ -120,6 +139,18 @@ def warn_of_comparison(study: Result, names: list[str]) -> None:
         _warn_of_floor(study, floored)
     if "weight" in names or "degree_positive" in study._data:
         _warn_of_unequal_networks(study)
+    if "n_null" in study.params and "dim" not in study.params:  # between channels
+        _warn_of_unequal_channels(study)
+    if faked := {"transfer", "net"} & {*names} if "history" in study.params else ():
+        warn(
+            f"Volume conduction and unequal noise alone change {join_names(faked)} of "
+            "transfer entropy. Use 'net_corrected'."
+        )
+    elif study.params.get("estimator") == "ordinal" and "information" in names:
+        warn(
+            "Ordinal information has a floor, which follows each recording's spectrum "
+            "and length. Compare 'floor' too, or use the copula."
+        )
     if "total" in names:
         warn_of_unequal_pairs(study)
     for name in names:

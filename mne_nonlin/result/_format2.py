@@ -84,14 +84,15 @@ def _add_variables(file: Any, data: xr.Dataset) -> dict[str, list[dict[str, Any]
         variable, at_root = data.variables[name], name in labels or name in public
         values, attrs = _prepare(name, variable)
         is_text = values.dtype == object
+        # Whole rows in a chunk: HDF5 pads any chunk that reaches over an edge.
+        chunks = (1, *values.shape[1:]) if values.nbytes > 2**30 else values.shape
+        checked = {"fletcher32": True, "chunks": chunks}
         stored = (file if at_root else internal).create_variable(
             safe[name],
             tuple(safe[dim] for dim in variable.dims),
             h5py.string_dtype() if is_text else values.dtype,
             data=values,
-            **{"fletcher32": True}
-            if values.ndim and values.size and not is_text
-            else {},
+            **checked if values.ndim and values.size and not is_text else {},
         )
         if name in public:
             own = [

@@ -34,6 +34,8 @@ class Plots:
         """Give a function for the interval of the mean over a part's channels."""
         if f"{name}_se" not in self._data:
             return None
+        if "source" in self._data[name].dims:
+            return None
         if "channel" not in self._data[name].dims:
             return lambda part: [like(end, part) for end in self._bounds(name) or ()]
         estimate = self._estimate(name)

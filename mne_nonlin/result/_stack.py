@@ -15,6 +15,7 @@ from .._messages import warn
 from ..segments._picks import resolve_picks
 from ..sensors._sources import has_vertices, subject_of
 from ._base import CHANNEL_DIMS, Result, check_result, mean_over
+from ._difference import CONTRAST
 from ._parts import GAPS, align_parts, list_part_dims
 from ._sensors import GEOMETRY, respell, split_recordings, unite
 from ._uncertainty import INTERVAL, Estimate, pad_blocks
@@ -74,7 +75,8 @@ def _are_equal(a: Any, b: Any) -> bool:
 
 def list_untested(result: Result) -> list[str]:
     """Name the variables that are no test or interval of one recording."""
-    return [name for name in result.variables if not _is_test(name)]
+    names = [name for name in result.variables if not _is_test(name)]
+    return [name for name in names if name != "mode_phase"]  # angles do not add up
 
 
 def check_params(first: Result, other: Result, where: str, model: str) -> None:
@@ -108,6 +110,12 @@ def check_alike(
     cure, parts = "Compute them alike.", list_part_dims(first._data)
     if parts != list_part_dims(other._data):
         raise ValueError(f"{where} and {model} differ in windows or conditions. {cure}")
+    ours, theirs = (r._array(None).attrs.get(CONTRAST) for r in (first, other))
+    if ours != theirs:
+        raise ValueError(
+            f"{where} is {theirs or 'no difference'}, but {model} is "
+            f"{ours or 'no difference'}. Stack the same contrast of every recording."
+        )
     if _list_lasting(other) != _list_lasting(first):
         raise ValueError(f"{where} holds other variables than {model}. {cure}")
     for name in {*first._data.coords, *other._data.coords} - {*CHANNEL_DIMS, *parts}:

@@ -88,9 +88,10 @@ def _group_by_events(epochs: Any, wanted: dict[str, list[str]]) -> dict[str, Any
         except KeyError:
             columns = [] if epochs.metadata is None else list(epochs.metadata)
             raise ValueError(
-                f"There is no event or metadata column {tag!r}. The events are "
-                f"{join_names(epochs.event_id)}, and the columns "
-                f"{join_names(columns) or 'none'}."
+                f"There is no event {tag!r}. Name events, of "
+                f"{join_names(epochs.event_id)}, or "
+                f" one metadata column ({join_names(columns) or 'there is none'}). "
+                "For a query or several columns, put its labels in a new column."
             ) from None
         codes = [epochs.event_id[member] for member in exact]
         groups[name] = np.flatnonzero(np.isin(epochs.events[:, 2], codes))
@@ -138,7 +139,8 @@ def group_spans(raw: Any, by: Any) -> dict[str, list[Span]]:
     if not (stages := list_stages(raw)):
         raise ValueError(
             "The recording has no annotation with a duration, such as a sleep stage. "
-            "Give the annotations their durations, or cut Epochs around the events."
+            "Give the annotations their durations, or cut Epochs around the events. "
+            "A source estimate gets them through make_parcel_signals(origin=raw)."
         )
     _warn_of_spellings(stages)
     if by is None or (isinstance(by, str) and by == BY_EVENT):
@@ -161,7 +163,11 @@ def group_spans(raw: Any, by: Any) -> dict[str, list[Span]]:
 def label_windows(
     stages: dict[str, list[Span]], starts: np.ndarray, size: int
 ) -> np.ndarray:
-    """Name the annotation that covers most of each window, if that is over half."""
+    """Name the annotation that covers most of each window, if that is over half.
+
+    Of two that cover it alike, such as a stage and the whole night, the shorter wins.
+    """
+    stages = dict(sorted(stages.items(), key=lambda item: np.diff(item[1]).sum()))
     covered = np.full((1 + len(stages), starts.size), size / 2)
     for row, spans in zip(covered[1:], stages.values()):
         lengths = np.diff(spans).ravel()

@@ -38,11 +38,15 @@ def _check_estimate(stc: Any) -> None:
 
 
 def _warn_if_rectified(stc: Any) -> None:
-    some = stc.data[:: -(-len(stc.data) // 64)]
-    if not np.iscomplexobj(some) and not (some < 0).any() and (some > 0).any():
+    """Know it by its sign or, after a baseline or a filter, by its skew everywhere."""
+    some = stc.data[:: -(-len(stc.data) // 64)].real
+    centred = some - some.mean(axis=1, keepdims=True)
+    skewed = (centred**3).mean(axis=1) > 0.2 * centred.std(axis=1) ** 3
+    is_skewed = len(some) >= 16 and some.shape[1] >= 200 and skewed.mean() > 0.9
+    if is_skewed or (not (some < 0).any() and (some > 0).any()):
         warn(
-            "The source estimate is never negative, so it seems rectified, as the norm "
-            "of free orientations is. That doubles its frequencies and changes every "
+            "The source estimate seems rectified, as the norm of free orientations is: "
+            "it is never negative, or skewed upwards everywhere. That changes every "
             "measure. Keep the sign, with pick_ori='normal' or a fixed orientation."
         )
 
@@ -54,15 +58,16 @@ def check_series(stcs: Iterable[Any]) -> Iterator[Any]:
         if k == 0:
             _warn_if_rectified(stc)
             vertices, shape, tmin, step = stc.vertices, stc.shape, stc.tmin, stc.tstep
+            subject = stc.subject
         if (
-            stc.shape != shape
+            (stc.shape, stc.subject) != (shape, subject)
             or not all(map(np.array_equal, stc.vertices, vertices))
             or not is_same_rate(step, stc.tstep)
             or abs(stc.tmin - tmin) > step / 2
         ):
             raise ValueError(
-                f"Source estimate {k} has other vertices or times than the first. Pass "
-                "the trials of one person, cut alike."
+                f"Source estimate {k} differs from the first in its subject, vertices "
+                "or times. Pass the trials of one person, cut alike."
             )
         yield stc
 

@@ -8,6 +8,11 @@ import numpy as np
 
 from ._spans import Span, Spans, merge
 
+_ONLY_PASSED = (
+    "It can only be passed on to a compute_* function. Prepare the recording "
+    "beforehand, and use compute_measure for a function of one series."
+)
+
 
 @dataclass(eq=False)
 class Excerpt:
@@ -51,11 +56,10 @@ class Excerpt:
         return None if table is None else table.iloc[self.epochs]
 
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(
-            f"A window or condition has no {name!r}: it can only be passed on to a "
-            "compute_* function. Prepare the recording beforehand, and use "
-            "compute_measure for a function of your own."
-        )
+        raise AttributeError(f"A window or condition has no {name!r}. {_ONLY_PASSED}")
+
+    def __array__(self, *_: Any, **__: Any) -> Any:
+        raise TypeError(f"A window or condition is no array. {_ONLY_PASSED}")
 
     def cut(self, spans: Spans) -> Spans:
         """Give the spans of the whole that reach into each part, in its own samples."""

@@ -64,7 +64,7 @@ class Source(Samples):
         stretches = self.clean_stretches()
         if pool if not self.is_raw else duration is None:
             segments = [stretches] if stretches else []
-            if not self.is_raw and self._whole is None:
+            if not self.is_raw and not self.is_excerpt:
                 warn_of_pooling(self.inst, "by_condition")
         else:
             size = self.n_times
@@ -138,9 +138,17 @@ class Source(Samples):
         return self.read(self.rows, Stretch(int(epochs[0]), start, start + size))
 
     @property
+    def is_excerpt(self) -> bool:
+        return self._whole is not None
+
+    def list_marked_rows(self) -> list[int]:
+        """List the rows that have bad spans or dropouts of their own."""
+        return sorted(self._own_spans)
+
+    @property
     def window_starts(self) -> np.ndarray:
         """Where the windows of a Raw start, if this is an excerpt of them."""
-        are_windows = self.is_raw and self._whole is not None
+        are_windows = self.is_raw and self.is_excerpt
         return self.inst.starts if are_windows else np.zeros(0, int)
 
     def list_broken_epochs(self) -> set[int]:

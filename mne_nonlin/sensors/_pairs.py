@@ -152,7 +152,8 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     if not pairs:
         raise ValueError(
             "There are no homologous pairs: that takes good channels on both sides, "
-            "with 10-20 names or with positions (see set_standard_montage)."
+            "with 10-20 names or with positions (see set_standard_montage), or "
+            "parcels whose names end in -lh and -rh."
         )
     pairs.sort(key=lambda pair: pair[1])
     return [(info.ch_names[left], info.ch_names[right]) for left, right in pairs]

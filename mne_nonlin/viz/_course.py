@@ -1,7 +1,7 @@
 """Values against the time of a recording, or the latency of its trials."""
 
 from collections.abc import Callable
-from itertools import groupby
+from itertools import cycle, groupby
 from typing import Any
 
 import mne
@@ -11,26 +11,21 @@ from ..sensors._geometry import split_types
 from . import _figure as figure
 from ._curves import list_channel_sets, pool_channels
 
-_SHADES = ("#fdd49e", "#c6dbef", "#c7e9c0", "#dadaeb", "#fcbba1", "#d9d9d9", "#fff7bc")
+_SHADES = ("#fdd49e", "#b3d4f0", "#c7e9c0", "#e3c4ea", "#d0d0d0", "#fbb4ae", "#fff7bc")
 _MOST_NAMED = 6  # channels that get a colour each
 
 
 def _shade(ax: Any, x: np.ndarray, labels: np.ndarray) -> None:
     """Shade the runs of windows that one annotation covers."""
     edges, first = figure.find_edges(x), 0
-    kinds, named = sorted({*labels} - {""}), set()
+    colours = dict(zip(sorted({*labels} - {""}), cycle(_SHADES)))
     for label, run in groupby(labels):
         last = first + len(list(run))
         if label:
-            colour = _SHADES[kinds.index(label) % len(_SHADES)]
-            name = (
-                None
-                if label in named or len(kinds) > len(_SHADES)
-                else figure.plain(label)
-            )
-            ax.axvspan(*edges[[first, last]], color=colour, lw=0, zorder=0, label=name)
-            named.add(label)
+            ax.axvspan(*edges[[first, last]], color=colours[label], lw=0, zorder=0)
         first = last
+    for label, colour in colours.items() if len(colours) <= len(_SHADES) else ():
+        ax.fill([], [], color=colour, label=figure.plain(label))
 
 
 def _draw_channels(ax: Any, x: np.ndarray, values: Any) -> None:

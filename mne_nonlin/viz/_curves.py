@@ -101,6 +101,8 @@ def _draw_panel(
             curve, band = pool_channels(part, rows), None
             colour = figure.SIDE_COLOURS.get(side, "k") if is_alone else f"C{g}"
             label = ", ".join(filter(None, (group, side))) or "mean"
+            if not (n_channels or stacked) and label == "mean":
+                label = "all channels together"
             if n_channels == 1 and label == "mean":
                 label = figure.plain(values["channel"].values[0])
             if stacked:

@@ -13,7 +13,7 @@ from .._labels import TIME_DIMS
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
 _TIME_UNITS = (("h", 3600), ("min", 60), ("s", 1))
 _SIGNED = {"debiased", "excess", "difference", "slope", "beta", "log_ratio", "total"}
-_SIGNED |= {"statistic", "estimate", "effect_size"}
+_SIGNED |= {"net", "net_corrected", "asymmetry", "statistic", "estimate", "effect_size"}
 
 
 def plain(text: Any) -> str:
@@ -183,7 +183,7 @@ def _name(dim: str, label: Any) -> str:
     if dim in TIME_DIMS:
         return f"{dim.replace('_', ' ')} {1e3 * label:.4g} ms"
     if dim == "time":
-        return f"{label:.5g} s"
+        return f"{round(label, 3):.7g} s"
     return plain(label if isinstance(label, str) else f"{dim} {label:g}")
 
 

@@ -105,7 +105,7 @@ def plot_strongest(
         chosen.append(links[:n])
         ax.set_title(title, fontsize="medium")
     shown = [np.array([link[2] for link in links]) for links in chosen]
-    vlim, cmap = figure.colour_scale(shown, signed=not directed)
+    vlim, cmap = figure.colour_scale(shown, signed=not directed and least is None)
     colours = plt.cm.ScalarMappable(plt.Normalize(*vlim), cmap)
     for ax, links in zip(grid, chosen):
         for a, b, value in reversed(links):

@@ -109,6 +109,12 @@ def plot_values(
     others = set(values.dims) - {"channel", "recording", "condition"}
     if len(others) == 1 and others <= set(TIME_DIMS):
         return plot_curves(
-            info, values, hemispheres=hemispheres, by=by, axes=axes, show=show
+            info,
+            values,
+            bound_mean=bound_mean,
+            hemispheres=hemispheres,
+            by=by,
+            axes=axes,
+            show=show,
         )
     return plot_points(values, by, axes, show, bounds)

@@ -9,6 +9,7 @@ import pytest
 from helpers import NAMES, coloured, figure_text, make_raw, noise_raw, whole_head_info
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
+from scipy.stats import ttest_rel
 
 import mne_nonlin as nl
 
@@ -175,8 +176,6 @@ def test_statistics_pair_conditions_and_cluster_over_time():
         results.append(nl.over_time(KATZ, epochs, 0.2, 0.1, by="event"))
     study = nl.concatenate_results(results, {"age": np.arange(9.0)})
     test = nl.stats.compare_groups(study, "condition", test="cluster", rng=0)
-    from scipy.stats import ttest_rel
-
     go, stop = study.get_data().swapaxes(0, 1)
     assert_allclose(test.get_data("p_value"), ttest_rel(stop, go).pvalue)
     best = test.clusters().iloc[0]
@@ -280,3 +279,36 @@ def test_real_meg_by_condition(data_dir):
     assert np.isfinite(
         result.average_scales().contrast("1", "0").get_data("p_value")
     ).all()
+
+
+def test_a_condition_of_short_spans_says_what_it_lost():
+    raw = noise_raw(40).set_annotations(
+        mne.Annotations([0, 20, 31], [20, 10, 9], ["rest", "task", "task"])
+    )
+    with pytest.warns(RuntimeWarning, match="10 of the 19 s of task were used"):
+        result = nl.by_condition(KATZ, raw)
+    assert list(result.metadata["clean_duration"]) == [20, 10]
+
+
+def test_differences_say_what_they_are_and_stack_only_with_their_like():
+    result = nl.by_condition(KATZ, make_epochs(), "load")
+    assert {*result.contrast(1, 0).to_data_frame()["condition"]} == {"1 − 0"}
+    with pytest.raises(ValueError, match="is 0 − 1, but the first is 1 − 0"):
+        nl.concatenate_results([result.contrast(1, 0), result.contrast(0, 1)])
+    functions = lambda x: x.std(), lambda x: x.max()
+    with pytest.raises(ValueError, match="lambda"):
+        nl.concatenate_results(nl.compute_measure(noise_raw(), f) for f in functions)
+
+
+def test_opposite_evoked_responses_are_named():
+    epochs = make_epochs()
+    epochs._data += 0.3 * (np.arange(250) % 25) * (-1) ** np.arange(60)[:, None, None]
+    with pytest.warns(RuntimeWarning, match="evoked response"):
+        nl.by_condition(nl.compute_irreversibility, epochs, **SHORT)
+
+
+def test_a_stage_labels_a_window_before_the_whole_night_does():
+    raw = noise_raw().set_annotations(
+        mne.Annotations([0, 0], [20, 10], ["Lights", "N2"])
+    )
+    assert list(nl.over_time(KATZ, raw, 10).metadata["annotation"]) == ["N2", "Lights"]

@@ -75,6 +75,9 @@ def test_a_generator_is_never_held_whole():
 def test_rectified_and_vector_estimates():
     with pytest.warns(RuntimeWarning, match="rectified"):
         nl.compute_band_power(abs(make_stc()))
+    many = mne.VolSourceEstimate(coloured((40, 999)), [np.arange(40)], 0, 0.004)
+    with pytest.warns(RuntimeWarning, match="rectified"):
+        nl.compute_band_power(abs(many).apply_baseline((None, None)))
     vector = mne.VectorSourceEstimate(coloured((8, 3, 999)), VERTICES, 0, 0.004)
     with pytest.raises(TypeError, match="project"):
         nl.compute_band_power(vector)

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-import mne
 import numpy as np
 import xarray as xr
 
@@ -23,8 +22,8 @@ from ...segments._parallel import Progress, map_in_threads
 from ...segments._samples import CHUNK_VALUES
 from ...segments._source import NoCleanData, Source
 from ...segments._spans import Stretch
+from .._bands import check_bands, design_filters
 from .._pairwise import PairResult
-from ..linear._band_power import check_bands
 
 __all__ = ["SignedNetwork", "compute_signed_network"]
 
@@ -70,18 +69,6 @@ class SignedNetwork(PairResult):
         return plot_strongest(
             self.info, self._mean("weight"), n, False, note, by, axes, show
         )
-
-
-def _design(bands: dict[str, tuple[float, float]], sfreq: float) -> list[np.ndarray]:
-    for name, (_, high) in bands.items():
-        if high == sfreq / 2:
-            raise ValueError(
-                f"The band {name!r} must end below the Nyquist frequency, {high:g} Hz."
-            )
-    return [
-        mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
-        for low, high in bands.values()
-    ]
 
 
 def _sum_networks(
@@ -185,7 +172,7 @@ def compute_signed_network(
         raise ValueError(
             f"A signed network needs at least 4 channels, got {n}: pick more."
         )
-    filters = _design(bands, source.sfreq)
+    filters = design_filters(bands, source.sfreq)
     segments = source.unbroken_segments(segment_duration, all_channels=True)
     stretches = source.clean_stretches(all_channels=True)
     starts = [stretch[:2] for stretch in stretches]

@@ -8,11 +8,10 @@ from scipy import fft
 from ..._checks import frozen
 from ...core._irreversibility import block_null, pattern_divergence
 from ...core._surrogates import random_spectrum
+from ...segments._joint import BLOCK_SECONDS, FEWEST_BLOCKS, MOST_BLOCKS
 from ...segments._parallel import Progress
 from ...segments._spans import Segment, subtract
 from .._patterns import PatternPlan, Task
-
-MOST_BLOCKS, FEWEST_BLOCKS, BLOCK_SECONDS = 32, 8, 0.5
 
 
 class Blocks(NamedTuple):

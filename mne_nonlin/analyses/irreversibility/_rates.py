@@ -81,7 +81,7 @@ def add_tests(data: xr.Dataset) -> xr.Dataset:
     return data[[name for name in _ORDER if name in data] + internal]
 
 
-def _weigh_delays(delays: np.ndarray, ranges: dict[str, Any]) -> xr.DataArray:
+def weigh_delays(delays: np.ndarray, ranges: dict[str, Any]) -> xr.DataArray:
     weights = np.array([scale_weights(delays, *edges) for edges in ranges.values()])
     covered = f"The delays run from {1e3 * delays[0]:.3g} to {1e3 * delays[-1]:.3g} ms"
     if np.isnan(weights).all():
@@ -181,7 +181,7 @@ class Irreversibility(Result):
             raise ValueError("This result has no delays left to average over.")
         ranges = check_ranges(SCALES if scales is None else scales, "scales")
         data = _mean_of_segments(self._data).sortby("delay")
-        weights = _weigh_delays(data["delay"].values, ranges)
+        weights = weigh_delays(data["delay"].values, ranges)
         means = {
             name: weighted_sum(values, weights, "delay")
             if "delay" in values.dims

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from ..._checks import check_bool, check_ranges
+from ..._checks import check_bool
 from ..._docs import Verbose, verbose
 from ...core._linear import band_power
 from ...result._base import Result, build_dataset, labelled
 from ...segments._source import Source
 from ...sensors._units import data_unit
+from .._bands import check_bands
 
 __all__ = ["BandPower", "compute_band_power"]
 
@@ -21,17 +22,6 @@ _BANDS = {
 
 class BandPower(Result):
     """Power in frequency bands; see :func:`compute_band_power`."""
-
-
-def check_bands(bands: Any, sfreq: float) -> dict[str, tuple[float, float]]:
-    checked = check_ranges(bands, "bands")
-    for name, (_, high) in checked.items():
-        if high > sfreq / 2:
-            raise ValueError(
-                f"The band {name!r} reaches {high:g} Hz, above the Nyquist frequency "
-                f"of {sfreq / 2:g} Hz. Pass bands that lie below it."
-            )
-    return checked
 
 
 @verbose

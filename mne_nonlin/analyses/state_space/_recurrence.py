@@ -12,7 +12,7 @@ from ...result._base import build_dataset, labelled
 from ...segments._parallel import run_tasks
 from ...segments._source import Source
 from ...segments._spans import Segment
-from .._pairwise import PairResult, pair_coords
+from .._pairwise import PairResult, check_pairs, pair_coords
 
 __all__ = ["Recurrence", "compute_recurrence"]
 
@@ -125,14 +125,6 @@ class Recurrence(PairResult):
         )
 
 
-def _check_pairs(pairs: Any, names: list[str]) -> np.ndarray:
-    if np.ndim(pairs) != 2 or np.shape(pairs)[1] != 2:
-        raise ValueError(f"pairs must be a list of (name, name), got {pairs!r}.")
-    for name in np.ravel(pairs).tolist():
-        check_choice(name, "A channel of pairs", names)
-    return np.array([[names.index(name) for name in pair] for pair in pairs])
-
-
 def _map_pairs(
     source: Source, measure: Any, segments: list[Segment], pairs: np.ndarray
 ) -> np.ndarray:
@@ -210,7 +202,7 @@ def compute_recurrence(
     sfreq, shortest = source.sfreq, to_samples(min_line, source.sfreq, "min_line")
     check_choice(kind, "kind", ("cross", "joint"))
     if pairs is not None:
-        rows = _check_pairs(pairs, source.info.ch_names)
+        rows = check_pairs(pairs, source.info.ch_names)
         source = Source(
             source.inst, source.picks[np.unique(rows)], reject_by_annotation, n_jobs
         )
@@ -247,7 +239,7 @@ def compute_recurrence(
         )
     else:
         values = _map_pairs(
-            source, measure, segments, _check_pairs(pairs, source.info.ch_names)
+            source, measure, segments, check_pairs(pairs, source.info.ch_names)
         )
         coords, dims = pair_coords(coords), ["segment", "source", "target"]
     variables = {

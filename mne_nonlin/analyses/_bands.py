@@ -1,0 +1,74 @@
+"""Frequency bands: their checks, their filters and their amplitudes."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_ranges
+from .._messages import warn
+from ..core._envelope import analytic_taps, envelope
+from ..segments._source import Source
+from ..segments._spans import Stretch
+
+
+def check_bands(bands: Any, sfreq: float) -> dict[str, tuple[float, float]]:
+    checked = check_ranges(bands, "bands")
+    for name, (_, high) in checked.items():
+        if high > sfreq / 2:
+            raise ValueError(
+                f"The band {name!r} reaches {high:g} Hz, above the Nyquist frequency "
+                f"of {sfreq / 2:g} Hz. Pass bands that lie below it."
+            )
+    return checked
+
+
+def design_filters(
+    bands: dict[str, tuple[float, float]], sfreq: float
+) -> list[np.ndarray]:
+    """Give the taps of MNE's default zero-phase FIR for each band."""
+    for name, (_, high) in bands.items():
+        if high == sfreq / 2:
+            raise ValueError(
+                f"The band {name!r} must end below the Nyquist frequency, {high:g} Hz."
+            )
+    return [
+        mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
+        for low, high in bands.values()
+    ]
+
+
+class Envelopes:
+    """Read the amplitude of some bands, a piece at a time."""
+
+    def __init__(self, source: Source, bands: Any) -> None:
+        self.source, self.bands = source, check_bands(bands, source.sfreq)
+        for name, (low, _) in self.bands.items():
+            if not low:
+                raise ValueError(
+                    f"The band {name!r} starts at 0 Hz, so it has no envelope. Give it "
+                    "a lower edge, such as 1 Hz."
+                )
+        filters = dict(zip(self.bands, design_filters(self.bands, source.sfreq)))
+        self._lengths = {name: len(taps) for name, taps in filters.items()}
+        self._taps = {name: analytic_taps(taps) for name, taps in filters.items()}
+
+    def warn_if_longer_than(self, n_times: int) -> None:
+        if long := [name for name, n in self._lengths.items() if n > n_times]:
+            warn(
+                f"The filter of {', '.join(long)} is longer than the stretches or "
+                f"epochs of {n_times / self.source.sfreq:g} s, so it distorts. Use "
+                "longer data or other bands."
+            )
+
+    def read(
+        self, band: str, rows: np.ndarray, part: Stretch, whole: Stretch
+    ) -> np.ndarray:
+        """Give a part's amplitude, for which the filter may see its clean stretch."""
+        reach = len(self._taps[band]) // 2
+        start, stop = (
+            max(part.start - reach, whole.start),
+            min(part.stop + reach, whole.stop),
+        )
+        data = self.source.read(rows, Stretch(part.epoch, start, stop))
+        return envelope(data, self._taps[band], (part.start - start, stop - part.stop))

@@ -1,0 +1,412 @@
+"""Transfer entropy and mutual information between channels."""
+
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..._checks import check_choice, check_int, check_positive, join_names, to_samples
+from ..._docs import Verbose, fill_doc, verbose
+from ..._messages import import_optional, warn
+from ...result._base import labelled
+from ...result._floors import choose_variable
+from ...result._uncertainty import BLOCK, Estimate, holm
+from ...segments._joint import JointPlan
+from ...segments._source import NoCleanData, Source
+from .._pairwise import PairResult, check_pairs
+from . import _estimators as estimators
+
+__all__ = [
+    "MutualInformation",
+    "TransferEntropy",
+    "compute_mutual_information",
+    "compute_transfer_entropy",
+]
+
+_DIMS = ("source", "target")
+_MOST_HISTORY = {"copula": 32, "ordinal": 5}
+_MOST_VARIABLES = 3000  # of the copula's covariance, which each block holds
+_VECTORS_PER_VARIABLE = 10
+_ROUNDING = 1e-10  # nats: copies of one signal differ by no more
+
+
+class _Information(PairResult):
+    @fill_doc
+    def to_connectivity(self, variable: str | None = None) -> Any:
+        """Convert one variable for mne-connectivity.
+
+        Parameters
+        ----------
+        variable : str | None
+            None takes ``information``, or ``net_corrected`` of transfer entropy.
+
+        Returns
+        -------
+        connectivity : mne_connectivity.Connectivity
+            Sources in rows and targets in columns. With windows, it is a
+            ``TemporalConnectivity``.
+        """
+        package = import_optional("mne_connectivity", "mne-connectivity")
+        names, values = self.ch_names, self._array(choose_variable(self, variable))
+        if others := set(values.dims) - {*_DIMS, "time"}:
+            raise ValueError(f"Convert one {join_names(others)}: use sel first.")
+        values = values.reindex(source=names, target=names).transpose(*_DIMS, ...)
+        data = values.values.reshape(len(names) ** 2, *values.shape[2:])
+        labels = {
+            "n_nodes": len(names),
+            "names": names,
+            "method": values.attrs["long_name"],
+        }
+        if "time" in values.dims:
+            return package.TemporalConnectivity(data, self.times, **labels)
+        return package.Connectivity(data, **labels)
+
+
+class MutualInformation(_Information):
+    """What channels share; see :func:`compute_mutual_information`."""
+
+    _roles = {"": _DIMS}
+
+    @fill_doc
+    def plot_links(
+        self, n_links: int = 30, *, by: Any = None, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Draw the pairs that share the most, as lines on the head.
+
+        Parameters
+        ----------
+        n_links : int
+            How many to draw.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ...viz._links import plot_strongest
+
+        n = check_int(n_links, "n_links", 1)
+        note = "The strongest links.\nNeighbours share much through volume conduction."
+        values = self._array("information")
+        return plot_strongest(self.info, values, n, False, note, by, axes, show, 0.0)
+
+
+class TransferEntropy(_Information):
+    """Directed information; see :func:`compute_transfer_entropy`.
+
+    Plots and group tests take ``net_corrected`` unless another variable is named. Its
+    map shows each channel's mean over its targets, which is positive where it sends.
+    """
+
+    def _plotted(self, variable: str | None) -> str:
+        return choose_variable(self, variable)
+
+    def _map(self, variable: str | None) -> dict[str, Any]:
+        spec = super()._map(name := self._plotted(variable))
+        if name in ("net", "net_corrected"):  # as a target it is only the negative
+            sent = spec["values"].sel(role=["as source"])
+            spec = {"values": sent, "signed": True, "p_values": np.nan}
+        return spec
+
+    def _finish_parts(self) -> Self:
+        """Add the interval and the tests, in which each pair counts once."""
+        estimate = Estimate.read(self._data, "net_corrected")
+        tests = estimate.tests()
+        p = tests["p_value"].values
+        n_families = self._data.sizes.get("recording", 1)
+        upper = np.triu(np.ones(p.shape[-2:], bool))
+        once = holm(np.where(upper, p, np.nan).reshape(n_families, -1)).reshape(p.shape)
+        tests["p_corrected"].values = np.fmin(once, once.swapaxes(-1, -2))
+        self._data = self._data.assign(tests | estimate.interval("net_corrected"))
+        return self
+
+    @fill_doc
+    def plot_arrows(
+        self,
+        n_arrows: int = 30,
+        *,
+        alpha: float = 0.05,
+        by: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the directions that beat chance, from sender to receiver, on the head.
+
+        Parameters
+        ----------
+        n_arrows : int
+            The most to draw, by the size of ``net_corrected``.
+        alpha : float
+            The level for ``p_corrected``. Means of recordings are drawn untested: for a
+            test, see :meth:`mne_nonlin.stats.GroupTest.plot_arrows`.
+        {by}
+        {axes}
+
+        {figure}
+        """
+        from ...viz._links import plot_strongest
+
+        n, values = check_int(n_arrows, "n_arrows", 1), self._array("net_corrected")
+        test = "Not tested."
+        if "p_corrected" in self._data and "recording" not in values.dims:
+            values = values.where(
+                self._data["p_corrected"] <= check_positive(alpha, "alpha")
+            )
+            test = f"p ≤ {alpha:g} (Holm)."
+        note = f"From sender to receiver, corrected by time reversal.\n{test}"
+        return plot_strongest(
+            self.info, values, n, True, note, by, axes, show, _ROUNDING
+        )
+
+
+def _open(
+    inst: Any, pairs: Any, picks: Any, reject: bool, n_jobs: int | None
+) -> Source:
+    source = Source(inst, picks, reject, n_jobs, all_pairs=pairs is None)
+    if pairs is None:
+        return source
+    rows = check_pairs(pairs, source.info.ch_names)
+    if (rows[:, 0] == rows[:, 1]).any():
+        raise ValueError("A pair names one channel twice: give two different ones.")
+    return Source(source.inst, source.picks[np.unique(rows)], reject, n_jobs)
+
+
+def _list_pairs(plan: JointPlan, pairs: Any) -> np.ndarray:
+    """Give each pair once, by its places among the usable channels."""
+    n = len(plan.source.rows)
+    wanted = np.ones((n, n), bool)
+    if pairs is not None:
+        wanted[:] = False
+        wanted[*check_pairs(pairs, plan.source.info.ch_names).T] = True
+    found = np.argwhere(np.triu((wanted | wanted.T)[np.ix_(plan.rows, plan.rows)], 1))
+    if not found.size:
+        raise NoCleanData("Every pair has a channel that is flat, NaN or bad.")
+    return np.ascontiguousarray(found)
+
+
+def _to_matrix(
+    plan: JointPlan, pairs: np.ndarray, ahead: np.ndarray, back: np.ndarray
+) -> np.ndarray:
+    """Put each pair's two values in place. The diagonal is 0, and the rest NaN."""
+    n = len(plan.rows)
+    matrix = np.full((n, n, *ahead.shape[1:]), np.nan)
+    matrix[range(n), range(n)] = 0.0
+    matrix[*pairs.T], matrix[*pairs.T[::-1]] = ahead, back
+    return plan.spread(matrix, (0, 1))
+
+
+def _check_enough(plan: JointPlan, n_variables: int) -> None:
+    n = min(sum(stretch.size - plan.span for stretch in plan.stretches), plan.n_samples)
+    if n < _VECTORS_PER_VARIABLE * n_variables:
+        raise NoCleanData(
+            f"{n} samples are too few for this estimate, which needs "
+            f"{_VECTORS_PER_VARIABLE * n_variables}. Use longer data."
+        )
+
+
+def _warn_of_floor(
+    values: np.ndarray, floor: np.ndarray, argument: str, size: int
+) -> None:
+    if size > 3 and np.median(floor) > np.median(values) / 2:
+        warn(
+            f"At {argument}={size}, the floor that chance gives is over half of a "
+            f"usual pair's value (see 'floor'). Use {argument}=3, or longer data."
+        )
+
+
+def _build(plan: JointPlan, variables: dict[str, Any]) -> xr.Dataset:
+    names = plan.source.info.ch_names
+    return xr.Dataset(variables, {"source": names, "target": names, **plan.finish()})
+
+
+@verbose
+def compute_transfer_entropy(
+    inst: Any,
+    *,
+    estimator: str = "copula",
+    history: int = 5,
+    delay: float | None = None,
+    pairs: Any = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> TransferEntropy:
+    """Compute how much each channel's past adds to the prediction of every other.
+
+    One source that reaches two sensors with unequal noise already gives a confident
+    direction. That false direction stays when time is reversed, and a true one turns
+    round. So read ``net_corrected``, which keeps only the part that turns. A common
+    driver with two different lags still passes for a link. Epochs are pooled.
+
+    Parameters
+    ----------
+    {inst}
+    {estimator}
+    history : int
+        The samples in each past: up to 32 for the copula, and 2 to 5 for ordinal
+        patterns, of which 3 suits most recordings.
+    delay : float | None
+        The seconds between those samples; None is one sample.
+    {pairs}
+    {common}
+
+    Returns
+    -------
+    result : TransferEntropy
+        Over source and target, in nats: ``transfer``; ``net``, which is that less the
+        transfer the other way; and ``net_corrected``, half of what ``net`` loses when
+        time is reversed. The last is positive where the source sends. It has
+        ``net_corrected_se``, a 95 % interval from ``net_corrected_low`` to
+        ``net_corrected_high``, a two-sided ``p_value``, and ``p_corrected`` by Holm's
+        rule over the pairs. The ordinal estimator also gives the ``floor`` of
+        ``transfer``. Values on the diagonal are 0.
+
+    See Also
+    --------
+    compute_mutual_information, compute_interdependence
+
+    References
+    ----------
+    The measure is that of :footcite:t:`Schreiber2000`, the estimators those of
+    :footcite:t:`InceEtAl2017` and :footcite:t:`StaniekLehnertz2008`, and the correction
+    follows :footcite:t:`HaufeEtAl2013`.
+
+    .. footbibliography::
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_coupled_sources(rng=0)  # C3 drives C4
+    >>> flow = nl.compute_transfer_entropy(raw).sel(source="C3", target="C4")
+    >>> print(flow.get_data("net_corrected_low") > 0)
+    [[ True]]
+    """
+    check_choice(estimator, "estimator", estimators.ESTIMATORS)
+    is_ordinal = estimator == "ordinal"
+    history = check_int(history, "history", 1 + is_ordinal, _MOST_HISTORY[estimator])
+    source = _open(inst, pairs, picks, reject_by_annotation, n_jobs)
+    if not is_ordinal and len(source.rows) * (history + 1) > _MOST_VARIABLES:
+        raise ValueError(
+            f"{len(source.rows)} channels with history={history} are past the limit of "
+            f"{_MOST_VARIABLES} samples in a vector. Pick fewer channels."
+        )
+    lag = 1 if delay is None else to_samples(delay, source.sfreq, "delay")
+    plan = JointPlan(source, history * lag, "Transfer entropy")
+    _check_enough(plan, 2 * history + 2)
+    listed = _list_pairs(plan, pairs)
+    estimate = estimators.ordinal_transfer if is_ordinal else estimators.copula_transfer
+    found, floor = estimate(plan, listed, history, lag)
+    found[np.abs(found) < _ROUNDING] = 0.0
+    net = found[..., 0] - found[..., 1]
+    corrected = (net[:, 0] - net[:, 1]) / 2
+    deviations = np.full((len(listed), 1), np.nan)
+    if n_blocks := len(found) - 1:
+        deviations = (corrected[1:] - corrected[1:].mean(axis=0)).T
+        deviations *= np.sqrt((n_blocks - 1) / n_blocks)
+
+    def label(ahead: np.ndarray, back: np.ndarray, title: str) -> xr.Variable:
+        dims = (*_DIMS, BLOCK)[: ahead.ndim + 1]
+        return labelled(dims, _to_matrix(plan, listed, ahead, back), title, "nats")
+
+    variables = {
+        "transfer": label(found[0, 0, :, 0], found[0, 0, :, 1], "Transfer entropy"),
+        "net": label(net[0, 0], -net[0, 0], "Net transfer"),
+        "net_corrected": label(corrected[0], -corrected[0], "Corrected net transfer"),
+        "_deviations": label(deviations, -deviations, "Deviations"),
+        "_df": labelled(_DIMS, np.full((len(source.rows),) * 2, n_blocks - 1.0), "df"),
+    }
+    if floor is not None:
+        variables["floor"] = label(
+            floor[:, 0], floor[:, 1], "Floor of the transfer entropy"
+        )
+        _warn_of_floor(found[0, 0], floor, "history", history)
+    params = {
+        "estimator": estimator,
+        "history": history,
+        "delay": lag / source.sfreq,
+        "pairs": pairs,
+    }
+    return TransferEntropy(source.info, _build(plan, variables), params)._finish_parts()
+
+
+@verbose
+def compute_mutual_information(
+    inst: Any,
+    *,
+    estimator: str = "copula",
+    dim: int = 3,
+    delay: float | None = None,
+    pairs: Any = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> MutualInformation:
+    """Compute how much each channel tells about every other at the same moment.
+
+    It has no direction. Between nearby sensors, most of it is volume conduction.
+    Epochs are pooled.
+
+    Parameters
+    ----------
+    {inst}
+    {estimator}
+    dim : int
+        The length of an ordinal pattern, 2 to 5. The copula ignores it.
+    delay : float | None
+        The seconds between a pattern's samples; None is one sample. The copula ignores
+        it.
+    {pairs}
+    {common}
+
+    Returns
+    -------
+    result : MutualInformation
+        ``information`` over source and target, in nats, and 0 on the diagonal. The
+        ordinal estimator also gives its ``floor``.
+
+    See Also
+    --------
+    compute_transfer_entropy, compute_signed_network
+
+    References
+    ----------
+    The copula estimator is that of :footcite:t:`InceEtAl2017`.
+
+    .. footbibliography::
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> nl.compute_mutual_information(nl.simulation.simulate_eeg(20, rng=0))
+    <MutualInformation | source: 19, target: 19 | information>
+    """
+    check_choice(estimator, "estimator", estimators.ESTIMATORS)
+    dim, is_ordinal = check_int(dim, "dim", 2, 5), estimator == "ordinal"
+    source = _open(inst, pairs, picks, reject_by_annotation, n_jobs)
+    lag = 1 if delay is None else to_samples(delay, source.sfreq, "delay")
+    plan = JointPlan(
+        source, (dim - 1) * lag * is_ordinal, "Mutual information", tested=False
+    )
+    _check_enough(plan, 2)
+    listed, params = _list_pairs(plan, pairs), {"estimator": estimator, "pairs": pairs}
+    if is_ordinal:
+        values, floor = estimators.ordinal_information(plan, listed, dim, lag)
+        _warn_of_floor(values, floor, "dim", dim)
+        found = {"information": values, "floor": floor}
+        params |= {"dim": dim, "delay": lag / source.sfreq}
+    else:
+        found = {"information": (values := estimators.copula_information(plan, listed))}
+    if (copies := np.isinf(values)).any():
+        names = np.array(source.info.ch_names)[plan.rows][listed[copies]]
+        warn(
+            f"{join_names(map(' and '.join, names), 5)} are copies of each other, so "
+            "their information is infinite, and given as NaN. Leave one of them out."
+        )
+        values[copies] = np.nan
+    titles = {"information": "Mutual information", "floor": "Floor of the information"}
+    variables = {
+        name: labelled(_DIMS, _to_matrix(plan, listed, v, v), titles[name], "nats")
+        for name, v in found.items()
+    }
+    return MutualInformation(source.info, _build(plan, variables), params)

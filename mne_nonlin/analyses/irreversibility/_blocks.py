@@ -1,0 +1,100 @@
+"""What the two measures between channels share: a mean of products of blocks."""
+
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..._checks import Rng, check_ranges, check_rng
+from ..._messages import warn
+from ...core._irreversibility import count_p_value
+from ...result._base import CHANNEL_DIMS, Result, labelled
+from ...result._difference import CONTRAST
+from ...result._floors import choose_variable
+from ...result._uncertainty import Estimate, weighted_sum
+from ._rates import SCALES, weigh_delays
+
+
+def draw_signs(n_null: int, n_blocks: int, rng: Rng) -> np.ndarray:
+    return check_rng(rng).choice([-1.0, 1.0], (n_null, n_blocks))
+
+
+def _test(observed: np.ndarray, draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the p-values, and those against each draw's most unusual value."""
+    pooled = np.concatenate([observed[None], draws])  # scaled alike, so none is special
+    spread = pooled.std(axis=0)
+    scores = (pooled - pooled.mean(axis=0)) / np.where(spread == 0, np.inf, spread)
+    best = np.fmax.reduce(scores[1:].reshape(len(draws), -1), axis=1)
+    corrected = count_p_value(scores[0], best.reshape(-1, *[1] * observed.ndim))
+    p = count_p_value(observed, draws)
+    return p, np.maximum(p, corrected)
+
+
+class BlockResult(Result):
+    """One value of all channels together for each delay, with a test by blocks."""
+
+    _tested: str  # the variable that the draws are of
+    _linear: tuple[str, ...]  # the variables that a mean over delays keeps
+
+    def _finish_parts(self) -> Self:
+        """Add the interval and the tests, corrected within each recording."""
+        data = self._data
+        if "_deviations" in data:
+            data = data.assign(Estimate.read(data, "debiased").interval("debiased"))
+            if CONTRAST in data["debiased"].attrs:
+                data = data.assign(Estimate.read(data, "debiased").tests())
+        if "_draws" in data:
+            values = data[self._tested]
+            found = np.full((2, *values.shape), np.nan)
+            for k in range(len(values)) if "recording" in values.dims else [...]:
+                own = data["_draws"].transpose("draw", *values.dims).values[:, k]
+                found[:, k] = _test(values.values[k], own)
+            data["p_value"] = labelled(values.dims, found[0], "p-value")
+            data["p_corrected"] = labelled(values.dims, found[1], "Corrected p-value")
+        self._data = data
+        return self
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        if coords.keys() & {*CHANNEL_DIMS}:
+            warn(
+                "The debiased value and its test stay those of all the channels that "
+                "were analysed. For those of some, compute again with picks."
+            )
+        return super()._select(coords)
+
+    def _plotted(self, variable: str | None) -> str:
+        return choose_variable(self, variable)
+
+    def average_scales(
+        self, scales: dict[str, tuple[float, float]] | None = None
+    ) -> Self:
+        """Average over ranges of delays, and test those means.
+
+        Parameters
+        ----------
+        scales : dict | None
+            Names and ``(low, high)`` delays in seconds. None means ``"fast"``, 8 to
+            30 ms, and ``"slow"``, 30 to 70 ms.
+
+        Returns
+        -------
+        result : Result
+            The values of all channels together over ``scale``, each mean with its own
+            interval and test.
+        """
+        if "delay" not in self._data.dims:
+            if "scale" in self._data.coords and scales is None:
+                return self.copy()
+            raise ValueError("This result has no delays left to average over.")
+        ranges = check_ranges(SCALES if scales is None else scales, "scales")
+        data = self._data.sortby("delay")
+        weights = weigh_delays(data["delay"].values, ranges)
+        names = [name for name in (*self._linear, "_draws") if name in data]
+        means = {name: weighted_sum(data[name], weights, "delay") for name in names}
+        if "_deviations" in data:
+            means |= Estimate.read(data, "debiased").weigh(weights, "delay").internals()
+        if "_shares" in data:
+            means["_shares"] = data["_shares"]
+        result = self._new(xr.Dataset(means))._finish_parts()
+        result.params["scales"] = {name: list(edges) for name, edges in ranges.items()}
+        return result
