@@ -8,6 +8,11 @@ from .analyses.complexity._complexity import (
     compute_complexity,
     compute_multiscale_entropy,
 )
+from .analyses.complexity._envelope_dfa import EnvelopeDFA, compute_envelope_dfa
+from .analyses.complexity._joint_lempel_ziv import (
+    JointLempelZiv,
+    compute_joint_lempel_ziv,
+)
 from .analyses.complexity._permutation_entropy import (
     PermutationEntropy,
     compute_permutation_entropy,
@@ -42,6 +47,12 @@ from .analyses.irreversibility._rates import Irreversibility
 from .analyses.linear._autocorrelation import Autocorrelation, compute_autocorrelation
 from .analyses.linear._band_power import BandPower, compute_band_power
 from .analyses.linear._erp import ERPFeatures, compute_erp_features
+from .analyses.state_space._chaos import (
+    CorrelationDimension,
+    Lyapunov,
+    compute_correlation_dimension,
+    compute_lyapunov,
+)
 from .analyses.state_space._embedding import Embedding, estimate_embedding
 from .analyses.state_space._recurrence import Recurrence, compute_recurrence
 from .cohort._cohort import Cohort
@@ -66,15 +77,19 @@ __all__ = [
     "BandPower",
     "Cohort",
     "Complexity",
+    "CorrelationDimension",
     "ERPFeatures",
     "Embedding",
+    "EnvelopeDFA",
     "InsideOut",
     "Interdependence",
     "InterhemisphericAsymmetry",
     "IntrahemisphericAsymmetry",
     "Irreversibility",
     "JointIrreversibility",
+    "JointLempelZiv",
     "LinkOccurrence",
+    "Lyapunov",
     "Measure",
     "MultiscaleEntropy",
     "MutualInformation",
@@ -91,11 +106,15 @@ __all__ = [
     "compute_autocorrelation",
     "compute_band_power",
     "compute_complexity",
+    "compute_correlation_dimension",
+    "compute_envelope_dfa",
     "compute_erp_features",
     "compute_insideout",
     "compute_interdependence",
     "compute_irreversibility",
     "compute_joint_irreversibility",
+    "compute_joint_lempel_ziv",
+    "compute_lyapunov",
     "compute_measure",
     "compute_multiscale_entropy",
     "compute_mutual_information",

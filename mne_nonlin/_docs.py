@@ -91,6 +91,22 @@ estimator : "copula" | "ordinal"
 pairs : list of tuple of str | None
     The pairs of channels to analyse, each in both directions; None takes all. Other
     pairs are NaN.""",
+    "space": """\
+dim : int | "auto"
+    The embedding dimension. ``"auto"`` gives each series the one at the knee of its
+    false neighbours; see :func:`estimate_embedding`.
+delay : float | "auto"
+    The embedding delay, in seconds. ``"auto"`` takes the first minimum of the mutual
+    information, or where the autocorrelation falls below 1/e if that comes first.
+theiler : float | "auto"
+    States up to this many seconds apart are not compared, as they are near merely
+    because the signal is smooth. ``"auto"`` takes ``dim * delay``, or four times the
+    autocorrelation's fall to 1/e if that is longer.""",
+    "surrogates": """\
+n_surrogates : int
+    0 for no test, or 2 to 9999. 19 are the fewest that can give p = 0.05.
+surrogate_method : "iaaft" | "phase" | "gaussian"
+    See :func:`make_surrogates`. Only ``"iaaft"`` holds for skewed data.""",
     "compared": """\
 variable : str | None
     The variable to use. None takes the first or, for irreversibility and its

@@ -291,7 +291,8 @@ def by_condition(
     -------
     result : Result
         What ``compute`` gives, with ``condition`` in place of ``segment``, and
-        the seconds behind each as ``clean_duration``. :meth:`Result.contrast` gives the difference between two.
+        the seconds behind each as ``clean_duration``. :meth:`Result.contrast` gives
+        the difference between two.
 
     See Also
     --------

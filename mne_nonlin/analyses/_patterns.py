@@ -55,7 +55,11 @@ class PatternPlan:
         self.spans = (self.dim - 1) * self.lags
         self.span = int(self.spans[-1])
         segments = source.pooled_segments(duration, check_bool(pool, "pool_epochs"))
-        self.segments = [s for s in segments if max(p.size for p in s) > self.span]
+        self.segments = [
+            s
+            for s in segments
+            if s[0].size > self.span or max(p.size for p in s) > self.span
+        ]
         if not self.segments:
             longest = max(part.size for segment in segments for part in segment)
             raise NoCleanData(
@@ -198,8 +202,8 @@ class PatternPlan:
         )
 
     def coords(self) -> dict[str, Any]:
-        n_clean = np.array([sum(map(self.count_own, s)) for s in self.segments])
-        return self.source.coords(self.segments) | {
-            "clean_duration": ("segment", n_clean / self.source.sfreq),
-            "delay": self.delays,
-        }
+        coords = self.source.coords(self.segments) | {"delay": self.delays}
+        if self.has_overlaps:
+            n_clean = np.array([sum(map(self.count_own, s)) for s in self.segments])
+            coords["clean_duration"] = ("segment", n_clean / self.source.sfreq)
+        return coords

@@ -10,12 +10,14 @@ from .._checks import check_selection
 from ..preprocessing._average import average_clean_trials
 from ..result._base import Result
 from ..simulation._between import simulate_coupled_sources, simulate_travelling_wave
-from ..simulation._irreversible import simulate_dual_probe
-from ..simulation._systems import simulate_erp
+from ..simulation._irreversible import simulate_dual_probe, simulate_eeg
+from ..simulation._systems import simulate_erp, simulate_lorenz
 from ._frame_options import Frame
 from ._measure import compute_measure
 from ._quality import compute_quality
 from .complexity._complexity import compute_complexity, compute_multiscale_entropy
+from .complexity._envelope_dfa import compute_envelope_dfa
+from .complexity._joint_lempel_ziv import compute_joint_lempel_ziv
 from .complexity._permutation_entropy import compute_permutation_entropy
 from .coupling._balance import structural_balance
 from .coupling._information import compute_mutual_information, compute_transfer_entropy
@@ -32,6 +34,7 @@ from .irreversibility._rates import Irreversibility
 from .linear._autocorrelation import compute_autocorrelation
 from .linear._band_power import compute_band_power
 from .linear._erp import compute_erp_features
+from .state_space._chaos import compute_correlation_dimension, compute_lyapunov
 from .state_space._embedding import estimate_embedding
 from .state_space._recurrence import compute_recurrence
 
@@ -163,6 +166,30 @@ ANALYSES = {
     ),
     "complexity": Analysis("Complexity", compute_complexity),
     "multiscale_entropy": Analysis("Multiscale entropy", compute_multiscale_entropy),
+    "lyapunov": Analysis(
+        "Lyapunov exponent",
+        compute_lyapunov,
+        compared=("exponent", "found"),
+        simulate=simulate_lorenz,
+    ),
+    "correlation_dimension": Analysis(
+        "Correlation dimension",
+        compute_correlation_dimension,
+        compared=("dimension", "found"),
+        simulate=simulate_lorenz,
+    ),
+    "envelope_dfa": Analysis(
+        "Envelope DFA",
+        compute_envelope_dfa,
+        compared=("exponent",),
+        simulate=partial(simulate_eeg, 180.0),
+    ),
+    "joint_lempel_ziv": Analysis(
+        "Joint Lempel-Ziv complexity",
+        compute_joint_lempel_ziv,
+        compared=("lempel_ziv",),
+        is_joint=True,
+    ),
     "quality": Analysis(
         "Quality", compute_quality, compared=("kurtosis", "line_height", "drift")
     ),

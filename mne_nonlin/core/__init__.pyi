@@ -10,7 +10,7 @@ from ._entropy import (
     svd_entropy,
 )
 from ._erp import erp_features
-from ._fractal import dfa, higuchi, hjorth_complexity, hjorth_mobility, katz
+from ._fractal import dfa, higuchi, hjorth_complexity, hjorth_mobility, katz, petrosian
 from ._interdependence import prediction_error
 from ._irreversibility import block_null, pattern_divergence, scale_weights
 from ._linear import autocorrelation, band_power
@@ -23,6 +23,7 @@ from ._ordinal import (
 )
 from ._recurrence import recurrence_matrix, recurrence_measures
 from ._search import leave_out_decisions
+from ._similarity import dispersion_entropy, fuzzy_entropy
 from ._surrogates import surrogates
 from ._vectors import embed
 
@@ -34,9 +35,11 @@ __all__ = [
     "block_null",
     "debiased_divergence",
     "dfa",
+    "dispersion_entropy",
     "embed",
     "erp_features",
     "false_neighbours",
+    "fuzzy_entropy",
     "higuchi",
     "hjorth_complexity",
     "hjorth_mobility",
@@ -48,6 +51,7 @@ __all__ = [
     "ordinal_counts",
     "pattern_divergence",
     "permutation_entropy",
+    "petrosian",
     "prediction_error",
     "profile_correlation",
     "recurrence_matrix",

@@ -7,14 +7,15 @@ from numpy.typing import ArrayLike
 from scipy.special import entr
 
 from .._checks import check_int, check_length, check_signal
-from ._jit import kernel
+from ._jit import kernel, summing_kernel
 from ._linear import autocorrelation
 from ._vectors import INDEX_MASK, MAX_DIM, check_size, smallest_key, standardise
 
 __all__ = ["false_neighbours", "mutual_information"]
 
 _RATIO, _SIZE = 15.0, 2.0  # Kennel's two tolerances
-FEW_FALSE = 0.02
+FEW_FALSE, _KNEE = 0.02, 0.1
+DIM_RULES = ("threshold", "knee")
 SPARE_VECTORS = 20  # the fewest candidates outside the Theiler window
 
 
@@ -130,8 +131,42 @@ def choose_lag(x: np.ndarray, max_lag: int) -> Choice:
     return Choice(int(decayed[0]) if decayed.size else max_lag, False, curve)
 
 
-def choose_dim(x: np.ndarray, lag: int, max_dim: int) -> Choice:
+@summing_kernel
+def _find_memory(z: np.ndarray, most: int) -> int:
+    """Give the lag at which a standardised series' autocorrelation falls below 1/e."""
+    for lag in range(1, most):
+        later, total = z[lag:], 0.0
+        for t in range(later.size):
+            total += z[t] * later[t]
+        if total < z.size / np.e:
+            return lag
+    return most
+
+
+def choose_short_lag(z: np.ndarray, most: int, is_needed: bool) -> tuple[int, int]:
+    """Give the earlier of the mutual information's minimum and the memory, and that.
+
+    The information of a map has no early minimum, though its best lag is 1.
+    """
+    memory = _find_memory(z, most)
+    if is_needed and memory > 1 and (choice := choose_lag(z, memory)).found:
+        return choice.value, memory
+    return memory, memory
+
+
+def choose_dim(
+    x: np.ndarray, lag: int, max_dim: int, rule: str = "threshold"
+) -> Choice:
+    """Choose the lowest dimension with few false neighbours, or else at their knee.
+
+    Noise keeps some neighbours false in any dimension. The knee is where their share
+    has made nine tenths of its whole fall.
+    """
     curve = false_neighbours(x, lag, max_dim)
-    enough = np.flatnonzero(curve <= FEW_FALSE)
-    best = enough[0] if enough.size else np.nanargmin(curve)
-    return Choice(int(best) + 1, bool(enough.size), curve)
+    if (enough := np.flatnonzero(curve <= FEW_FALSE)).size:
+        return Choice(int(enough[0]) + 1, True, curve)
+    if rule == "knee":
+        lowest = np.nanmin(curve)
+        fallen = curve <= lowest + _KNEE * (curve[0] - lowest)
+        return Choice(int(fallen.argmax()) + 1, True, curve)
+    return Choice(int(np.nanargmin(curve)) + 1, False, curve)

@@ -281,7 +281,7 @@ def spectral_entropy(
 
 
 @kernel
-def _count_phrases(symbols: np.ndarray) -> int:
+def count_phrases(symbols: np.ndarray) -> int:
     """Parse as Lempel and Ziv (1976) do, in linear time, with a suffix automaton."""
     n = symbols.size
     follow, link = (
@@ -319,7 +319,7 @@ def _count_phrases(symbols: np.ndarray) -> int:
 
 @kernel
 def _count_phrases_of_rows(symbols: np.ndarray) -> np.ndarray:
-    return np.array([_count_phrases(row) for row in symbols], np.float64)
+    return np.array([count_phrases(row) for row in symbols], np.float64)
 
 
 @over_series

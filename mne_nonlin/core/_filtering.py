@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ._jit import kernel
+from ._jit import fused_kernel, kernel
 
 
-@kernel
+@fused_kernel
 def _run_two_sections(
     x: np.ndarray, first: np.ndarray, second: np.ndarray, state: np.ndarray
 ) -> None:
@@ -16,9 +16,9 @@ def _run_two_sections(
     for t in range(x.size):
         value = x[t]
         middle = b0 * value + p
-        p, q = b1 * value - a1 * middle + q, b2 * value - a2 * middle
+        p, q = b1 * value + q - a1 * middle, b2 * value - a2 * middle
         out = d0 * middle + r
-        r, s = d1 * middle - c1 * out + s, d2 * middle - c2 * out
+        r, s = d1 * middle + s - c1 * out, d2 * middle - c2 * out
         x[t] = out
 
 

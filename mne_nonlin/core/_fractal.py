@@ -3,13 +3,20 @@
 import numpy as np
 
 from .._checks import check_int, check_length, check_positive
-from ._jit import summing_kernel
+from ._jit import kernel, summing_kernel
 from ._series import over_series
 
-__all__ = ["dfa", "higuchi", "hjorth_complexity", "hjorth_mobility", "katz"]
+__all__ = [
+    "dfa",
+    "higuchi",
+    "hjorth_complexity",
+    "hjorth_mobility",
+    "katz",
+    "petrosian",
+]
 
 
-def _log_slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+def log_slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Fit each row of y against x on log scales; NaN unless all of it is positive."""
     u, v = np.log(x), np.log(np.where(y > 0, y, np.nan))
     u -= u.mean()
@@ -24,14 +31,17 @@ def _curve_lengths(rows: np.ndarray, kmax: int) -> np.ndarray:
     number of steps. So one pass over all steps, with weights that repeat, does for all.
     """
     n, lengths = rows.shape[1], np.empty((len(rows), kmax))
+    weights = np.empty((kmax, 512 + kmax))
     for k in range(1, kmax + 1):
-        weights = 1.0 / ((n - 1 - np.arange(k * -(-512 // k)) % k) // k)
-        for row in range(len(rows)):
-            total = 0.0
-            for first in range(0, n - k, weights.size):
-                early, late = rows[row, first:], rows[row, first + k :]
-                for t in range(min(weights.size, late.size)):
-                    total += weights[t] * abs(late[t] - early[t])
+        weights[k - 1] = 1.0 / ((n - 1 - np.arange(512 + kmax) % k) // k)
+    for row in range(len(rows)):
+        for k in range(1, kmax + 1):
+            total, period = 0.0, k * -(-512 // k)
+            for first in range(0, n - k, period):
+                early, late = np.uint64(first), np.uint64(first + k)
+                for t in range(np.uint64(min(period, n - k - first))):
+                    step = rows[row, late + t] - rows[row, early + t]
+                    total += weights[k - 1, t] * abs(step)
             lengths[row, k - 1] = total * (n - 1) / k**3
     return lengths
 
@@ -54,7 +64,7 @@ def higuchi(x: np.ndarray, kmax: int = 10) -> np.ndarray:
     """
     kmax = check_int(kmax, "kmax", 2)
     check_length(x.shape[1], 2 * kmax, "Higuchi's dimension")
-    return -_log_slopes(np.arange(1.0, kmax + 1), _curve_lengths(x, kmax))
+    return -log_slopes(np.arange(1.0, kmax + 1), _curve_lengths(x, kmax))
 
 
 @summing_kernel
@@ -141,7 +151,7 @@ def dfa(x: np.ndarray, min_window: int = 4, max_share: float = 0.1) -> np.ndarra
     check_length(n_times, int(np.ceil(least * 1.2**2 / max_share)), "DFA")
     n_sizes = int(np.log(max_share * n_times / least) / np.log(1.2) + 1e-12) + 1
     sizes = np.unique((least * 1.2 ** np.arange(n_sizes)).astype(np.int64))
-    return _log_slopes(sizes.astype(float), _fluctuations(x, sizes))
+    return log_slopes(sizes.astype(float), _fluctuations(x, sizes))
 
 
 @summing_kernel
@@ -208,3 +218,32 @@ def hjorth_complexity(x: np.ndarray) -> np.ndarray:
     check_length(x.shape[1], 4, "Hjorth's complexity")
     values, steps, bends = _spreads(x)
     return _divide(_divide(bends, steps), _divide(steps, values))
+
+
+@kernel
+def _count_turns(rows: np.ndarray) -> np.ndarray:
+    turns = np.empty(len(rows))
+    for row in range(len(rows)):
+        first, second, third, count = rows[row], rows[row, 1:], rows[row, 2:], 0
+        for t in range(third.size):
+            count += (second[t] < first[t]) != (third[t] < second[t])
+        turns[row] = count
+    return turns
+
+
+@over_series
+def petrosian(x: np.ndarray) -> np.ndarray:
+    """Compute Petrosian's fractal dimension, from how often the series turns.
+
+    Parameters
+    ----------
+    x : array, shape (..., n_times)
+        One series, or many.
+
+    Returns
+    -------
+    dimension : float | array, shape (...)
+        1 for a series that never turns. A step of zero counts as a rise.
+    """
+    check_length(n := x.shape[1], 3, "Petrosian's dimension")
+    return np.log(n) / (np.log(n) + np.log(n / (n + 0.4 * _count_turns(x))))

@@ -1,40 +1,38 @@
 """The divergence between forward and backward patterns, and its null."""
 
-from functools import cache
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._jit import kernel
+from ._jit import summing_kernel
+from ._shannon import fast_log
 
 __all__ = ["block_null", "pattern_divergence", "scale_weights"]
 
 
-@cache
-def _log_table() -> np.ndarray:
-    return np.log(np.arange(2.0**18).clip(1))
-
-
-@kernel
+@summing_kernel
 def _divergences(
-    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray, logs: np.ndarray
+    forward: np.ndarray, backward: np.ndarray, moved: np.ndarray
 ) -> np.ndarray:
-    """Give (draw, row) divergences, once each draw has ``moved`` counts forward."""
-    out = np.empty(moved.shape[:2])
-    for row in range(moved.shape[1]):
-        for draw in range(moved.shape[0]):
-            n_p, n_q, total = 0, 0, 0.0
-            for k in range(moved.shape[2]):
-                seen = 1 if forward[row, k] + backward[row, k] > 0 else 0
-                p = max(forward[row, k] + int(moved[draw, row, k]), seen)
-                q = max(backward[row, k] - int(moved[draw, row, k]), seen)
-                n_p, n_q = n_p + p, n_q + q
-                if max(p, q) < logs.size:  # several times faster than the logarithm
-                    total += p * (logs[np.uint64(p)] - logs[np.uint64(q)])
-                else:
-                    total += p * np.log(p / q)
-            balance = 0.0 if n_p == n_q else np.log(n_q / n_p)
-            out[draw, row] = max(total / n_p + balance, 0.0) if n_p else np.nan
+    """Give (draw, row) divergences, once each draw has moved counts forward.
+
+    ``moved`` is (row, pattern, draw), so that many draws go through one instruction.
+    """
+    n_rows, n_patterns, n_draws = moved.shape
+    out = np.empty((n_draws, n_rows))
+    n_p, n_q, total = np.empty(n_draws), np.empty(n_draws), np.empty(n_draws)
+    for row in range(n_rows):
+        n_p[:], n_q[:], total[:] = 0.0, 0.0, 0.0
+        for k in range(n_patterns):
+            ahead, back = float(forward[row, k]), float(backward[row, k])
+            for draw in range(n_draws if ahead + back else 0):
+                p, q = ahead + moved[row, k, draw], back - moved[row, k, draw]
+                p, q = p if p > 1 else 1.0, q if q > 1 else 1.0
+                n_p[draw] += p
+                n_q[draw] += q
+                total[draw] += p * fast_log(p / q)
+        for draw in range(n_draws):
+            nats = total[draw] / n_p[draw] + fast_log(n_q[draw] / n_p[draw])
+            out[draw, row] = max(nats, 0.0) if n_p[draw] else np.nan
     return out
 
 
@@ -65,8 +63,8 @@ def pattern_divergence(forward: ArrayLike, backward: ArrayLike) -> np.ndarray:
 def divergence_of_counts(forward: np.ndarray, backward: np.ndarray) -> np.ndarray:
     """Do the work of :func:`pattern_divergence`, for counts known to be sound."""
     p, q = (c.reshape(-1, c.shape[-1]) for c in (forward, backward))
-    unmoved = np.zeros((1, *p.shape), np.float32)
-    return _divergences(p, q, unmoved, _log_table()).reshape(forward.shape[:-1])
+    unmoved = np.zeros((*p.shape, 1), np.float32)
+    return _divergences(p, q, unmoved).reshape(forward.shape[:-1])
 
 
 def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.ndarray:
@@ -95,8 +93,8 @@ def block_null(forward: ArrayLike, backward: ArrayLike, swaps: ArrayLike) -> np.
         totals = [np.ascontiguousarray(c[rows].sum(axis=1)) for c in (p, q)]
         exact: type = np.float32 if np.max(totals) < 2**24 else np.float64
         gaps: np.ndarray = (q[rows] - p[rows]).astype(exact)
-        moved = np.tensordot(chosen.astype(exact), gaps, (1, 1))
-        draws[:, rows] = _divergences(*totals, moved, _log_table())
+        moved = gaps.swapaxes(1, 2) @ np.ascontiguousarray(chosen.T, exact)
+        draws[:, rows] = _divergences(*totals, moved)
     return draws.reshape(len(chosen), *shape[:-2])
 
 

@@ -41,7 +41,12 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
 
 def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Also let sums be reordered, which vectorises them and still keeps NaN."""
-    return kernel(function, fastmath={"reassoc"})
+    return kernel(function, fastmath={"reassoc", "contract"})
+
+
+def fused_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Let a product and a sum be one instruction, which rounds once and not twice."""
+    return kernel(function, fastmath={"contract"})
 
 
 # Each operation has a plain body, which runs under NUMBA_DISABLE_JIT, and an LLVM one.

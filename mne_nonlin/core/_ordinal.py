@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import check_int, check_length, check_signal
 from ._counting import PatternCounter, equal_edges, pattern_codes
-from ._jit import kernel
+from ._jit import fused_kernel, kernel
 from ._shannon import shannon
 
 __all__ = [
@@ -65,6 +65,39 @@ def ordinal_counts(
     return forward[0], backward[0]
 
 
+@fused_kernel
+def _code_any(
+    x: np.ndarray, dim: int, lag: int, codes: np.ndarray, spreads: np.ndarray
+) -> None:
+    """Fill in each vector's code, and the sum of the squares of all its steps."""
+    codes[:], spreads[:], weight = 0, 0.0, np.uint64(1)
+    for j in range(1, dim):
+        weight *= np.uint64(j)
+        late = x[j * lag :]
+        for i in range(j):
+            early = x[i * lag :]
+            for t in range(codes.size):
+                step = early[t] - late[t]
+                codes[t] += weight if step > 0 else np.uint64(0)
+                spreads[t] += step * step
+
+
+@fused_kernel
+def _code_short(
+    x: np.ndarray, dim: int, lag: int, codes: np.ndarray, spreads: np.ndarray
+) -> None:
+    """Do the same for the usual dim 3 and 4, in one pass."""
+    second, third, last = x[lag:], x[2 * lag :], x[(dim - 1) * lag :]
+    for t in range(codes.size):
+        a, b, c, d = x[t], second[t], third[t], last[t]
+        code = (a > b) + 2 * ((a > c) + (b > c))
+        spread = (a - b) ** 2 + (a - c) ** 2 + (b - c) ** 2
+        if dim == 4:
+            code += 6 * ((a > d) + (b > d) + (c > d))
+            spread += (a - d) ** 2 + (b - d) ** 2 + (c - d) ** 2
+        codes[t], spreads[t] = code, spread
+
+
 @kernel
 def _add_series(
     x: np.ndarray,
@@ -79,17 +112,11 @@ def _add_series(
     """Add one series' first vectors. ``codes`` and ``spreads`` are room to work in."""
     share = 1 / dim**2  # turns the pairs' squares into a variance
     for first in range(0, n_vectors, _TILE):
-        n, weight = min(_TILE, n_vectors - first), np.uint64(1)
-        codes[:n], spreads[:n] = 0, 0.0
-        for j in range(1, dim):
-            weight *= np.uint64(j)
-            late = x[first + j * lag :]
-            for i in range(j):
-                early = x[first + i * lag :]
-                for t in range(n):
-                    step = early[t] - late[t]
-                    codes[t] += weight if step > 0 else np.uint64(0)
-                    spreads[t] += step * step
+        n = min(_TILE, n_vectors - first)
+        if 3 <= dim <= 4:
+            _code_short(x[first:], dim, lag, codes[:n], spreads[:n])
+        else:
+            _code_any(x[first:], dim, lag, codes[:n], spreads[:n])
         for t in range(n):
             counts[codes[t]] += 1
             weights[codes[t]] += share * spreads[t]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ._jit import kernel
+from ._jit import fused_kernel, kernel
 
 _BLOCK = 128  # cells at a time, whose values stay in the processor's cache
 
 
-@kernel
+@fused_kernel
 def _sum_block(
     y: np.ndarray,
     order: np.ndarray,
@@ -23,23 +23,24 @@ def _sum_block(
     squares = np.empty(_BLOCK)
     fitted[:], variances[:] = 0.0, 0.0
     for i in range(n_people):
-        own = y[order[i]]
+        person = np.uint64(order[i])
         for k in range(n_columns):
-            factor, total = basis[i, k] * signs[i], fitted[k]
+            factor = basis[i, k] * signs[i]
             for cell in range(_BLOCK):
-                total[cell] += factor * own[cell]
+                fitted[k, cell] += factor * y[person, cell]
     for i in range(n_people):
-        own, sign = y[order[i]], signs[i]
+        person, stratum, sign = np.uint64(order[i]), np.uint64(strata[i]), signs[i]
+        first = basis[i, 0]
         for cell in range(_BLOCK):
-            squares[cell] = sign * own[cell]
-        for k in range(n_columns):
-            factor, total = basis[i, k], fitted[k]
+            squares[cell] = sign * y[person, cell] - first * fitted[0, cell]
+        for k in range(1, n_columns):
+            factor = basis[i, k]
             for cell in range(_BLOCK):
-                squares[cell] -= factor * total[cell]
+                squares[cell] -= factor * fitted[k, cell]
         for m in range(weights.shape[1]):
-            factor, total = weights[i, m], variances[strata[i], m]
+            factor = weights[i, m]
             for cell in range(_BLOCK):
-                total[cell] += factor * squares[cell] * squares[cell]
+                variances[stratum, m, cell] += factor * squares[cell] * squares[cell]
 
 
 @kernel

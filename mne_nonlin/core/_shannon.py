@@ -1,13 +1,16 @@
-"""Shannon's entropy of many distributions, with a logarithm that vectorises."""
+"""Shannon's entropy of many distributions, and a log and an exp that vectorise."""
+
+from math import factorial
 
 import numpy as np
 
-from ._jit import kernel, summing_kernel
+from ._jit import fused_kernel, summing_kernel
 
 _ROOT_OF_HALF = np.float64(np.sqrt(0.5)).view(np.int64)  # as bits
+_EXP_TERMS = tuple(1 / factorial(k) for k in range(10, -1, -1))
 
 
-@kernel
+@fused_kernel
 def fast_log(x: float) -> float:
     """Give ln x to within rounding, without the call that would stop vectorising.
 
@@ -23,6 +26,17 @@ def fast_log(x: float) -> float:
     for odd in range(19, 0, -2):
         series = series * square + 2 / odd
     return power * np.log(2) + s * series
+
+
+@fused_kernel
+def fast_exp(x: float) -> float:
+    """Give exp x for x up to 0, in the same way: as a power of two times a series."""
+    x = x if x > -700.0 else -700.0
+    power = np.floor(x * (1 / np.log(2)) + 0.5)
+    rest, series = x - power * np.log(2), 0.0  # at most 0.35 in size
+    for term in _EXP_TERMS:
+        series = series * rest + term
+    return series * np.int64((np.int64(np.int32(power)) + 1023) << 52).view(np.float64)
 
 
 @summing_kernel

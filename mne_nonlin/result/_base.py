@@ -349,7 +349,8 @@ class Result(Plots):
         -------
         stc : mne.SourceEstimate | mne.VolSourceEstimate | mne.MixedSourceEstimate
             The mean over segments, with the times of :func:`over_time` or else the
-            delays, if they are evenly spaced. Choose one scale, band or condition beforehand.
+            delays, if they are evenly spaced. Choose one
+            scale, band or condition beforehand.
         """
         return convert.to_stc(self.info, self._mean(self._plotted(variable)))
 

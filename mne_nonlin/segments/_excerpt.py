@@ -63,6 +63,8 @@ class Excerpt:
 
     def cut(self, spans: Spans) -> Spans:
         """Give the spans of the whole that reach into each part, in its own samples."""
+        if not spans:
+            return {}
         parts: dict[int, list[tuple[int, int]]] = {}
         for part, place in enumerate(zip(self.epochs.tolist(), self.starts.tolist())):
             parts.setdefault(place[0], []).append((part, place[1]))

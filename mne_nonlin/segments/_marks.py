@@ -39,7 +39,7 @@ def _find_starts(inst: Any) -> np.ndarray:
     return inst.events[:, 0] / rate_of_events(inst) + start_after_event(inst)
 
 
-def _locate(inst: Any, reject: bool) -> Iterator[tuple[str, int, int, int, tuple]]:
+def _locate(inst: Any, reject: bool) -> Iterator[tuple[Any, int, int, int, tuple]]:
     """Yield the kind, epoch, start, stop and channels of each mark in each epoch."""
     notes, sfreq = inst.annotations, inst.info["sfreq"]
     if notes is None:
@@ -47,19 +47,32 @@ def _locate(inst: Any, reject: bool) -> Iterator[tuple[str, int, int, int, tuple
     n_times = inst.n_times if isinstance(inst, mne.io.BaseRaw) else len(inst.times)
     starts = _find_starts(inst)
     order = np.argsort(starts, kind="stable")
-    in_order, kinds = starts[order], {t: classify(t) for t in set(notes.description)}
-    rows = zip(notes.onset, notes.duration, notes.description, notes.ch_names)
-    for onset, duration, text, names in rows:
-        if (kind := kinds[text]) is None or (kind == "bad" and not reject):
-            continue
-        # EEGLAB gives a boundary the duration of what it has removed there.
-        end = onset if kind == "join" else onset + duration
-        first, last = np.searchsorted(in_order, [onset - n_times / sfreq, end])
-        for epoch in order[first:last].tolist():
-            times = np.array([onset, end]) - starts[epoch]
-            start, stop = round_to_samples(times * sfreq).tolist()
-            if start < n_times and stop > 0:
-                yield kind, epoch, max(start, 0), min(stop, n_times), tuple(names)
+    kinds = {text: classify(text) for text in set(notes.description)}
+    of_marks = [kinds[text] for text in notes.description]
+    # EEGLAB gives a boundary the duration of what it has removed there.
+    ends = notes.onset + notes.duration * [kind != "join" for kind in of_marks]
+    reach = np.searchsorted(starts[order], [notes.onset - n_times / sfreq, ends])
+    ignored = (None,) if reject else (None, "bad")
+    met = [
+        (mark, epoch)
+        for mark, (first, last) in enumerate(reach.T.tolist())
+        if of_marks[mark] not in ignored
+        for epoch in order[first:last].tolist()
+    ]
+    marks, epochs = np.array(met, int).reshape(-1, 2).T
+    times = np.c_[notes.onset, ends][marks] - starts[epochs, None]
+    names = notes.ch_names
+    for (mark, epoch), (start, stop) in zip(
+        met, round_to_samples(times * sfreq).tolist()
+    ):
+        if start < n_times and stop > 0:
+            yield (
+                of_marks[mark],
+                epoch,
+                max(start, 0),
+                min(stop, n_times),
+                tuple(names[mark]),
+            )
 
 
 def _trace_names(inst: Any, marked: set[str]) -> dict[str, str | None]:
@@ -67,7 +80,7 @@ def _trace_names(inst: Any, marked: set[str]) -> dict[str, str | None]:
 
     MNE neither renames nor drops the channels in the annotations of Epochs.
     """
-    folded = {fold_channel(name): name for name in inst.ch_names}
+    folded = {fold_channel(name): name for name in inst.ch_names if marked}
     found: dict[str, str | None] = {}
     for name in marked:
         if now := name if name in inst.ch_names else folded.get(fold_channel(name)):

@@ -274,6 +274,8 @@ class Samples:
         With ``all_channels``, one channel's bad annotation counts for all. Its dropouts
         never do, or one dead channel would leave nothing.
         """
+        if not (self.marks or self._lost_by_all):
+            return [Stretch(epoch, 0, self.n_times) for epoch in range(self.n_epochs)]
         rows = [None, *self.rows] if all_channels else [None]
         stretches = []
         for epoch in range(self.n_epochs):
@@ -349,6 +351,7 @@ class Samples:
 
 def _as_slice(picks: np.ndarray) -> Any:
     """Give a slice for channels in a row, with which NumPy makes no copy."""
-    if picks.size and (picks[1:] - picks[:-1] == 1).all():
-        return slice(picks[0], picks[-1] + 1)
+    rows = picks.tolist()  # for few rows, far faster than any array operation
+    if rows and rows == list(range(rows[0], rows[-1] + 1)):
+        return slice(rows[0], rows[-1] + 1)
     return picks

@@ -11,6 +11,7 @@ from .._labels import column_values
 from .._messages import warn
 from ..core._dropouts import find_flat
 from ._conditions import list_present_events
+from ._overlap import choose_disjoint
 from ._parallel import count_jobs, is_rehearsal, run_tasks
 from ._samples import BATCH_VALUES, Samples
 from ._spans import Segment, Stretch, count_samples
@@ -70,6 +71,8 @@ class Source(Samples):
             size = self.n_times
             if self.is_raw:
                 size = to_samples(duration, self.sfreq, "segment_duration")
+            if size == self.n_times and not (self.marks or self._lost_by_all):
+                return [[stretch] for stretch in stretches]  # each is whole
             windows: dict[tuple[int, int], Segment] = {}
             for epoch, start, stop in stretches:
                 for k in range(
@@ -141,6 +144,11 @@ class Source(Samples):
     def is_excerpt(self) -> bool:
         return self._whole is not None
 
+    def distinct_stretches(self) -> Segment:
+        """Give the clean stretches, leaving out epochs that overlap an earlier one."""
+        chosen = choose_disjoint(self.places, self.places + self.n_times - 1)
+        return [stretch for stretch in self.clean_stretches() if chosen[stretch.epoch]]
+
     def list_marked_rows(self) -> list[int]:
         """List the rows that have bad spans or dropouts of their own."""
         return sorted(self._own_spans)
@@ -155,11 +163,13 @@ class Source(Samples):
         """List the epochs in which any channel has a join, a bad span or a dropout."""
         return {epoch for epoch, _ in (*self.marks, *self.dropouts)}
 
-    def read_windows(self, windows: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    def read_windows(
+        self, rows: np.ndarray, windows: list[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Read windows that overlap as one piece; give where each starts in it."""
         starts = self.window_starts[windows] - self.window_starts[windows[0]]
         piece = Stretch(windows[0], 0, starts[-1] + self.n_times)
-        return self.read(self.rows, piece), starts
+        return self.read(rows, piece), starts
 
     def note_unusable(self, rows: np.ndarray) -> None:
         self._unusable.update(rows.tolist())

@@ -26,7 +26,7 @@ Segment = list[Stretch]
 
 
 def count_samples(segment: Segment) -> int:
-    return sum(stretch.size for stretch in segment)
+    return sum([stop - start for _, start, stop in segment])
 
 
 def subtract(stretch: Stretch, spans: Iterable[Span]) -> list[Stretch]:

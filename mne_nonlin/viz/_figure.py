@@ -59,6 +59,13 @@ def show_zero(ax: Any, values: Any) -> None:
         ax.axhline(0, color="0.4", linewidth=0.8, zorder=1)
 
 
+def use_log_scale(axis: Any) -> None:
+    """Make an axis logarithmic, with plain numbers, which are also faster to draw."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(plt.NullFormatter())
+
+
 def add_legend(ax: Any, outside: bool = False) -> None:
     place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {}
     if ax.get_legend_handles_labels()[0]:

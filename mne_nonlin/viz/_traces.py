@@ -24,13 +24,12 @@ def plot_spectra(
     shown = (freqs > 0) & (freqs <= _HIGHEST)
     for ax, (kind, rows) in zip(grid.ravel(), by_type.items()):
         factor, unit = display_unit(kind)
+        figure.use_log_scale(ax.yaxis)
         power = density[rows][:, shown] * factor**2
         power = power[np.isfinite(power).all(axis=1)]
         if power.size:
-            ax.semilogy(
-                freqs[shown], power.T, color="#6baed6", alpha=0.6, linewidth=0.8
-            )
-            ax.semilogy(freqs[shown], power.mean(axis=0), "k", label=f"mean of {kind}")
+            ax.plot(freqs[shown], power.T, color="#6baed6", alpha=0.6, linewidth=0.8)
+            ax.plot(freqs[shown], power.mean(axis=0), "k", label=f"mean of {kind}")
             ax.set_ylim(max(power.min(), power.max() * 1e-7), 2 * power.max())
             ax.legend(frameon=False)
         ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
@@ -83,9 +82,10 @@ def plot_group_spectra(
         limits = max(np.nanmin(pooled), highest * 1e-7), 2 * highest
         for k, (group, ax) in enumerate(zip(groups, axes)):
             own = by_group.get(group, [])
+            figure.use_log_scale(ax.yaxis)
             for density in own:
                 power = np.array(density)[shown] * factor**2
-                ax.semilogy(freqs[shown], power, f"C{k}", alpha=0.6, linewidth=0.8)
+                ax.plot(freqs[shown], power, f"C{k}", alpha=0.6, linewidth=0.8)
             words = [figure.plain(group), kind * (len(spectra) > 1), f"n = {len(own)}"]
             ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)", ylim=limits)
             ax.set_title(", ".join(filter(None, words)), fontsize="medium")

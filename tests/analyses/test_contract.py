@@ -16,6 +16,7 @@ from scipy.stats import skew
 import mne_nonlin as nl
 from mne_nonlin.analyses._table import ANALYSES
 
+SPACE = {"dim": 2, "delay": 0.008, "segment_duration": 2}
 OPTIONS = {
     "irreversibility": {"dim": 3},
     "interdependence": {
@@ -25,16 +26,26 @@ OPTIONS = {
         "n_surrogates": 2,
         "segment_duration": 2,
     },
+    "joint_irreversibility": {"delays": [0.004, 0.02, 0.04]},
+    "insideout": {"delays": [0.004, 0.02, 0.04]},
+    "lyapunov": SPACE | {"fit_range": (0, 0.02)},
+    "correlation_dimension": SPACE | {"fit_range": (0.5, 2)},
+    "envelope_dfa": {"bands": {"wide": (20, 60)}, "fit_range": (0.2, 2)},
+    "embedding": {"max_dim": 4, "max_delay": 0.04},
+    "complexity": {"measures": ["katz", "lempel_ziv", "dispersion_entropy"]},
     "measure": {"function": skew},
     "multiscale_entropy": {"n_scales": 4},
     "signed_network": {"bands": {"alpha": (8, 12), "beta": (15, 25)}},
 }
 NEEDS_EPOCHS = {"erp_features"}
+SENSORS = {"channel", "source"}
+NO_MAP = {"joint_lempel_ziv"}
 KEEPS_UNITS = {"erp_features"}
-JOINT = {"signed_network"}  # every value depends on all channels
+JOINT = {name for name, analysis in ANALYSES.items() if analysis.is_joint}
 
 pytestmark = [
     pytest.mark.parametrize("name", ANALYSES),
+    pytest.mark.filterwarnings("ignore:The debiased value and its test stay"),  # pick
     pytest.mark.filterwarnings("ignore:No dimension brings"),  # true of noise
 ]
 
@@ -128,23 +139,21 @@ def test_a_broken_channel_is_nan_and_the_rest_unchanged(name, value):
     with pytest.warns(RuntimeWarning, match=r"F4.*info\['bads'\]") as caught:
         result = run(name, raw)
     assert len([w for w in caught if "No dimension" not in str(w.message)]) == 1
-    values = result.to_xarray()[result.variables[0]]
-    assert (
-        values.sel({"channel" if "channel" in values.dims else "source": "F4"})
-        .isnull()
-        .all()
-    )
-    assert result.plot_topomap().axes[0].images
     rest = [ch for ch in NAMES if ch != "F4"]
+    if name == "joint_lempel_ziv":  # one value, of the channels that it names
+        assert result.ch_names == rest
+    else:
+        values = next(v for v in result.to_xarray().values() if SENSORS & {*v.dims})
+        assert values.sel({min(SENSORS & {*values.dims}): "F4"}).isnull().all()
+        assert result.plot_topomap().axes[0].images
+        result.pick(rest)
     expected = (
         run(name, noise_raw(), picks=rest)
         if name in JOINT
         else reference(name).copy().pick(rest)
     )
     assert np.isfinite(expected.get_data()).all()
-    np.testing.assert_allclose(
-        result.pick(rest).get_data(), expected.get_data(), atol=1e-12
-    )
+    np.testing.assert_allclose(result.get_data(), expected.get_data(), atol=1e-12)
 
 
 def test_bad_spans_are_not_read(name):
@@ -174,21 +183,22 @@ def test_container(name, tmp_path):
     assert type(again) is type(result) and again.params == result.params
     assert again._data.identical(result._data)
     assert not mne.utils.object_diff(again.info, result.info)
-    assert again.pick(["C4", "F3"]) is again and again.ch_names == ["C4", "F3"]
+    if name not in NO_MAP:
+        assert again.pick(["C4", "F3"]) is again and again.ch_names == ["C4", "F3"]
     assert result.ch_names == NAMES
 
 
 def test_plots_and_stacks(name):
     result = reference(name)
-    study = nl.concatenate_results(
-        [result, result.copy().pick(NAMES[1:])], {"group": ["a", "$b^"]}
-    )
+    fewer = result if name in NO_MAP else result.copy().pick(NAMES[1:])
+    study = nl.concatenate_results([result, fewer], {"group": ["a", "$b^"]})
     assert study.get_data().shape == (2, *result.average().get_data().shape)
     xr.testing.assert_allclose(
         nl.grand_average(study).to_xarray()[result.variables[0]],
         result.average().to_xarray()[result.variables[0]],
     )
-    for fig in (result.plot(), study.plot(by="group"), study.plot_topomap(by="group")):
+    maps = [] if name in NO_MAP else [study.plot_topomap(by="group")]
+    for fig in (result.plot(), study.plot(by="group"), *maps):
         assert isinstance(fig, plt.Figure) and any(ax.get_ylabel() for ax in fig.axes)
         fig.canvas.draw()
 
@@ -213,8 +223,7 @@ def check_framed(result, tmp_path):
     study = nl.concatenate_results([result, result], {"group": ["a", "b"]})
     assert study.get_data().shape == (2, *result.get_data().shape)
     assert len(study.to_data_frame()) == 2 * result.get_data().size
-    for fig in (result.plot(), study.plot(by="group"), result.plot_topomap()):
-        fig.canvas.draw()
+    assert study.plot(by="group").axes[0].has_data()
 
 
 def test_windows_equal_crops(name, tmp_path):
@@ -233,6 +242,9 @@ def test_windows_equal_crops(name, tmp_path):
         options = {"tmin": part.tmin, "tmax": part.tmax}
     assert_part_is(course.sel(time=course.times[1]), run(name, part, **options))
     check_framed(course, tmp_path)
+    assert course.plot().axes[-1].get_xlabel() == "Time (s)"
+    if name not in NO_MAP:
+        assert course.plot_topomap(times=course.times[0]).axes[0].images
 
 
 def test_conditions_equal_selected_epochs(name, tmp_path):
@@ -248,9 +260,12 @@ def test_conditions_equal_selected_epochs(name, tmp_path):
 def test_source_estimates_equal_arrays(name):
     epochs, vertices = cut(noise_raw()), [np.array([3, 9]), np.array([0, 3, 4, 70])]
     trials = [mne.SourceEstimate(x, vertices, 0, 1 / 250) for x in epochs.get_data()]
+    raw = noise_raw()
+    for inst in (epochs, raw):  # EEG alone gets a reference
+        inst.set_channel_types(dict.fromkeys(NAMES, "ecog"))
     expected = run(name, epochs).get_data()
     for stcs in (trials, iter(trials)):
         np.testing.assert_allclose(run(name, stcs).get_data(), expected, 1e-9, 1e-12)
     if name not in NEEDS_EPOCHS:
         stc = mne.VolSourceEstimate(noise_raw().get_data(), [np.arange(6)], 0, 1 / 250)
-        assert_array_equal(run(name, stc).get_data(), reference(name).get_data())
+        assert_array_equal(run(name, stc).get_data(), run(name, raw).get_data())

@@ -11,6 +11,7 @@ from ..._docs import Verbose, verbose
 from ..._messages import warn
 from ...core import _entropy as entropy
 from ...core import _fractal as fractal
+from ...core import _similarity as similarity
 from ...result._base import Result, build_dataset, labelled
 from ...segments._source import Source
 from ...segments._spans import Segment
@@ -34,6 +35,13 @@ _MEASURES: dict[str, tuple[Callable[..., float], str, str]] = {
     "hjorth_mobility": (fractal.hjorth_mobility, "Hjorth mobility", "per sample"),
     "hjorth_complexity": (fractal.hjorth_complexity, "Hjorth complexity", ""),
 }
+_USUAL = list(_MEASURES)  # what measures=None gives, in every release
+_MEASURES |= {
+    "dispersion_entropy": (similarity.dispersion_entropy, "Dispersion entropy", "nats"),
+    "fuzzy_entropy": (similarity.fuzzy_entropy, "Fuzzy entropy", "nats"),
+    "petrosian": (fractal.petrosian, "Petrosian dimension", ""),
+}
+_QUADRATIC = {"sample_entropy", "approximate_entropy", "fuzzy_entropy"}
 
 
 class Complexity(Result):
@@ -109,7 +117,8 @@ def compute_complexity(
 ) -> Complexity:
     """Compute entropies, fractal dimensions and related measures of each channel.
 
-    The defaults are antropy's. All of them depend on the sampling rate.
+    The defaults are antropy's, where it has the measure. All of them depend on the
+    sampling rate.
 
     Parameters
     ----------
@@ -117,7 +126,8 @@ def compute_complexity(
     measures : str | list of str | dict | None
         Any of ``sample_entropy``, ``approximate_entropy``, ``svd_entropy``,
         ``spectral_entropy``, ``lempel_ziv``, ``higuchi``, ``katz``, ``dfa``,
-        ``hjorth_mobility`` and ``hjorth_complexity``; None takes all. A dict gives
+        ``hjorth_mobility`` and ``hjorth_complexity``; None takes these ten. By name
+        also ``dispersion_entropy``, ``fuzzy_entropy`` and ``petrosian``. A dict gives
         each the parameters of its function in :mod:`mne_nonlin.core`, as in
         ``{"higuchi": {"kmax": 8}, "dfa": {}}``.
     {segment_duration}
@@ -129,7 +139,7 @@ def compute_complexity(
         One variable for each measure, over segment and channel.
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
-    wanted = _resolve(list(_MEASURES) if measures is None else measures)
+    wanted = _resolve(_USUAL if measures is None else measures)
     segments = source.unbroken_segments(segment_duration)
     values = _map(
         source,
@@ -138,7 +148,7 @@ def compute_complexity(
             inspect.unwrap(_MEASURES[n][0])(rows, **p) for n, p in wanted.items()
         ],
         list(wanted),
-        bool(wanted.keys() & {"sample_entropy", "approximate_entropy"}),
+        bool(wanted.keys() & _QUADRATIC),
     )
     if "svd_entropy" in wanted:
         _warn_of_offsets(source, segments)

@@ -101,10 +101,13 @@ def compute_permutation_entropy(
         store(at, *np.concatenate(sums, axis=1))
 
     def measure_run(run: list[int]) -> None:
-        data, starts = source.read_windows([plan.segments[k][0].epoch for k in run])
-        sums = np.zeros((2, len(run), len(data), *cells))
-        add_windows(data, plan.dim, plan.lags, starts, source.n_times, sums)
-        store(run, *sums)
+        windows = [plan.segments[k][0].epoch for k in run]
+        # One row of a loaded recording needs no copy.
+        for rows in source.rows[:, None] if source.inst.preload else [source.rows]:
+            data, starts = source.read_windows(rows, windows)
+            sums = np.zeros((2, len(run), len(rows), *cells))
+            add_windows(data, plan.dim, plan.lags, starts, source.n_times, sums)
+            store(np.ix_(np.array(run), rows), *sums)
 
     cells, runs = (len(plan.lags), factorial(plan.dim)), plan.find_overlapping_runs()
     work = [partial(measure_run, run) for run in runs]

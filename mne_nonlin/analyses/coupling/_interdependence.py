@@ -21,39 +21,28 @@ from ..._docs import Verbose, fill_doc, verbose
 from ..._messages import import_optional
 from ...core._embedding import choose_dim, choose_lag
 from ...core._interdependence import needed_length, predict_from_each
-from ...core._irreversibility import count_p_value
-from ...core._surrogates import METHODS, close_loop, iter_surrogates
+from ...core._surrogates import close_loop, iter_surrogates
 from ...core._vectors import MAX_DIM, check_size
 from ...result._base import build_dataset, labelled, mean_over
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
 from .._pairwise import PairResult, off_diagonal, pair_coords
+from .._surrogate_test import TESTS, check_surrogates, compare_with_surrogates
 from ..state_space._embedding import (
     HIGHEST_DIM,
     MAX_DELAY,
     check_search,
     warn_of_fallbacks,
 )
+from ..state_space._trajectories import is_auto
 
 __all__ = ["Interdependence", "compute_interdependence"]
 
-_TESTS = ("z", "p_value", "p_corrected")
 _FEWEST_TIMED = 300  # predictions from which a trial costs too little to matter
 _DIRECTION = (
     "Arrows run from the source to the target that it predicts.\nWhere x drives y, y "
     "predicts x."
 )
-
-
-def _test(error: np.ndarray, draws: np.ndarray) -> list[np.ndarray]:
-    """Give z, the p-value, and that against each surrogate's best pair and horizon."""
-    pooled = np.concatenate([error[None], draws])  # scaled alike, so none is special
-    with np.errstate(invalid="ignore", divide="ignore"):
-        z = (draws.mean(axis=0) - error) / draws.std(axis=0, ddof=1)
-        scores = (pooled.mean(axis=0) - pooled) / pooled.std(axis=0)
-    best = np.fmax.reduce(scores[1:].reshape(len(draws), -1), axis=1)
-    corrected = count_p_value(scores[0], best.reshape(-1, *[1] * error.ndim))
-    return [z, count_p_value(-error, -draws), corrected]
 
 
 class Interdependence(PairResult):
@@ -85,7 +74,7 @@ class Interdependence(PairResult):
                 if "_draws" in data
                 else np.array([error, error]) * np.nan
             )
-            for name, values in zip(_TESTS, _test(error, draws)):
+            for name, values in zip(TESTS, compare_with_surrogates(error, draws)):
                 if name in data:
                     data[name] = data[name].copy(data=values)
         return self._new(data.drop_vars("_draws", errors="ignore"))
@@ -196,12 +185,6 @@ class Interdependence(PairResult):
         )
 
 
-def _is_auto(value: Any, name: str) -> bool:
-    if isinstance(value, str):
-        check_choice(value, f"{name}, unless it is a number,", ("auto",))
-    return isinstance(value, str)
-
-
 @verbose
 def compute_interdependence(
     inst: Any,
@@ -229,9 +212,10 @@ def compute_interdependence(
     Parameters
     ----------
     {inst}
-    dim : int | "auto"
+    dim : int | "auto" | "knee"
         The embedding dimension. ``"auto"`` gives each channel and segment its own,
-        as :func:`estimate_embedding` does.
+        as :func:`estimate_embedding` does. ``"knee"`` does so by its rule of that name,
+        which suits noisy data.
     delay : float | "auto"
         The embedding delay, in seconds; likewise.
     horizons : array of float | None
@@ -261,11 +245,15 @@ def compute_interdependence(
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
     sfreq, n = source.sfreq, len(source.rows)
-    own_dim = None if _is_auto(dim, "dim") else check_int(dim, "dim", 1, MAX_DIM)
-    own_lag = None if _is_auto(delay, "delay") else to_samples(delay, sfreq, "delay")
+    own_dim = (
+        None
+        if is_auto(dim, "dim", ("auto", "knee"))
+        else check_int(dim, "dim", 1, MAX_DIM)
+    )
+    own_lag = None if is_auto(delay, "delay") else to_samples(delay, sfreq, "delay")
     window = (
         None
-        if _is_auto(theiler, "theiler")
+        if is_auto(theiler, "theiler")
         else to_samples(theiler, sfreq, "theiler", or_zero=True)
     )
     ahead = (
@@ -273,9 +261,7 @@ def compute_interdependence(
         if horizons is None
         else to_lags(horizons, sfreq, "horizons", or_zero=True)
     )
-    check_choice(surrogate_method, "surrogate_method", METHODS)
-    if check_int(n_surrogates, "n_surrogates", 0, 9999) == 1:
-        raise ValueError("n_surrogates=1 gives no spread: use 0, or 19 and more.")
+    check_surrogates(n_surrogates, surrogate_method)
     recenter = check_bool(recenter, "recenter")
     segments = source.unbroken_segments(segment_duration)
     size, max_lag = segments[0][0].size, to_samples(MAX_DELAY, sfreq, "max_delay")
@@ -295,7 +281,8 @@ def compute_interdependence(
 
     def embedding(x: np.ndarray) -> tuple[int, int, bool, bool]:
         lag, lag_found = (own_lag, True) if own_lag else choose_lag(x, max_lag)[:2]
-        found = (own_dim, True) if own_dim else choose_dim(x, lag, HIGHEST_DIM)
+        rule = "knee" if dim == "knee" else "threshold"
+        found = (own_dim, True) if own_dim else choose_dim(x, lag, HIGHEST_DIM, rule)
         return found[0], lag, not lag_found, not found[1]
 
     def predict(data: np.ndarray, dims: Any, lags: Any) -> np.ndarray:
@@ -324,7 +311,7 @@ def compute_interdependence(
         draws = np.array([predict(series, dims, lags) for series in made])
         # The test is of the closed series; the shift carries it over to ``error``.
         draws += error - predict(closed, dims, lags)
-        values[1:, k, cells[0], cells[1]] = _test(error, draws)
+        values[1:, k, cells[0], cells[1]] = compare_with_surrogates(error, draws)
         return cells, draws
 
     def time_one_channel() -> float:
@@ -356,12 +343,7 @@ def compute_interdependence(
     source.warn_of_data()
     warn_of_fallbacks(source.info.ch_names, *fell_back)
     axes = ("segment", "source", "target", "horizon")
-    labels = {
-        "error": "Prediction error",
-        "z": "z against surrogates",
-        "p_value": "p-value",
-        "p_corrected": "Corrected p-value",
-    }
+    labels = {"error": "Prediction error"} | TESTS
     variables = {
         name: labelled(axes, v, label)
         for (name, label), v in zip(labels.items(), values)
@@ -374,7 +356,7 @@ def compute_interdependence(
             "Surrogate error",
         )
     params = {
-        "dim": own_dim or "auto",
+        "dim": own_dim or dim,
         "delay": own_lag / sfreq if own_lag else "auto",
         "horizons": ahead / sfreq,
         "theiler": "auto" if window is None else window / sfreq,

@@ -4,10 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import check_int, check_length, join_names, to_samples
+from ..._checks import check_choice, check_int, check_length, join_names, to_samples
 from ..._docs import Verbose, fill_doc, verbose
 from ..._messages import warn
-from ...core._embedding import FEW_FALSE, SPARE_VECTORS, choose_dim, choose_lag
+from ...core._embedding import (
+    DIM_RULES,
+    FEW_FALSE,
+    SPARE_VECTORS,
+    choose_dim,
+    choose_lag,
+)
 from ...core._vectors import MAX_DIM, check_size
 from ...result._base import Result, build_dataset, labelled
 from ...segments._source import Source
@@ -72,7 +78,7 @@ def warn_of_fallbacks(names: list[str], no_lag: np.ndarray, no_dim: np.ndarray) 
     )
     dim = (
         f"No dimension brings false neighbours down to {FEW_FALSE:.0%} in {{}}. The "
-        "dimension with the fewest is used there."
+        "dimension with the fewest is used there. The rule 'knee' suits noisy data."
     )
     for message, flags in ((lag, no_lag), (dim, no_dim)):
         if flags.any():
@@ -86,6 +92,7 @@ def estimate_embedding(
     *,
     max_delay: float = MAX_DELAY,
     max_dim: int = HIGHEST_DIM,
+    dim_rule: str = "threshold",
     segment_duration: float | None = 5.0,
     picks: Any = None,
     reject_by_annotation: bool = True,
@@ -106,6 +113,10 @@ def estimate_embedding(
         The longest delay to try, in seconds.
     max_dim : int
         The highest dimension to try.
+    dim_rule : "threshold" | "knee"
+        What to do where false neighbours never fall to 2 percent, as in most real EEG.
+        ``"threshold"`` warns and falls back. ``"knee"`` takes the lowest dimension by
+        which their share has made nine tenths of its fall, which suits noisy data.
     {segment_duration}
     {common}
 
@@ -119,12 +130,13 @@ def estimate_embedding(
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     max_lag = to_samples(max_delay, source.sfreq, "max_delay")
     max_dim = check_int(max_dim, "max_dim", 1, MAX_DIM)
+    check_choice(dim_rule, "dim_rule", DIM_RULES)
     segments = source.unbroken_segments(segment_duration)
     check_search(segments[0][0].size, max_lag)
 
     def estimate(x: np.ndarray) -> np.ndarray:
         lag = choose_lag(x, max_lag)
-        dim = choose_dim(x, lag.value, max_dim)
+        dim = choose_dim(x, lag.value, max_dim, dim_rule)
         return np.r_[lag.value, dim.value, lag.found, dim.found, lag.curve, dim.curve]
 
     found = source.map_channels(
@@ -146,11 +158,15 @@ def estimate_embedding(
         "trial_delay": np.arange(max_lag + 1) / source.sfreq,
         "trial_dim": np.arange(1, max_dim + 1),
     }
-    params = {
+    params: dict[str, Any] = {
         "max_delay": max_lag / source.sfreq,
         "max_dim": max_dim,
         "segment_duration": source.duration(segments),
     }
+    if (
+        dim_rule != "threshold"
+    ):  # only then, so that results still stack with saved ones
+        params["dim_rule"] = dim_rule
     return Embedding(
         source.info, build_dataset(variables, source.coords(segments) | trials), params
     )

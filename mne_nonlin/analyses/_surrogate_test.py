@@ -1,0 +1,30 @@
+"""The test against surrogates of a value that is low where there is structure."""
+
+import numpy as np
+
+from .._checks import check_choice, check_int
+from ..core._irreversibility import count_p_value
+from ..core._surrogates import METHODS
+
+TESTS = {
+    "z": "z against surrogates",
+    "p_value": "p-value",
+    "p_corrected": "Corrected p-value",
+}
+
+
+def check_surrogates(n_surrogates: int, method: str) -> None:
+    check_choice(method, "surrogate_method", METHODS)
+    if check_int(n_surrogates, "n_surrogates", 0, 9999) == 1:
+        raise ValueError("n_surrogates=1 gives no spread: use 0, or 19 and more.")
+
+
+def compare_with_surrogates(values: np.ndarray, draws: np.ndarray) -> list[np.ndarray]:
+    """Give z, the p-value, and that against each surrogate's most unusual value."""
+    pooled = np.concatenate([values[None], draws])  # scaled alike, so none is special
+    with np.errstate(invalid="ignore", divide="ignore"):
+        z = (draws.mean(axis=0) - values) / draws.std(axis=0, ddof=1)
+        scores = (pooled.mean(axis=0) - pooled) / pooled.std(axis=0)
+    best = np.fmax.reduce(scores[1:].reshape(len(draws), -1), axis=1)
+    corrected = count_p_value(scores[0], best.reshape(-1, *[1] * values.ndim))
+    return [z, count_p_value(-values, -draws), corrected]

@@ -1,0 +1,200 @@
+"""Long-range correlations in the amplitude of frequency bands."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..._checks import check_ranges, join_names
+from ..._docs import Verbose, verbose
+from ..._messages import warn
+from ...core._fluctuation import add_fluctuations
+from ...core._fractal import log_slopes
+from ...result._base import labelled
+from ...segments._parallel import run_tasks
+from ...segments._source import NoCleanData, Source
+from ...segments._spans import Segment, count_samples
+from .._bands import Envelopes
+from .._curve_result import CurveResult
+
+__all__ = ["EnvelopeDFA", "compute_envelope_dfa"]
+
+_BANDS = {"theta": (4, 8), "alpha": (8, 12), "beta": (13, 30)}
+_USUAL_RANGE = (2.0, 30.0)  # seconds
+_FILTER_CYCLES = 8.0  # of the bandwidth, over which the filter correlates the amplitude
+_PER_DECADE, _FEWEST_WINDOWS = 10, 6
+_NARROWEST = 2.0  # the ratio of a fit's two ends
+
+
+class EnvelopeDFA(CurveResult):
+    """Long-range correlations of amplitudes; see :func:`compute_envelope_dfa`."""
+
+    _curve, _is_logarithmic = "fluctuation", True
+
+
+def _choose_ranges(bands: dict[str, Any], fit_range: Any) -> np.ndarray:
+    """Give each band's (start, stop) in seconds."""
+    limits = np.array([_FILTER_CYCLES / (high - low) for low, high in bands.values()])
+    if fit_range is None:
+        starts = limits.clip(_USUAL_RANGE[0])
+        return np.c_[starts, (5 * starts).clip(_USUAL_RANGE[1])]
+    start, stop = check_ranges({"": fit_range}, "fit_range")[""]
+    if not 0 < _NARROWEST * start <= stop:
+        raise ValueError(
+            f"fit_range must be seconds above 0 that span a factor of {_NARROWEST:g} "
+            f"or more, got {fit_range!r}."
+        )
+    if (early := start < limits * (1 - 1e-9)).any():
+        warn(
+            f"Below {limits[early].max():.3g} s, the filter of "
+            f"{join_names(np.array(list(bands))[early])} itself correlates the "
+            "amplitude, which raises the exponent of pure noise. Start fit_range there."
+        )
+    return np.tile([start, stop], (len(bands), 1))
+
+
+def _list_sizes(ranges: np.ndarray, sfreq: float) -> np.ndarray:
+    """Give window sizes up to the longest range's end, and a few below the shortest."""
+    top = ranges.max()
+    n = int(_PER_DECADE * np.log10(3 * top / ranges.min())) + 1
+    sizes = np.round(sfreq * top / 10 ** (np.arange(n) / _PER_DECADE))
+    sizes = np.unique(np.r_[sizes, np.round(ranges.ravel() * sfreq)]).astype(np.int64)
+    return sizes[sizes >= 4]
+
+
+@verbose
+def compute_envelope_dfa(
+    inst: Any,
+    *,
+    bands: dict[str, tuple[float, float]] | None = None,
+    fit_range: tuple[float, float] | None = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> EnvelopeDFA:
+    """Compute how long a band's amplitude remembers its past, by fluctuation analysis.
+
+    The exponent is 0.5 if the amplitude has no memory, and nears 1 where waxing and
+    waning on every time scale go together. It takes minutes of data. Every clean
+    stretch or epoch adds the windows that fit in it, and no window spans a gap.
+
+    Parameters
+    ----------
+    {inst}
+    bands : dict | None
+        Names and ``(low, high)`` in Hz. None takes 4-8, 8-12 and 13-30 Hz.
+    fit_range : tuple of float | None
+        The shortest and longest window, in seconds. None takes 2 to 30 s, but starts a
+        narrow band at 8 over its width in Hz, as below that the filter itself
+        correlates the amplitude. The fit ends early where under six windows fit.
+    {common}
+
+    Returns
+    -------
+    result : EnvelopeDFA
+        Over channel and band: ``exponent``, and the ``fit_start`` and ``fit_stop`` that
+        it rests on. ``fluctuation`` is the curve behind it, over ``duration``, for an
+        amplitude whose mean is 1.
+
+    See Also
+    --------
+    compute_complexity
+
+    References
+    ----------
+    The method follows :footcite:t:`HardstoneEtAl2012`.
+
+    .. footbibliography::
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> noise = nl.simulation.simulate_eeg(300, strength=0, rng=0)
+    >>> result = nl.compute_envelope_dfa(noise, bands={"beta": (13, 30)})
+    >>> print(result.get_data().mean().round(1))
+    0.5
+    """
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    envelopes, sfreq = (
+        Envelopes(source, _BANDS if bands is None else bands),
+        source.sfreq,
+    )
+    names, ranges = list(envelopes.bands), _choose_ranges(envelopes.bands, fit_range)
+    sizes, clean = _list_sizes(ranges, sfreq), source.distinct_stretches()
+    longest = max((stretch.size for stretch in clean), default=0)
+    if longest < _NARROWEST * ranges[:, 0].min() * sfreq:
+        raise NoCleanData(
+            f"The longest clean stretch or epoch lasts {longest / sfreq:g} s, which is "
+            f"too short for a fit from {ranges[:, 0].min():g} s. Use the continuous "
+            "recording, or review the bad annotations."
+        )
+    envelopes.warn_if_longer_than(longest)
+    curves = np.full((len(source.rows), len(names), sizes.size), np.nan)
+
+    def measure(task: tuple[int, np.ndarray, Segment]) -> None:
+        band, rows, stretches = task
+        sums, counts, total = np.zeros((len(rows), sizes.size)), 0 * sizes, 0.0
+        for stretch in stretches:
+            amplitude = envelopes.read(names[band], rows, stretch, stretch)
+            counts += add_fluctuations(np.ascontiguousarray(amplitude), sizes, sums)
+            total += amplitude.sum(axis=1, keepdims=True)
+        means = sums / np.where(counts >= _FEWEST_WINDOWS, counts, np.nan)
+        curves[rows, band] = means * count_samples(stretches) / total / sfreq
+
+    tasks = []
+    for rows, own in source.group_rows(clean):
+        own = [stretch for stretch in own if stretch.size >= sizes[0]]
+        if 2 * count_samples(own) < count_samples(
+            [s for s in clean if s.size >= sizes[0]]
+        ):
+            source.note_unusable(rows)
+            continue
+        batches = source.split_rows(rows, len(names), 2**17 // longest)
+        tasks += [(band, batch, own) for band in range(len(names)) for batch in batches]
+    list(run_tasks(measure, tasks, source.n_jobs, "Envelope DFA", "take fewer bands"))
+    source.warn_of_data()
+    seconds, edges = sizes / sfreq, np.round(ranges * sfreq) / sfreq
+    exponent, start, stop = _fit(curves, seconds, edges)
+    _warn_of_short_fits(source, np.isfinite(curves).any(axis=-1), stop, edges)
+    dims = ("channel", "band")
+    variables = {
+        "exponent": labelled(dims, exponent, "DFA exponent of the amplitude"),
+        "fit_start": labelled(dims, start, "Start of the fit", "s"),
+        "fit_stop": labelled(dims, stop, "End of the fit", "s"),
+        "fluctuation": labelled((*dims, "duration"), curves, "Fluctuation", "s"),
+    }
+    coords = {
+        "channel": source.info.ch_names,
+        "band": names,
+        "duration": labelled("duration", seconds, "Length of the window", "s"),
+        "clean_duration": count_samples(clean) / sfreq,
+    }
+    params = {"bands": envelopes.bands, "fit_range": edges}
+    return EnvelopeDFA(source.info, xr.Dataset(variables, coords), params)
+
+
+def _fit(curves: np.ndarray, seconds: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Give the exponents and the two ends of their fits, each (channel, band)."""
+    found = np.full((3, *curves.shape[:2]), np.nan)
+    for row, band in np.ndindex(curves.shape[:2]):
+        curve, (start, stop) = curves[row, band], edges[band]
+        used = (seconds >= start) & (seconds <= stop) & np.isfinite(curve)
+        if used.sum() > 2 and (x := seconds[used])[-1] >= 0.95 * _NARROWEST * x[0]:
+            found[:, row, band] = log_slopes(x, curve[None, used])[0], x[0], x[-1]
+    return found
+
+
+def _warn_of_short_fits(
+    source: Source, usable: np.ndarray, stops: np.ndarray, edges: np.ndarray
+) -> None:
+    if (short := usable & ~(stops >= edges[:, 1])).any():
+        where = join_names(np.array(source.info.ch_names)[short.any(axis=1)], 8)
+        outcome = "is NaN"
+        if np.isfinite(stops[short]).any():
+            outcome = f"rests on windows of up to {np.nanmin(stops[short]):.3g} s only"
+        warn(
+            f"Under {_FEWEST_WINDOWS} of the longest windows fit in the clean data of "
+            f"{where}, so the exponent {outcome} (see fit_stop). To compare people, "
+            "give a fit_range that all of them can fill."
+        )

@@ -1,0 +1,145 @@
+"""The Lempel-Ziv complexity of all channels together."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import fft
+
+from ..._checks import Rng, check_choice, check_int, check_length, draw_seeds
+from ..._docs import Verbose, verbose
+from ...core._entropy import count_phrases
+from ...core._surrogates import iter_surrogates
+from ...result._base import Result, build_dataset, labelled
+from ...segments._joint import choose_channels
+from ...segments._parallel import run_tasks
+from ...segments._source import Source
+from ...segments._spans import Segment
+
+__all__ = ["JointLempelZiv", "compute_joint_lempel_ziv"]
+
+_MOST_SYMBOLS = 2**25  # of a segment: parsing takes 40 bytes for each
+_UNITS = {"shuffle": "of a shuffled copy", "phase": "of phase-randomised copies"}
+
+
+class JointLempelZiv(Result):
+    """The complexity of all channels; see :func:`compute_joint_lempel_ziv`."""
+
+
+def _to_symbols(data: np.ndarray) -> np.ndarray:
+    """Tell where each amplitude is above its mean: all channels of a time, in turn."""
+    centred = data - data.mean(axis=1, keepdims=True)
+    quadrature = fft.irfft(-1j * fft.rfft(centred), data.shape[1])
+    amplitude = np.sqrt(centred**2 + quadrature**2)
+    return (amplitude > amplitude.mean(axis=1, keepdims=True)).T.ravel().view(np.uint8)
+
+
+@verbose
+def compute_joint_lempel_ziv(
+    inst: Any,
+    *,
+    normalize: str = "shuffle",
+    n_copies: int = 1,
+    segment_duration: float | None = 10.0,
+    rng: Rng = 0,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> JointLempelZiv:
+    """Compute how hard the activity of all channels together is to compress.
+
+    Each channel's Hilbert amplitude becomes 1 above its mean and 0 below. The channels
+    of each moment are written one after the other, and the phrases of that string are
+    counted as Lempel and Ziv did in 1976. The value depends on the channels, their
+    order and the sampling rate, so keep them the same throughout a study.
+
+    Parameters
+    ----------
+    {inst}
+    normalize : "shuffle" | "phase"
+        The count is divided by that of the shuffled string, or by that of data with
+        random phases. The latter keep the spectra and cross-spectra, so whatever those
+        explain is taken out, and any linear Gaussian signal gives about 1.
+    n_copies : int
+        The number of shuffled or randomised copies, whose counts are averaged.
+    {segment_duration}
+    {rng}
+    {common}
+
+    Returns
+    -------
+    result : JointLempelZiv
+        Over segment: ``lempel_ziv``, which is about 1 for white noise, and the count
+        ``n_phrases``. A segment is NaN if a channel has a dropout in it.
+
+    See Also
+    --------
+    compute_complexity
+
+    References
+    ----------
+    The measure follows :footcite:t:`SchartnerEtAl2015`, who parse with a dictionary.
+    The parsing here is that of :footcite:t:`LempelZiv1976`.
+
+    .. footbibliography::
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> nl.compute_joint_lempel_ziv(nl.simulation.simulate_eeg(20, rng=0))
+    <JointLempelZiv | segment: 2 | lempel_ziv, n_phrases>
+    """
+    check_choice(normalize, "normalize", _UNITS)
+    n_copies, (seed,) = check_int(n_copies, "n_copies", 1, 999), draw_seeds(rng, 1)
+    source = Source(inst, picks, reject_by_annotation, n_jobs)
+    rows, segments = (
+        choose_channels(source)[0],
+        source.unbroken_segments(segment_duration),
+    )
+    size = segments[0][0].size
+    check_length(size, 16, "Lempel-Ziv complexity of amplitudes")
+    if size * len(rows) > _MOST_SYMBOLS:
+        raise ValueError(
+            f"A segment has {size * len(rows):,} samples in all channels, and "
+            f"{_MOST_SYMBOLS:,} are the limit. Use shorter segments."
+        )
+
+    def measure(segment: Segment) -> tuple[float, float]:
+        usable, data = source.read_usable(rows, segment)
+        if not rows.size or usable.size < rows.size:  # fewer would change the value
+            return np.nan, np.nan
+        copies: Iterator[np.ndarray]
+        symbols, generator = _to_symbols(data), np.random.default_rng(seed)
+        if normalize == "phase":
+            copies = map(
+                _to_symbols, iter_surrogates(data, "phase", n_copies, generator)
+            )
+        else:
+            copies = (generator.permutation(symbols) for _ in range(n_copies))
+        return count_phrases(symbols), float(np.mean([*map(count_phrases, copies)]))
+
+    found = run_tasks(measure, segments, source.n_jobs, "Joint Lempel-Ziv")
+    phrases, by_chance = np.array(list(found), float).T
+    source.warn_of_data()
+    title = "Joint Lempel-Ziv complexity"
+    variables = {
+        "lempel_ziv": labelled(
+            "segment", phrases / by_chance, title, _UNITS[normalize]
+        ),
+        "n_phrases": labelled("segment", phrases, "Phrases"),
+    }
+    coords = source.coords(segments)
+    del coords["channel"]
+    params = {
+        "normalize": normalize,
+        "n_copies": n_copies,
+        "n_channels": len(rows),
+        "segment_duration": source.duration(segments),
+        "sfreq": source.sfreq,
+    }
+    info = (
+        mne.pick_info(source.info, rows, verbose="error") if rows.size else source.info
+    )
+    return JointLempelZiv(info, build_dataset(variables, coords), params)

@@ -1,0 +1,69 @@
+"""Curves with the straight lines that were fitted to them."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _figure as figure
+
+_MOST_NAMED, _MOST_DRAWN = 6, 64
+
+
+def _fit_line(
+    x: np.ndarray, y: np.ndarray, start: float, stop: float, is_logarithmic: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the ends of the least-squares line over a range."""
+    inside = (x >= start * (1 - 1e-9)) & (x <= stop * (1 + 1e-9)) & np.isfinite(y)
+    ends = x[inside][[0, -1]]
+    if not is_logarithmic:
+        return ends, np.polyval(np.polyfit(x[inside], y[inside], 1), ends)
+    line = np.polyfit(np.log(x[inside]), np.log(y[inside]), 1)
+    return ends, np.exp(np.polyval(line, np.log(ends)))
+
+
+def plot_fits(
+    curves: Any,
+    slopes: Any,
+    starts: Any,
+    stops: Any,
+    levels: dict[str, Any],
+    is_logarithmic: bool,
+    title: str,
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Draw each channel's curve, in a panel for each band."""
+    axis = curves[curves.dims[-1]]
+    panels, n = figure.list_panels(slopes, ("channel",)), slopes.sizes["channel"]
+    size = (5.6, 3.6) if len(panels) == 1 else (3.6, 3.4)
+    fig, grid = figure.wrap_axes(axes, len(panels), 3, size)
+    for ax, (name, where) in zip(grid, panels):
+        for k in range(0, n, -(-n // _MOST_DRAWN)):
+            at = where | {"channel": k}
+            y, slope = curves.isel(at).values, float(slopes.isel(at))
+            y = np.where(y > 0, y, np.nan) if is_logarithmic else y
+            said = "no scaling region" if np.isnan(slope) else f"slope {slope:.3g}"
+            label = f"{figure.plain(slopes['channel'].values[k])}: {said}"
+            colour = f"C{k}"
+            if n > _MOST_NAMED:
+                label, colour = "each channel" if k == 0 else "", "#6baed6"
+            ax.plot(
+                axis, y, color=colour, lw=1.2 if n <= _MOST_NAMED else 0.7, label=label
+            )
+            for text, level in levels.items():
+                style = {"color": colour, "ls": ":", "lw": 0.9}
+                ax.axhline(float(level.isel(at)), **style, label=text * (k == 0))
+            if np.isfinite(slope):
+                ends = float(starts.isel(at)), float(stops.isel(at))
+                line = _fit_line(axis.values, y, *ends, is_logarithmic)
+                ax.plot(*line, "k|--", lw=1.1, zorder=3)
+        n_fitted = int(slopes.isel(where).notnull().sum())
+        ax.plot([], [], "k|--", lw=1.1, label=f"fit, in {n_fitted} of {n}")
+        for own in (ax.xaxis, ax.yaxis) if is_logarithmic else ():
+            figure.use_log_scale(own)
+        ax.set_xlabel(figure.value_label(axis))
+        ax.set_ylabel(figure.wrap_label(figure.value_label(curves), 40))
+        ax.set_title(", ".join(filter(None, (name, title))), fontsize="medium")
+        ax.spines[["top", "right"]].set_visible(False)
+        figure.add_legend(ax)
+    return figure.finish(fig, show)
