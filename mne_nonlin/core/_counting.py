@@ -14,7 +14,6 @@ import numpy as np
 from ._jit import ONES, greater_bits, kernel, order_bits, popcount
 
 _TILE = 216  # words of masks at a time, which stay in the first-level cache
-_RUN = 2**16  # samples
 
 
 @kernel
@@ -51,12 +50,13 @@ def _find_doubts(x: np.ndarray, rough: np.ndarray, n_words: int) -> np.ndarray:
 
 @kernel
 def _compare(
-    x: np.ndarray, rough: np.ndarray, doubts: np.ndarray, shifts: np.ndarray
+    x: np.ndarray, rough: np.ndarray, shifts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Pack ``x[t] > x[t + shift]`` and ``>=`` into bit planes, and flag any ties."""
     n_words = x.size // 64 + 2
     planes = np.empty((2, shifts.size, n_words), np.uint64)
     tied = np.zeros(shifts.size, np.bool_)
+    doubts = _find_doubts(x, rough, n_words)
     for first in range(0, n_words, 128):
         last = min(first + 128, n_words)
         for s in range(shifts.size):
@@ -158,24 +158,7 @@ def _count_by_planes(
     bits: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Take a long series in runs, whose planes stay in the second-level cache."""
-    doubts, step = _find_doubts(x, rough, x.size // 64 + 2), max(_RUN, 64 * shifts[-1])
-    for at in range(0, x.size, step):
-        run = slice(at, at + step + shifts[-1])
-        planes, tied = _compare(x[run], rough[run], doubts[at // 64 :], shifts)
-        _tally_blocks(planes, tied, lags, rows, np.clip(edges - at, 0, step), bits, out)
-
-
-@kernel
-def _tally_blocks(
-    planes: np.ndarray,
-    tied: np.ndarray,
-    lags: np.ndarray,
-    rows: np.ndarray,
-    edges: np.ndarray,
-    bits: np.ndarray,
-    out: np.ndarray,
-) -> None:
+    planes, tied = _compare(x, rough, shifts)
     tally = np.zeros(out.shape[3], np.int64)
     for d in range(lags.size):
         any_tie = False

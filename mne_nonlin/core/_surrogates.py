@@ -65,6 +65,18 @@ def close_loop(x: np.ndarray) -> np.ndarray:
     return np.c_[x[:, n:-n], np.cos(turn) * x[:, -n:] + np.sin(turn) * x[:, :n]]
 
 
+def match_ends(x: np.ndarray) -> np.ndarray:
+    """Cut up to a twentieth off either end of one series, so that it closes smoothly.
+
+    Unlike ``close_loop`` it mixes no samples, which would change a skewed distribution.
+    """
+    n = min(max(x.size // 20, 1), 100)
+    starts, stops = np.arange(n)[:, None], x.size - 2 - np.arange(n)
+    gaps = (x[starts] - x[stops]) ** 2 + (x[starts + 1] - x[stops + 1]) ** 2
+    first, last = np.unravel_index(gaps.argmin(), gaps.shape)
+    return x[first : stops[last]]
+
+
 def iter_surrogates(
     x: np.ndarray, method: str, n: int, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:

@@ -107,7 +107,7 @@ def naive_fuzzy(x):
 )
 def test_measures_by_name(name, naive, unit):
     data = coloured((2, 500))
-    data[1] = np.round(3 * data[1])
+    data[1] = np.round(3 * data[1]) + 0.0  # antropy takes a step to -0.0 for a fall
     result = nl.compute_complexity(
         make_raw(unit * data), measures=name, segment_duration=2
     )

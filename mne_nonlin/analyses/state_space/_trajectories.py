@@ -19,7 +19,7 @@ from ..._checks import (
 )
 from ..._messages import warn
 from ...core._embedding import choose_dim, choose_short_lag
-from ...core._surrogates import close_loop, iter_surrogates
+from ...core._surrogates import iter_surrogates, match_ends
 from ...core._vectors import MAX_DIM, check_size, standardise
 from ...result._base import labelled
 from ...segments._parallel import Progress, map_in_threads
@@ -134,7 +134,9 @@ class Trajectories:
 
         def draw(progress: Progress, task: list[int]) -> None:
             k, row = task
-            closed = close_loop(source.read(source.rows[[row]], self.segments[k][0]))
+            closed = match_ends(
+                source.read(source.rows[[row]], self.segments[k][0])[0]
+            )[None]
             space = Space(*map(int, self.spaces[k, row]))
             made = iter_surrogates(
                 closed, method, n_surrogates, np.random.default_rng(seeds[k])
