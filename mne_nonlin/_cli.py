@@ -112,6 +112,13 @@ def _add_shared_options(parser: argparse.ArgumentParser, names: list[str]) -> No
         action=argparse.BooleanOptionalAction,
         help="take each condition's evoked response out of its trials first",
     )
+    add("--figures", type=Path, metavar="DIR", help="also write each figure there")
+    add(
+        "--figure-format",
+        choices=("svg", "pdf"),
+        default="svg",
+        help="of those figures (default: svg)",
+    )
     add("--seed", type=int, default=0, help="the random seed (default: 0)")
     add("--n-jobs", type=int, default=1, metavar="N", help="cores to use; -1 for all")
 
@@ -214,6 +221,7 @@ def _say(kind: str, message: Any) -> None:
 def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     from .analyses._frame_options import Frame
     from .preprocessing._prepare import Steps
+    from .report._page import FigureFiles
     from .report._single import write_report
 
     if args.file is None and Path(str(args.by_condition)).is_file():
@@ -221,6 +229,7 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     options = {
         key: vars(args)[key] for key in ("montage", "seed", "n_jobs", "overwrite")
     }
+    options["files"] = FigureFiles.check(args.figures, args.figure_format)
     steps = Steps(**{key: vars(args)[key] for key in _STEPS})
     frame = Frame(**{key: vars(args)[key] for key in _FRAME})
     written, warnings = write_report(
@@ -247,7 +256,7 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
         "n_jobs",
         "scheduler",
     )
-    keys += ("covariates", "subject", "encoding", "sheet")
+    keys += ("covariates", "subject", "encoding", "sheet", "figures", "figure_format")
     select: dict[str, list[str]] = {}
     for column, labels in args.select:
         select.setdefault(column, []).extend(labels)

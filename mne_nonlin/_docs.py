@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import mne
 
+from ._references import REFERENCES
+
 Verbose = bool | str | int | None
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -157,11 +159,17 @@ _DOC["common"] = "\n".join(
 
 
 def fill_doc(function: _F) -> _F:
-    """Replace each docstring line of the form ``{name}`` by its shared entry."""
+    """Replace each docstring line of the form ``{name}`` by its shared entry.
+
+    A line such as ``{cite Bandt Zanin}`` becomes those references.
+    """
     lines = (function.__doc__ or "").split("\n")
     for index, line in enumerate(lines):
         text = line.strip()
-        if text.startswith("{") and text[1:-1] in _DOC:
+        if text.startswith("{cite "):
+            cited = (f"- {REFERENCES[key]}" for key in text[1:-1].split()[1:])
+            lines[index] = textwrap.indent("\n".join(cited), line[: line.index("{")])
+        elif text.startswith("{") and text[1:-1] in _DOC:
             lines[index] = textwrap.indent(_DOC[text[1:-1]], line[: line.index("{")])
     function.__doc__ = "\n".join(lines)
     return function

@@ -37,6 +37,7 @@ def column_values(column: Any) -> np.ndarray:
     return np.array(["" if gap else str(v) for v, gap in zip(column, column.isna())])
 
 
+_BASELINES = "control controls ctrl hc healthy placebo sham rest baseline pre before"
 # What tables call the column of people, without spaces or dashes, the surest first.
 _SUBJECT_COLUMNS = (
     "subject participantid participant subjectid subjid subj sub subid patientid "
@@ -69,3 +70,8 @@ def find_subject_column(columns: Iterable[str]) -> str | None:
 def is_sure_subject_column(name: str) -> bool:
     """Tell a name that can only mean people from one such as ID."""
     return find_column([name], _SUBJECT_COLUMNS[:4]) is not None
+
+
+def is_baseline(label: Any) -> bool:
+    """Tell whether a group's name is one that others are compared with."""
+    return fold_label(label) in _BASELINES.split()

@@ -95,6 +95,10 @@ def compute_measure(
     --------
     compute_complexity, over_time, by_condition
 
+    References
+    ----------
+    {cite Gramfort}
+
     Examples
     --------
     >>> import scipy.stats, mne_nonlin as nl

@@ -230,6 +230,22 @@ def compute_quality(
         beyond chance; ``drift`` (3), the mean step over 0.1 s in standard errors;
         ``flat_share`` (0.1), the share of the time in dropouts; and
         ``transient_share``, what :func:`annotate_transients` would cut for it.
+
+    See Also
+    --------
+    annotate_transients, prepare
+
+    References
+    ----------
+    {cite Gramfort}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> raw[0, 1000:1005] = 300e-6  # a pop in Fp1
+    >>> list(nl.compute_quality(raw).reasons())
+    ['Fp1']
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     quality, _ = inspect_channels(source)

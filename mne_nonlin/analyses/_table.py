@@ -49,6 +49,10 @@ class Analysis:
     # None: every variable of the summary. (None,): the one that the statistics choose.
     compared: tuple[str | None, ...] | None = None
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
+    planted: str = (  # in what ``simulate`` gives
+        "a rhythm is made irreversible on the right side alone, at the slow time scale "
+        "and more at the back"
+    )
     is_joint: bool = False  # whether every value depends on all the channels
     prepare: Callable[[Any], Any] = lambda inst: inst
     derived: tuple[Callable[[Any], Result], ...] = ()  # of the summary, compared too
@@ -87,6 +91,8 @@ class Analysis:
         return frame.run(compute, inst, **params) if frame else compute(inst, **params)
 
 
+_WAVE = "a wave of 10 Hz travels from the front of the head to the back"
+_LORENZ = "they are the chaotic Lorenz system, with exponent 5.4/s and dimension 2.05"
 ANALYSES = {
     "irreversibility": Analysis(
         "Irreversibility",
@@ -101,6 +107,7 @@ ANALYSES = {
         summarise=JointIrreversibility.average_scales,
         compared=(None,),
         simulate=simulate_travelling_wave,
+        planted=_WAVE,
         is_joint=True,
     ),
     "insideout": Analysis(
@@ -109,6 +116,7 @@ ANALYSES = {
         summarise=InsideOut.average_scales,
         compared=(None,),
         simulate=simulate_travelling_wave,
+        planted=_WAVE,
         is_joint=True,
     ),
     "transfer_entropy": Analysis(
@@ -116,12 +124,14 @@ ANALYSES = {
         compute_transfer_entropy,
         compared=(None,),
         simulate=simulate_coupled_sources,
+        planted="a source under C3 drives one under C4, and each reaches both sensors",
     ),
     "mutual_information": Analysis(
         "Mutual information",
         compute_mutual_information,
         compared=("information",),
         simulate=simulate_travelling_wave,
+        planted=_WAVE,
     ),
     "permutation_entropy": Analysis(
         "Permutation entropy",
@@ -140,6 +150,7 @@ ANALYSES = {
         compute_interdependence,
         compared=("error",),
         simulate=partial(simulate_dual_probe, 5.5),
+        planted="neighbouring sensors share noise, and no coupling is planted",
     ),
     "signed_network": Analysis(
         "Signed network",
@@ -162,6 +173,7 @@ ANALYSES = {
         compute_erp_features,
         compared=("AMP", "LAT", "PP", "TAR"),
         simulate=simulate_erp,
+        planted="a wave of 10 µV peaks at Pz 0.62 s into each trial",
         prepare=average_clean_trials,
     ),
     "complexity": Analysis("Complexity", compute_complexity),
@@ -171,18 +183,21 @@ ANALYSES = {
         compute_lyapunov,
         compared=("exponent", "found"),
         simulate=simulate_lorenz,
+        planted=_LORENZ,
     ),
     "correlation_dimension": Analysis(
         "Correlation dimension",
         compute_correlation_dimension,
         compared=("dimension", "found"),
         simulate=simulate_lorenz,
+        planted=_LORENZ,
     ),
     "envelope_dfa": Analysis(
         "Envelope DFA",
         compute_envelope_dfa,
         compared=("exponent",),
-        simulate=partial(simulate_eeg, 180.0),
+        simulate=partial(simulate_eeg, 180.0, strength=0),
+        planted="nothing is planted, so the exponent should be a little over 0.5",
     ),
     "joint_lempel_ziv": Analysis(
         "Joint Lempel-Ziv complexity",

@@ -7,7 +7,10 @@ import pandas as pd
 
 from .._checks import join_names
 from .._messages import collect_warnings, warn
+from ..analyses._table import find_analysis
+from ..report._methods import add_methods
 from ..report._page import Page
+from ..report._words import is_serious
 from ..result._access import dataset_of
 from ..result._base import Result
 from ..result._stack import check_alike, concatenate_results
@@ -15,6 +18,7 @@ from . import _export as export
 from ._design import Design
 from ._folder import REPORT, STATISTICS, VALUES, WIDE
 from ._page import add_analysis, add_overview, add_quality, derive
+from ._summary import describe_statistics, summarise
 from ._worker import Outcome, Plan
 
 _OF_ASYMMETRIES = "left hemisphere log_ratio total beta difference slope".split()
@@ -86,10 +90,10 @@ def gather(
     failures = [
         (o.file, name, text) for o in outcomes for name, text in o.errors.items()
     ]
-    page, summaries, tests = Page("mne-nonlin group report"), {}, []
+    page, summaries, tests = Page("mne-nonlin group report", plan.files), {}, []
     add_overview(page, frame, design, failures, of_table)
-    parameters: dict[str, Any] = {"lowpass": "none"} | plan.steps.given()
-    parameters |= plan.frame.given() | {"seed": plan.seed}
+    parameters: dict[str, Any] = plan.steps.describe() | plan.frame.given()
+    parameters["seed"] = plan.seed
     if plan.preprocess:
         parameters["preprocess"] = getattr(plan.preprocess, "__name__", "a function")
     usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
@@ -102,12 +106,12 @@ def gather(
             if own:
                 rows = frame[frame["file"].isin([outcome.file for outcome in own])]
                 means = concatenate_results([o.means[name] for o in own], rows)
-                summary = concatenate_results([o.summaries[name] for o in own], rows)
-                summaries[name], reasons = derive(name, summary)
+                study = concatenate_results([o.summaries[name] for o in own], rows)
+                summaries[name], reasons = derive(name, study)
                 tests += add_analysis(
                     page, name, means, summaries[name], reasons, design, flagged
                 )
-                parameters |= {f"{name}.{k}": v for k, v in summary.params.items()}
+                parameters |= {f"{name}.{k}": v for k, v in study.params.items()}
         known = {v: 0 for own in summaries.values() for s in own for v in s.variables}
         if unknown := [name for name in design.variables if name not in known]:
             warn(
@@ -120,11 +124,23 @@ def gather(
         export.write_statistics(folder / STATISTICS, tests)
     noted = [("", text) for text in of_table + of_groups]
     noted += [(outcome.file, text) for outcome in outcomes for text in outcome.warnings]
-    page.section = None
+    titles = [find_analysis(name, own[0]).title for name, own in summaries.items()]
+    n_failed = len({file for file, *_ in failures})
+    summary = summarise(len(frame), titles, design, tests, len(flagged), n_failed)
+    page.open_with(summary, [text for text in of_table + of_groups if is_serious(text)])
     if noted:
+        page.section = "Warnings"
         warnings = pd.DataFrame(noted, columns=["file", "warning"])
         files = warnings.groupby("warning", sort=False)["file"].agg(join_names)
-        page.table("Warnings", files.reset_index())
+        page.table("Each warning, with its recordings", files.reset_index())
+    params = {name: own[0].params for name, own in summaries.items()}
+    add_methods(
+        page,
+        plan.steps.describe(),
+        params,
+        plan.frame.has_conditions,
+        describe_statistics(tests),
+    )
     page.save(folder / REPORT, parameters)
     saved = {
         name: {o.file: (o.saved[name][0].name, o.saved[name][1]) for o in own}

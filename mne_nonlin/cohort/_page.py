@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._messages import collect_warnings, warn
 from ..analyses._table import find_analysis
+from ..report._meanings import MEANINGS
 from ..report._page import Page
 from ..result._access import array_of, dataset_of, table_dims_of
 from ..result._base import Result
@@ -16,7 +17,7 @@ from ..viz._traces import plot_group_spectra
 from ._design import Design
 from ._screening import FLAGGED_SHARE, FREQS, Screening, list_cautions, tabulate
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_IN_FULL = 10, 3
 _TESTS = {
     "ranksum": ("rank-sum test", "signed-rank test"),
     "ttest": ("Welch's t-test", "paired t-test"),
@@ -25,7 +26,7 @@ _TESTS = {
 }
 
 
-def _name_test(params: dict[str, Any]) -> str:
+def name_test(params: dict[str, Any]) -> str:
     names = _TESTS.get(params["test"])
     return names[params["paired_by"] is not None] if names else params["test"]
 
@@ -49,14 +50,18 @@ def _describe(test: Any) -> str:
         verdict += f" Caution: {params['warning']}"
     return (
         f"{params['label']}, {group}{f' against {reference}' * bool(reference)} "
-        f"({test.get_data('n_people').max()} people, {_name_test(params)}): "
+        f"({test.get_data('n_people').max()} people, {name_test(params)}): "
         f"{(p[counted] <= 0.05).sum()} of {counted.sum()} values differ at an "
         f"uncorrected p ≤ 0.05, where chance gives about {0.05 * counted.sum():.1f}. "
         f"{verdict}"
     )
 
 
-def _show_test(page: Page, title: str, test: Any) -> None:
+def has_finding(test: Any) -> bool:
+    return bool((test.get_data("p_corrected") <= 0.05).any())
+
+
+def _draw_test(page: Page, title: str, test: Any) -> None:
     dims, caution = table_dims_of(test), test.params["warning"] or None
     if "source" in dims:
         page.figure(f"{title}: pairs that differ", test.plot_arrows, caution)
@@ -66,12 +71,18 @@ def _show_test(page: Page, title: str, test: Any) -> None:
         page.figure(f"{title}: test over time", test.plot_image)
     elif hasattr(test, "plot_boxes"):
         page.figure(f"{title}: people", test.plot_boxes)
+
+
+def _show_test(page: Page, title: str, test: Any, is_drawn: bool) -> None:
+    dims = table_dims_of(test)
+    if is_drawn:
+        _draw_test(page, title, test)
     frame = test.to_data_frame()[[*dims, *test.variables]].dropna(axis=1, how="all")
     if test.params.get("directed") is False:
         frame = frame[frame["source"] < frame["target"]]
     if "p_value" in frame:
         smallest = frame.nsmallest(_MOST_ROWS, "p_value")
-        page.table(f"{title}: smallest p-values", smallest)
+        page.table(f"{title}: smallest p-values", smallest, folded=True)
 
 
 def _compare(study: Result, variable: str, design: Design) -> list[Result]:
@@ -159,6 +170,8 @@ def add_analysis(
     """Show one analysis by group, and give its tests."""
     shown, by = _list_compared(name, studies, design.variables), design.by
     page.section, sentences = find_analysis(name, means).title, list(reasons)
+    if name in MEANINGS:
+        page.text("What it measures", [MEANINGS[name]])
     tests: list[list[Result]] = [[] for _ in shown]
     for own, (study, variable) in zip(tests, shown if by else ()):
         try:
@@ -175,15 +188,29 @@ def add_analysis(
         sentences.append("Each test is corrected by itself, not for the others.")
     if sentences:
         page.text("Findings", sentences)
+    # Many variables share one grid, and only those with a finding get more figures.
+    are_many = len(shown) > _MOST_IN_FULL
+    gridded = [
+        v
+        for study, v in shown
+        if are_many and study is studies[0] and "channel" in array_of(study, v).dims
+    ]
+    if gridded:
+        draw = partial(studies[0].plot_topomap, gridded, by=by)
+        page.figure("Means", draw, "Each measure has its own scale.")
     for own, (study, variable) in zip(tests, shown):
         values = array_of(study, variable)
         title = values.attrs["long_name"]
         if {"channel", "source"} & {*values.dims}:
-            page.figure(f"{title}: means", partial(study.plot_topomap, variable, by=by))
+            if variable not in gridded:
+                draw = partial(study.plot_topomap, variable, by=by)
+                page.figure(f"{title}: means", draw)
         elif not (own and hasattr(own[0], "plot_boxes")):
             page.figure(f"{title}: means", partial(study.plot, variable, by=by))
-        for k, test in enumerate(own):  # a title holds no text of the user's
-            _show_test(page, title + f", comparison {k + 1}" * (len(own) > 1), test)
+        for k, test in enumerate(own):
+            is_drawn = variable not in gridded or has_finding(test)
+            label = title + f", comparison {k + 1}" * (len(own) > 1)
+            _show_test(page, label, test, is_drawn)
     page.figure("Means by group" if by else "Means", partial(means.plot, by=by))
     return [test for own in tests for test in own]
 
@@ -209,7 +236,8 @@ def add_overview(
         )
     else:
         sentences.append("No column of groups was named, so nothing was tested.")
-    page.text("Recordings", sentences + notes)
+    page.section = "The recordings"
+    page.text("", sentences + notes)
     if len(failures):
         page.table("Failures", failures)
 
@@ -242,5 +270,5 @@ def add_quality(
         page.figure(
             "Spectra", draw, "The median channel of each recording, as analysed."
         )
-    page.table("Each recording", tabulate(screenings, groups))
+    page.table("Each recording", tabulate(screenings, groups), folded=True)
     return cautions

@@ -20,6 +20,7 @@ from ..analyses._frame_options import Frame
 from ..io._paths import locate
 from ..io._table import read_table
 from ..preprocessing._prepare import Steps
+from ..report._page import FigureFiles
 from ..segments._parallel import count_jobs
 from ..sensors._montage import read_montage
 from ._backends import run_locally, run_on_dask
@@ -95,7 +96,7 @@ def _run(
     )
     contents = [reading and reading.content for reading in map(plan.recall, files)]
     record = recall_run(plan.out / RECORD, plan.out, digest_run(contents))
-    if record is not None and not record["failures"]:
+    if record is not None and not record["failures"] and plan.files is None:
         return record, 0, len(files) * len(plan.analyses)
     outcomes = work(plan, files)
     with collect_warnings() as of_channels:
@@ -178,6 +179,8 @@ def run_cohort(
     step: float | None = None,
     by_condition: Any = None,
     subtract_evoked: bool | None = None,
+    figures: PathLike | None = None,
+    figure_format: str = "svg",
     montage: Any = None,
     rng: Rng = 0,
     n_jobs: int | None = None,
@@ -246,6 +249,10 @@ def run_cohort(
         anything else is the ``by`` of :func:`by_condition`. ``by="condition"`` then
         compares the conditions within people.
     {subtract_evoked}
+    figures : path-like | None
+        A folder into which each figure of the report is written too.
+    figure_format : "svg" | "pdf"
+        Their format.
     {montage}
     rng : int | numpy.random.Generator | None
         With a recording's path as the table gives it, this fixes its seed.
@@ -285,6 +292,7 @@ def run_cohort(
             parts,
             functions,
             describe_settings(wanted, functions),
+            FigureFiles.check(figures, figure_format),
         )
         design = check_design(
             frame,

@@ -20,6 +20,7 @@ from ..analyses._table import ANALYSES, Analysis, find_analysis
 from ..io._paths import list_sources, locate, stamp_files
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
+from ..report._page import FigureFiles
 from ..result._access import array_of, dataset_of, with_dataset
 from ..result._base import Result, check_result, read_result
 from ..result._uncertainty import INTERNAL
@@ -46,6 +47,7 @@ class Plan:
     frame: Frame
     functions: dict[str, Callable[..., Result]]  # the analyses that are the user's own
     settings: dict[str, list[Any]]  # each one's parameters, as they can be digested
+    files: FigureFiles | None
     variant: str = ""  # keeps a second result of one analysis apart
 
     def _name(self, file: str) -> str:

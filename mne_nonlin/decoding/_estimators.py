@@ -148,7 +148,7 @@ class ExhaustiveSearch(SelectorMixin, _TwoClasses):
     Sets are ranked by the leave-one-out errors of :class:`CubicLeastSquares`, then by
     their size, then by its squared residual. Constant features are skipped. In a
     pipeline it is a selector or the final classifier. Cross-validate the whole of it:
-    its score on the cases that it was fitted to flatters.
+    its score on the cases that it was fitted to is too high.
 
     Parameters
     ----------

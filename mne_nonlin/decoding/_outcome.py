@@ -122,7 +122,7 @@ class FeatureSearch(Result):
     ) -> Any:
         """Draw the SVM's boundary for the best set of two or three features.
 
-        The set and the SVM are fitted to everyone, so the picture flatters.
+        The set and the SVM are fitted to everyone, so the picture looks too good.
 
         Parameters
         ----------

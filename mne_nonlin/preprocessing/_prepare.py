@@ -60,6 +60,39 @@ class Steps:
     def given(self) -> dict[str, Any]:
         return {name: v for name, v in asdict(self).items() if np.size(v) > 1 or v}
 
+    def describe(self) -> dict[str, str]:
+        """Say in words what is asked for. ``apply_steps`` says what was done."""
+        words = {}
+        if self.crop is not None:
+            ends = (
+                "the end" if t is None else f"{t:g} s"
+                for t in (self.crop[0] or 0, self.crop[1])
+            )
+            words["crop"] = " to ".join(ends)
+        if self.eeg_reference is not None:
+            words["EEG reference"] = join_names(np.ravel(self.eeg_reference))
+        if self.highpass:
+            words["high-pass"] = (
+                f"{self.highpass:g} Hz, 4th-order Butterworth, zero-phase"
+            )
+        if "notch" in self.given():
+            listed = join_names(f"{frequency:g}" for frequency in np.ravel(self.notch))
+            harmonics = " and its harmonics" * (not np.ndim(self.notch))
+            words["notch"] = f"{listed} Hz{harmonics}, each 2 Hz wide, zero-phase"
+        words["low-pass"] = "none"
+        if self.lowpass:
+            words["low-pass"] = (
+                f"{self.lowpass:g} Hz, 8th-order Butterworth, zero-phase"
+            )
+        if self.resample:
+            words["resampling"] = f"to {self.resample:g} Hz"
+        if isinstance(rule := check_rule(self.reject), dict):
+            limits = join_names(f"{limit:g} for {kind}" for kind, limit in rule.items())
+            words["rejection"] = f"beyond {limits}"
+        elif rule is not None:
+            words["rejection"] = f"beyond {rule:g} robust SDs"
+        return words
+
 
 def _crop(inst: Any, start: float | None, end: float | None) -> str:
     first, last = inst.times[[0, -1]]
@@ -106,13 +139,13 @@ def _rereference(inst: Any, reference: Any) -> str:
 
 def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
     """Prepare a recording in place, and say in words what was done."""
-    sfreq, done = inst.info["sfreq"], {}
+    sfreq = inst.info["sfreq"]
     highpass = steps.highpass and check_frequency(steps.highpass, "highpass", sfreq)
     notches = list_notches(steps.notch, sfreq) if "notch" in steps.given() else []
     rule, lowpass = check_rule(steps.reject), steps.lowpass
     if steps.eeg_reference is not None:
         _check_reference(inst, steps.eeg_reference)
-    is_raw = isinstance(inst, mne.io.BaseRaw)
+    is_raw, done = isinstance(inst, mne.io.BaseRaw), steps.describe()
     with mne.use_log_level("warning"):
         if not is_raw:  # MNE crops loaded Epochs only
             inst.load_data()
@@ -124,26 +157,19 @@ def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
         done["EEG reference"] = _rereference(inst, steps.eeg_reference)
         if picks is not None and "misc" in inst.get_channel_types(picks):
             warn("The picked 'misc' leads keep their old reference, unlike the EEG.")
-    if highpass:
-        done["high-pass"] = f"{highpass:g} Hz, 4th-order Butterworth, zero-phase"
-    if notches:
-        listed = join_names((f"{frequency:g}" for frequency in notches), 6)
-        done["notch"] = f"{listed} Hz, each 2 Hz wide, zero-phase"
-    done["low-pass"] = "none"
     if lowpass and lowpass >= sfreq / 2:
         reason = f"{lowpass:g} Hz is not below half the sampling rate of {sfreq:g} Hz"
         done["low-pass"], lowpass = f"skipped: {reason}", None
         warn(f"The low-pass was {done['low-pass']}.")
-    elif lowpass:
-        done["low-pass"] = f"{lowpass:g} Hz, 8th-order Butterworth, zero-phase"
     apply_filters(inst, highpass, lowpass, notches)
     if steps.resample and not np.isclose(steps.resample, sfreq, rtol=1e-6):
         resample_around_gaps(inst, steps.resample)
         done["resampling"] = f"from {sfreq:g} to {steps.resample:g} Hz"
+    else:
+        done.pop("resampling", None)
     if rule is not None:
         share = cut_transients(inst, rule, picks)
-        limit = rule if isinstance(rule, dict) else f"{rule:g} robust SDs"
-        done["rejection"] = f"beyond {limit}, which cut {share:.1%} of the data"
+        done["rejection"] += f", which cut {share:.1%} of the data"
     return done
 
 

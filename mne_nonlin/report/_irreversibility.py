@@ -13,7 +13,7 @@ from ..analyses.irreversibility._asymmetry import (
 )
 from ..result._stack import average_channels
 from ._page import Page
-from ._words import LEVEL, say_p, split_by_type, with_interval
+from ._words import LEVEL, say_list, say_p, split_by_type, with_interval
 
 
 def _describe_rate(scales: Any, name: str) -> str:
@@ -72,8 +72,7 @@ def _describe_slopes(within: Any) -> str:
     return " ".join(found) or "From front to back, every slope is within chance."
 
 
-def _describe_type(scales: Any) -> tuple[list[str], Any]:
-    """Give the findings of one sensor type, and its slopes if it has any."""
+def _describe_type(scales: Any) -> list[str]:
     names = list(scales.params["scales"])
     sentences = [_describe_rate(scales, name) for name in names]
     try:
@@ -82,21 +81,44 @@ def _describe_type(scales: Any) -> tuple[list[str], Any]:
     except ValueError as error:
         sentences.append(str(error))
     try:
-        within = intrahemispheric_asymmetry(scales)
+        sentences.append(_describe_slopes(intrahemispheric_asymmetry(scales)))
     except ValueError as error:
-        return [*sentences, str(error)], None
-    return [*sentences, _describe_slopes(within)], within
+        sentences.append(str(error))
+    return sentences
 
 
-def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
-    scales = result.average_scales()
-    found = {kind: _describe_type(own) for kind, own in split_by_type(scales)}
-    sentences = [kind + text for kind, (texts, _) in found.items() for text in texts]
+def _summarise(scales: Any) -> str:
+    corrected = scales.get_data("p_corrected")
+    if np.isnan(corrected).all():
+        return "The irreversibility was not tested against chance."
+    n, n_tested = (corrected <= LEVEL).any(1).sum(), np.isfinite(corrected).any(1).sum()
+    text = f"{n or 'None'} of {n_tested} channels look different played backwards, beyond chance"
+    with suppress(ValueError):  # there are no pairs
+        between = interhemispheric_asymmetry(scales)
+        sure = between.get_data("mean_p_corrected") <= LEVEL
+        sides = np.where(between.get_data("mean_difference") > 0, "right", "left")
+        found = zip(sides[sure], np.array(list(scales.params["scales"]))[sure])
+        if higher := [f"the {side} at the {name} time scale" for side, name in found]:
+            return f"{text}, and more so on {say_list(higher)}."
+        return (
+            f"{text}, and over all pairs the two sides differ by no more than chance."
+        )
+    return f"{text}."
+
+
+def describe_irreversibility(result: Any) -> list[str]:
+    types = split_by_type(result.average_scales())
     scope = (
         "The tests of sides and slopes are corrected by Holm's rule, and the intervals "
         "are not. They hold for this recording, and say nothing of other people."
     )
-    page.text("Findings", [*sentences, scope])
+    headline = " ".join(kind + _summarise(own) for kind, own in types)
+    details = [kind + text for kind, own in types for text in _describe_type(own)]
+    return [headline, *details, scope]
+
+
+def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
+    scales = result.average_scales()
     page.figure(
         "Debiased rate at each time scale",
         scales.plot_topomap,
@@ -106,19 +128,14 @@ def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
     with suppress(ValueError):  # the findings say why there are no pairs
         between = interhemispheric_asymmetry(scales)
         page.figure("Asymmetry between the hemispheres", between.plot_topomap)
-    for kind, (_, within) in found.items():
-        if within is not None:
-            caption = "Positive where the debiased rate is higher at the back."
-            page.figure(f"{kind}Asymmetry within each hemisphere", within.plot, caption)
-
-
-def show_rate_curves(page: Page, result: Any, inst: Any) -> None:
+    for kind, own in split_by_type(scales):
+        with suppress(ValueError):
+            page.figure(
+                f"{kind}Asymmetry within each hemisphere",
+                intrahemispheric_asymmetry(own).plot,
+                "Positive where the debiased rate is higher at the back.",
+            )
     caption = "A reversible signal would lie about zero."
     page.figure("Each channel against the delay", result.plot, caption)
     by_side = partial(result.plot, hemispheres=True)
     page.figure("Each hemisphere against the delay", by_side, caption)
-    page.figure(
-        "The rate before debiasing",
-        partial(result.plot, "rate"),
-        "A reversible signal of this length and spectrum would lie about the floor.",
-    )

@@ -1,9 +1,12 @@
-"""An mne.Report in which users' text stays text."""
+"""An mne.Report that opens with a summary, and in which users' text stays text."""
 
 import base64
 import html
 import io
+import re
+import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,25 +14,64 @@ from typing import Any
 import matplotlib.pyplot as plt
 import mne
 
-from .._files import atomic_write
+from .._checks import check_choice
+from .._files import PathLike, atomic_write
+from ._words import say_value
 
+FORMATS = ("svg", "pdf")
 _PACKAGES = ("mne-nonlin", "mne", "numpy", "scipy", "numba")
+_DPI, _SHOWN_DPI = 110, 62  # pixels for an inch of a figure: drawn, and on the page
+_ROW = (
+    '<div style="display:flex;flex-wrap:wrap;gap:0 1.5em;justify-content:center;'
+    'align-items:flex-start">{}</div>'
+)
+
+
+@dataclass(frozen=True)
+class FigureFiles:
+    """Where a page's figures are also written, for print."""
+
+    folder: Path
+    format: str
+
+    @classmethod
+    def check(cls, folder: PathLike | None, format: str) -> "FigureFiles | None":
+        check_choice(format, "The figures' format", FORMATS)
+        if folder is None:
+            return None
+        if (path := Path(folder).expanduser()).is_file():
+            raise ValueError(f"{path} is a file: name a folder for the figures.")
+        return cls(path, format)
+
+    def list_existing(self) -> list[Path]:
+        return sorted(self.folder.glob(f"[0-9][0-9]*_*.{self.format}"))
+
+
+def _paragraphs(sentences: Iterable[str]) -> str:
+    return "".join(f"<p>{html.escape(line)}</p>" for line in sentences)
 
 
 class Page:
-    """Titles are ours alone: only some versions of MNE escape them."""
+    """Sections of text, figures and tables, in that order.
 
-    def __init__(self, title: str) -> None:
-        self._report = mne.Report(title=title, verbose="error")
-        self.section: str | None = None
+    A section's title is ours alone, as only some versions of MNE escape it.
+    """
 
-    def _add(self, title: str, markup: str, tag: str = "text") -> None:
-        self._report.add_html(markup, title, tags=(tag,), section=self.section)
+    def __init__(self, title: str, files: FigureFiles | None = None) -> None:
+        self._title, self._files = title, files
+        self._sections: dict[str, dict[str, list[str]]] = {}
+        self._printed: dict[str, bytes] = {}
+        self.section = "Notes"
+
+    def _add(self, kind: str, markup: str) -> None:
+        empty: dict[str, list[str]] = {"text": [], "figures": [], "tables": []}
+        self._sections.setdefault(self.section, empty)[kind].append(markup)
 
     def text(self, title: str, sentences: Iterable[str]) -> None:
-        self._add(title, "".join(f"<p>{html.escape(line)}</p>" for line in sentences))
+        heading = f"<h6><b>{html.escape(title)}</b></h6>" if title else ""
+        self._add("text", heading + _paragraphs(sentences))
 
-    def table(self, title: str, frame: Any) -> None:
+    def table(self, title: str, frame: Any, *, folded: bool = False) -> None:
         markup = frame.to_html(
             index=False,
             border=0,
@@ -38,43 +80,71 @@ class Page:
             classes="table table-sm",
             float_format="{:.3g}".format,
         )
-        self._add(title, f'<div class="table-responsive">{markup}</div>')
+        self._add(
+            "tables",
+            f"<details{'' if folded else ' open'}><summary>{html.escape(title)}"
+            f'</summary><div class="table-responsive">{markup}</div></details>',
+        )
 
     def figure(
         self, title: str, draw: Callable[..., Any], caption: str | None = None
-    ) -> None:
+    ) -> bool:
         """Add a plot or, where the data rule it out (no positions, say), the reason."""
         try:
             fig = draw(show=False)
         except ValueError as error:
-            self.text(title, [f"Not drawn. {error}"])
-            return
-        # Report.add_figure shears some figures, whose width in pixels it truncates.
-        fig.savefig(image := io.BytesIO(), format="png", dpi=110)
+            self.text("", [f"Not drawn: {title}. {error}"])
+            return False
+        with warnings.catch_warnings():  # the plot has named such labels already
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
+            # Report.add_figure shears some figures, whose width in pixels it truncates.
+            fig.savefig(image := io.BytesIO(), format="png", dpi=_DPI)
+            if self._files is not None:
+                fig.savefig(printed := io.BytesIO(), format=self._files.format, dpi=300)
+                name = re.sub(r"[^a-z0-9]+", "_", f"{self.section} {title}".lower())
+                name = f"{len(self._printed) + 1:02d}_{name[:80].strip('_')}"
+                self._printed[name] = printed.getvalue()
         plt.close(fig)
         encoded = base64.b64encode(image.getvalue()).decode()
         self._add(
-            title,
-            '<figure class="text-center">'
-            f'<img class="img-fluid" alt="{html.escape(title)}" '
-            f'src="data:image/png;base64,{encoded}">'
-            f'<figcaption class="figure-caption">{html.escape(caption or "")}'
-            "</figcaption></figure>",
-            "figure",
+            "figures",
+            f'<figure style="width:{fig.get_figwidth() * _SHOWN_DPI:.0f}px;'
+            f'max-width:100%"><img class="img-fluid" alt="{html.escape(title)}" '
+            f'src="data:image/png;base64,{encoded}"><figcaption class="figure-caption">'
+            f"<b>{html.escape(title)}.</b> {html.escape(caption or '')}</figcaption>"
+            "</figure>",
         )
+        return True
+
+    def open_with(self, summary: list[str], serious: list[str]) -> None:
+        """Put what is known last at the top."""
+        rest, self._sections = self._sections, {}
+        self.section = "Summary"
+        self.text("", summary)
+        if serious:
+            self.section = "Read this first"
+            self._add(
+                "text", f'<div class="alert alert-warning">{_paragraphs(serious)}</div>'
+            )
+        self._sections |= rest
 
     def save(self, path: Path, parameters: dict[str, Any]) -> None:
         import pandas as pd
 
-        self.section = None
-        rows = [(name, _shorten(value)) for name, value in parameters.items()]
-        self.table("Parameters", pd.DataFrame(rows, columns=["Parameter", "Value"]))
-        self.text("Versions", [", ".join(f"{p} {version(p)}" for p in _PACKAGES)])
+        self.section = "Methods"
+        rows = [(name, say_value(value)) for name, value in parameters.items()]
+        rows += [(f"version of {name}", version(name)) for name in _PACKAGES]
+        frame = pd.DataFrame(rows, columns=["Parameter", "Value"])
+        self.table("Every parameter, with times in seconds", frame, folded=True)
+        report = mne.Report(title=self._title, verbose="error")
+        for title, own in self._sections.items():
+            markup = *own["text"], _ROW.format("".join(own["figures"])), *own["tables"]
+            report.add_html("".join(markup), title, tags=("mne-nonlin",))
+        if self._files is not None:
+            self._files.folder.mkdir(parents=True, exist_ok=True)
+            for name, content in self._printed.items():
+                target = self._files.folder / f"{name}.{self._files.format}"
+                with atomic_write(target) as scratch:
+                    scratch.write_bytes(content)
         with atomic_write(path) as scratch:
-            self._report.save(scratch, open_browser=False, verbose="error")
-
-
-def _shorten(value: Any) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_shorten, value))
-    return f"{value:.5g}" if isinstance(value, float) else str(value)
+            report.save(scratch, open_browser=False, verbose="error")

@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..analyses._pairwise import off_diagonal
+from ..analyses.complexity._complexity import Complexity
+from ..analyses.irreversibility._blocks import BlockResult
 from ..analyses.irreversibility._rates import Irreversibility
 from ..result._access import array_of, dataset_of
 from ..result._floors import choose_variable
 from ..result._stack import average_channels
+from ..sensors._geometry import rows_by_type
 from ._page import Page
 from ._words import LEVEL, split_by_type, with_interval
 
@@ -23,7 +27,7 @@ def _describe_windows(scales: Any) -> str:
     if not tested.any():
         return "No window was tested against chance."
     return (
-        f"Some channel is irreversible in {int(found.sum())} of {int(tested.sum())} "
+        f"There is irreversibility in {int(found.sum())} of {int(tested.sum())} "
         "windows, after correction for all windows, channels and scales."
     )
 
@@ -32,12 +36,15 @@ def _describe_contrasts(scales: Any) -> list[str]:
     pairs = list(combinations(dataset_of(scales)["condition"].values.tolist(), 2))
     sentences = []
     for first, second in pairs[:_MOST_CONTRASTS]:
-        for kind, own in split_by_type(scales.contrast(second, first)):
+        contrast = scales.contrast(second, first)
+        has_channels = isinstance(scales, Irreversibility)
+        for kind, own in split_by_type(contrast) if has_channels else [("", contrast)]:
             for name in own.params["scales"] if "debiased_se" in own.variables else ():
-                mean = average_channels(own.sel(scale=name))
+                mean = own.sel(scale=name)
+                mean = average_channels(mean) if has_channels else mean
                 if np.isfinite(mean.get_data("debiased")):
                     sentences.append(
-                        f"{kind}At the {name} scale, the mean debiased rate of {second}"
+                        f"{kind}At the {name} scale, the debiased value of {second}"
                         f" less that of {first} is {with_interval(mean, 'debiased')}."
                     )
     if not sentences:
@@ -49,21 +56,45 @@ def _describe_contrasts(scales: Any) -> list[str]:
     ]
 
 
+def describe_parts(result: Any) -> list[str]:
+    """Say what changed over time or between the conditions."""
+    dims = dataset_of(result).dims
+    if isinstance(result, Irreversibility | BlockResult):
+        scales = result.average_scales()
+        return (
+            [_describe_windows(scales)]
+            if "time" in dims
+            else _describe_contrasts(scales)
+        )
+    values = array_of(result, choose_variable(result, None))
+    dim = "time" if "time" in dims else "condition"
+    if "source" in dims:
+        values = abs(off_diagonal(values)).assign_attrs(values.attrs)
+    means = values.mean(set(values.dims) - {dim, "band"}).dropna(dim, how="all")
+    title = values.attrs["long_name"]
+    if "band" in means.dims or len(rows_by_type(result.info)) > 1 or not means.size:
+        return [f"{title} is shown for each {dim}, and was not tested."]
+    low, high = (
+        f"{float(means[k]):.3g} at {means[dim].values[k]:.4g} s"
+        if dim == "time"
+        else f"{float(means[k]):.3g} in {means[dim].values[k]}"
+        for k in (means.values.argmin(), means.values.argmax())
+    )
+    return [f"{title}: its mean size runs from {low} to {high}, which was not tested."]
+
+
 def show_parts(page: Page, result: Any, inst: Any) -> None:
     dims = dataset_of(result).dims
-    if isinstance(result, Irreversibility):
+    if isinstance(result, Irreversibility | BlockResult):
         result = result.average_scales()
-        if "time" in dims:
-            page.text("Findings", [_describe_windows(result)])
-        else:
-            page.text("Findings", _describe_contrasts(result))
     first = array_of(result, choose_variable(result, None))
     names = [first.name]
-    if not isinstance(result, Irreversibility):
-        names = [v for v in result.variables if array_of(result, v).dims == first.dims]
+    if isinstance(result, Complexity):
+        names = result.variables
     for name in names:
         title = array_of(result, name).attrs["long_name"]
         page.figure(title, partial(result.plot, name))
-    if "time" in dims and len(result.ch_names) > 1:
-        page.figure("Each channel over time", result.plot_image)
-    page.figure("Maps", result.plot_topomap)
+    if "channel" in first.dims and len(result.ch_names) > 1:
+        if "time" in dims:
+            page.figure("Each channel over time", result.plot_image)
+        page.figure("Maps", result.plot_topomap)

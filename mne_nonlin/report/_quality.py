@@ -51,7 +51,7 @@ def show_flags(page: Page, quality: Quality) -> None:
     title = (
         "Reasons" if len(reasons) <= _MOST_ROWS else f"The first {_MOST_ROWS} reasons"
     )
-    page.table(title, pd.DataFrame(rows, columns=["Channel", "Reason"]))
+    page.table(title, pd.DataFrame(rows, columns=["Channel", "Reason"]), folded=True)
 
 
 def _list_findings(result: Any) -> dict[str, np.ndarray]:

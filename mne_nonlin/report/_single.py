@@ -17,23 +17,15 @@ from ..preprocessing._prepare import Steps, apply_steps
 from ..segments._parallel import LONG_CALL, rehearse
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
-from ._page import Page
-from ._parts import show_parts
+from ._findings import FINDINGS, describe_values
+from ._meanings import MEANINGS
+from ._methods import add_methods
+from ._page import FigureFiles, Page
+from ._parts import describe_parts, show_parts
 from ._quality import describe_survival, show_flags
-from ._sections import DETAILS, SECTIONS, show_values
-
-
-def _describe(inst: Any, source: Path | None) -> str:
-    length = f"{len(inst.times) / inst.info['sfreq']:.4g} s"
-    if hasattr(inst, "events"):
-        length = f"{len(inst)} epochs of {length}"
-    origin = (
-        source.name if source else "These data are simulated, with a planted effect"
-    )
-    return (
-        f"{origin}: {len(inst.ch_names)} channels, {length} at {inst.info['sfreq']:g} "
-        "Hz."
-    )
+from ._recording import say_length, show_recording
+from ._sections import SECTIONS, show_maps
+from ._words import is_serious, say_channels, say_list
 
 
 def _open(
@@ -81,13 +73,44 @@ def _compute(
     return results
 
 
-def _show(page: Page, show: Any, result: Any, inst: Any) -> None:
-    """Add a section, or the reason why not: the result is worth saving either way."""
+def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -> str:
+    """Add a section, or the reason why not, and give its first finding."""
+    page.section = ANALYSES[name].title
+    page.text("What it measures", [MEANINGS[name]])
+    describe = describe_parts if frame else FINDINGS.get(name, describe_values)
+    show = show_parts if frame else SECTIONS.get(name, show_maps)
     try:
-        show(page, result, inst)
-    except ValueError as error:
+        page.text("Findings", findings := describe(result))
+        show(page, result, ANALYSES[name].prepare(inst))
+    except ValueError as error:  # the result is worth saving either way
         page.text("Not shown", [str(error)])
         warn(str(error))
+        return f"{ANALYSES[name].title} was computed, but cannot be summed up."
+    return findings[0]
+
+
+def _say_subject(path: Path | None, source: Source, names: list[str]) -> str:
+    what = f"{say_channels(source.info.get_channel_types())} and {say_length(source)}"
+    titles = say_list([ANALYSES[name].title for name in names])
+    if path is not None:
+        return f"This page analyses {path.name}, with {what}, for: {titles}."
+    return f"These data are simulated, with {what}: {ANALYSES[names[0]].planted}."
+
+
+def _say_trust(quality: Any, survival: str, n_serious: int) -> str:
+    n_flagged, n = len(quality.reasons()), len(quality.ch_names)
+    if "not survive" in survival:
+        return "Do not trust this yet: cutting out blinks and pops removes much of it."
+    if n_flagged:
+        return (
+            f"Take care: {n_flagged} of {n} channels show signs of artefacts, which can "
+            "pass for a finding, and one recording says nothing of other people."
+        )
+    caution = "read the warnings below, and " * bool(n_serious)
+    return (
+        f"No channel shows a sign of artefacts, but {caution}remember that one "
+        "recording says nothing of other people."
+    )
 
 
 def write_report(
@@ -101,6 +124,7 @@ def write_report(
     seed: int,
     n_jobs: int | None,
     overwrite: bool,
+    files: FigureFiles | None,
 ) -> tuple[list[Path], list[str]]:
     """Analyse a file, or simulated data; give the files written and the warnings."""
     wanted = resolve_analyses(analyses)
@@ -110,42 +134,52 @@ def write_report(
     saved = {name: out.with_name(f"{out.stem}_{name}-nl.h5") for name in wanted}
     for path in (out, *saved.values()):
         check_target(path, overwrite, "--overwrite")
-    page = Page("mne-nonlin report" + ("" if source else " (simulated data)"))
+    if files is not None and not overwrite:
+        for path in files.list_existing():
+            check_target(path, overwrite, "--overwrite")
+    page = Page("mne-nonlin report" + ("" if source else " (simulated data)"), files)
     first = next(iter(wanted))
-    picks = wanted[first].get("picks")
+    picks, survival = wanted[first].get("picks"), ""
     with collect_warnings() as warnings:
         insts = _open(source, list(wanted), montage, seed)
-        distinct = list({id(inst): inst for inst in insts.values()}.values())
-        page.text("Recording", [_describe(inst, source) for inst in distinct])
+        distinct = {id(inst): inst for inst in insts.values()}.values()
         done, *_ = (apply_steps(inst, steps, picks) for inst in distinct)
         results = _compute(wanted, insts, frame, seed, n_jobs)
         reject = wanted[first].get("reject_by_annotation", True)
-        quality, spectra = inspect_channels(Source(insts[first], picks, reject, n_jobs))
+        samples = Source(insts[first], picks, reject, n_jobs)
+        page.section = "The recording"
+        show_recording(page, samples, done)
+        quality, spectra = inspect_channels(samples)
+        draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
+        page.figure("Spectra", draw, "A sharp peak in every channel is interference.")
         page.section = "Data quality"
         show_flags(page, quality)
         if "irreversibility" in wanted and "rejection" not in done and not frame:
             # The trial marks its recording, which other sections may still read.
             name = "irreversibility"
             trial = insts[name].copy() if len(wanted) > 1 else insts[name]
-            verdict = describe_survival(
+            survival = describe_survival(
                 results[name], trial, wanted[name], seed, n_jobs
             )
-            page.text("Without transients", [verdict])
-        for name, result in results.items():
+            page.text("Without blinks and pops", [survival])
+        found = [_add_analysis(page, n, results[n], insts[n], frame) for n in results]
+        for name in wanted if source is None and len(distinct) > 1 else ():
             page.section = ANALYSES[name].title
-            show = show_parts if frame else SECTIONS.get(name, show_values)
-            _show(page, show, result, ANALYSES[name].prepare(insts[name]))
-        page.section = "Spectra and curves"
-        draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
-        page.figure("Spectra", draw, f"Low-pass: {done['low-pass']}.")
-        for name in DETAILS.keys() & results.keys() if not frame else ():
-            _show(page, DETAILS[name], results[name], insts[name])
-    page.section = None
-    if warnings:
-        page.text("Warnings", warnings)
+            page.text(
+                "The simulation", [f"For this section, {ANALYSES[name].planted}."]
+            )
+    serious = [text for text in warnings if is_serious(text)]
+    summary = [_say_subject(source, samples, list(wanted)), found[0]]
+    summary.append(_say_trust(quality, survival, len(serious)))
+    page.open_with(summary, [survival] * ("not survive" in survival) + serious)
+    if routine := [text for text in warnings if text not in serious]:
+        page.section = "Other warnings"
+        page.text("", routine)
+    params = {name: result.params for name, result in results.items()}
+    add_methods(page, done, params, frame.has_conditions)
     parameters = done | frame.given() | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)
         parameters |= {f"{name}.{key}": value for key, value in result.params.items()}
     page.save(out, parameters)
-    return [out, *saved.values()], warnings
+    return [out, *saved.values(), *([files.folder] if files else [])], warnings

@@ -1,11 +1,24 @@
-"""Numbers in sentences."""
+"""Numbers, lists and parameters in sentences."""
 
+from collections import Counter
 from typing import Any
+
+import numpy as np
 
 from ..sensors._geometry import rows_by_type
 
 LEVEL = 0.05
 _TYPES = {"mag": "Magnetometers", "grad": "Gradiometers"}
+_KINDS = {"mag": "MEG", "grad": "planar MEG", "dipole": "source", "stim": "trigger"}
+_KINDS |= {"misc": "miscellaneous", "ref_meg": "MEG reference"}
+_MOST_LISTED = 6
+_ROUTINE = (
+    "Over a tenth of the",  # patterns unseen, at the shortest delays
+    "No dimension brings",
+    "The mutual information has no minimum",
+    "There is no scaling region",  # which the findings say
+    "The delays run from",
+)
 
 
 def with_interval(result: Any, name: str) -> str:
@@ -28,3 +41,54 @@ def split_by_type(result: Any) -> list[tuple[str, Any]]:
         (f"{_TYPES.get(kind, kind.upper())}: ", result.copy().pick(rows))
         for kind, rows in types.items()
     ]
+
+
+def say_list(words: Any) -> str:
+    *rest, last = list(words)
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def say_ms(seconds: Any) -> str:
+    """Write some times in milliseconds, and many as their range."""
+    values = [
+        f"{1e3 * value:.3g}" if value < 1 else f"{1e3 * value:.0f}"
+        for value in np.ravel(seconds)
+    ]
+    if len(values) > _MOST_LISTED:
+        return f"{values[0]} to {values[-1]} ms in {len(values)} steps"
+    return f"{say_list(values)} ms"
+
+
+def say_ranges(ranges: dict[str, Any], unit: str) -> str:
+    return say_list(
+        f"{name} ({a:g} to {b:g} {unit})" for name, (a, b) in ranges.items()
+    )
+
+
+def say_value(value: Any) -> str:
+    """Write a parameter without any of Python's brackets."""
+    if isinstance(value, dict):
+        said = ((key.replace("_", " "), say_value(own)) for key, own in value.items())
+        nested = any(isinstance(own, dict | list) for own in value.values())
+        pairs = (
+            f"{key}{': ' if nested else ' '}{own}" if own else key for key, own in said
+        )
+        return ("; " if nested else ", ").join(pairs)
+    if isinstance(value, list | tuple):
+        if len(value) > _MOST_LISTED and isinstance(value[0], int | float):
+            return f"{len(value)} values from {value[0]:.4g} to {value[-1]:.4g}"
+        return ", ".join(map(say_value, value))
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def is_serious(warning: str) -> bool:
+    """Tell a warning that bears on the findings from one that most recordings get."""
+    return not warning.startswith(_ROUTINE)
+
+
+def say_channels(kinds: list[str]) -> str:
+    counts = Counter(kinds).items()
+    listed = say_list(f"{n} {_KINDS.get(kind, kind.upper())}" for kind, n in counts)
+    return f"{listed} channel{'s' * (len(kinds) > 1)}"

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 from .._checks import join_names
-from .._labels import find_gaps, find_subject_column, fold_label, is_sure_subject_column
+from .._labels import (
+    find_gaps,
+    find_subject_column,
+    fold_label,
+    is_baseline,
+    is_sure_subject_column,
+)
 from .._messages import warn
 from ._base import Result
 from ._stack import check_stacked
-
-_BASELINES = "control controls ctrl hc healthy placebo sham rest baseline pre before"
 
 
 def list_columns(study: Result) -> list[str]:
@@ -69,7 +73,7 @@ def order_groups(study: Result, by: str, reference: Any) -> tuple[np.ndarray, li
     values = get_column(study, by)
     labels = np.unique(values).tolist()
     if reference is None:
-        named = [label for label in labels if fold_label(label) in _BASELINES.split()]
+        named = [label for label in labels if is_baseline(label)]
         reference = (named or labels)[0]
     if reference not in labels:
         raise ValueError(f"reference must be one of {labels}, got {reference!r}.")

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import xarray as xr
 
-from .._checks import check_positive
+from .._checks import check_bool, check_positive
 from .._docs import fill_doc
 from ._uncertainty import Estimate, like
 
@@ -126,10 +126,22 @@ class Plots:
             note = f"Outlined: {meaning}" + "; there is none" * (not sure.any())
         return plot_image(values, sure, spec.get("signed", False), note, axes, show)
 
+    def _map_several(self, variables: Any) -> dict[str, Any]:
+        """Put the maps of some variables along a dimension, without their tests."""
+        arrays = [self._map(name)["values"] for name in variables]
+        if not arrays or len({array.dims for array in arrays}) > 1:
+            raise ValueError("One grid takes variables with the same dimensions.")
+        titles = [array.attrs.get("long_name", array.name) for array in arrays]
+        units = [array.attrs.get("units", "") for array in arrays]
+        values = xr.concat(arrays, "quantity", coords="minimal", compat="override")
+        return {
+            "values": values.assign_coords(quantity=titles, unit=("quantity", units))
+        }
+
     @fill_doc
     def plot_topomap(
         self,
-        variable: str | None = None,
+        variable: str | list[str] | None = None,
         *,
         times: Any = None,
         picks: Any = None,
@@ -137,22 +149,33 @@ class Plots:
         ch_type: str | None = None,
         vlim: tuple[float | None, float | None] = (None, None),
         cmap: Any = None,
+        share_scale: bool = True,
+        names: Any = False,
+        contours: Any = 0,
+        sphere: Any = None,
+        mask_params: dict[str, Any] | None = None,
+        cnorm: Any = None,
+        colorbar: bool = True,
+        image_interp: str | None = None,
+        extrapolate: str = "auto",
         axes: Any = None,
         show: bool = True,
     ) -> Any:
         """Map the mean over segments, on a head or on the two discs of a probe.
 
-        Each scale, band or term gets a panel, as do up to five delays or horizons
-        (choose others with :meth:`sel`). All panels share one colour bar. Sensors
-        that share a place, such as planar gradiometers, are averaged. Parcels of the
-        brain get a row for each pair instead.
+        Each scale, band, condition or term gets a panel, as do up to five delays or
+        horizons (choose others with :meth:`sel`). Sensors that share a place, such as
+        planar gradiometers, are averaged. Parcels of the brain get a row for each pair.
 
         Where the variable has a test, a filled dot marks each sensor that passed it
-        after correction, and the others are faded. Colour stays near the sensors.
+        after correction, and the others are faded. No colour goes beyond the sensors'
+        own values.
 
         Parameters
         ----------
-        {variable}
+        variable : str | list of str | None
+            The variable to draw; None takes the main one. A list gives one grid, in
+            which each has its own scale.
         times : float | list of float | None
             For a result of :func:`over_time`, the windows to draw; None takes five.
         {shown}
@@ -160,19 +183,45 @@ class Plots:
         ch_type : str | None
             The sensor type to draw; None gives each type its own row.
         vlim : tuple
-            The ends of the colour scale; None follows the data.
+            The ends of the colour scale, in the result's units; None follows the data.
         cmap : str | matplotlib.colors.Colormap | None
             The colours; None diverges about zero where the sign matters.
+        share_scale : bool
+            False gives each band, scale, time and sensor type a colour bar of its own.
+            Groups, and the two sides of a probe, always share one.
+        names : bool | list of str | callable
+            Whether to name the sensors, or what to call them.
+        contours : int | array of float
+            The number of contour lines, or their levels.
+        sphere : float | tuple | str | None
+            The head's radius or ``(x, y, z, radius)`` in metres, or ``"eeglab"``, as in
+            :func:`mne.viz.plot_topomap`. A dual probe has no head, and ignores it.
+        mask_params : dict | None
+            Matplotlib's options for the dots of the sensors that passed the test.
+        cnorm : matplotlib.colors.Normalize | None
+            How values become colours, in place of ``vlim``.
+        colorbar : bool
+            Whether to draw a colour bar.
+        image_interp : "linear" | "cubic" | "nearest" | None
+            How colours blend. None takes ``"nearest"`` where there is a test, so that a
+            sensor that passed tints no other, and else ``"linear"``.
+        extrapolate : "auto" | "local" | "head" | "box"
+            The first two leave blank what is far from a sensor. The others fill the
+            head with the nearest sensor's colour.
         {axes}
 
         {figure}
         """
+        from ..viz._paint import MapStyle
         from ..viz._topomap import plot_topomaps
 
         own = self._picked(picks)._over_time()
         own = own if times is None else own.sel(time=np.ravel(times).tolist())
-        most: dict[str, Any] = {} if times is None else {"most_times": np.size(times)}
-        style = {"by": by, "ch_type": ch_type, "vlim": vlim, "cmap": cmap}
-        return plot_topomaps(
-            own.info, **own._map(variable), **style, **most, axes=axes, show=show
-        )
+        is_one = variable is None or isinstance(variable, str)
+        spec = own._map(variable) if is_one else own._map_several(variable)
+        spec |= {"most_times": 5 if times is None else np.size(times)}
+        spec |= {"by": by, "ch_type": ch_type, "vlim": vlim, "cmap": cmap}
+        spec["share_scale"] = check_bool(share_scale, "share_scale") and is_one
+        looks = names, contours, sphere, mask_params, cnorm, colorbar
+        style = MapStyle(*looks, image_interp, extrapolate)
+        return plot_topomaps(own.info, **spec, style=style, axes=axes, show=show)

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial import Delaunay, QhullError
 from scipy.spatial.distance import cdist
 
-from ._labels import find_banked, is_placed, parse_site
+from ._labels import find_banked, fold_channel, is_placed, parse_site
 from ._probe import N_PER_SIDE, probe_locs, probe_slots
 from ._sources import is_source_space, parse_source
 
@@ -104,14 +104,41 @@ def hemispheres(info: mne.Info) -> np.ndarray:
     return np.array([s[1] if s else p for s, p in zip(sites(info), by_position)])
 
 
-def project_head(info: mne.Info) -> np.ndarray:
+def _read_sphere(info: mne.Info, sphere: Any) -> tuple[np.ndarray, float]:
+    """Give the centre and radius of MNE's ``sphere``, in metres in the head's frame."""
+    if isinstance(sphere, dict) and "r0" in sphere:  # from make_sphere_model
+        sphere = [*sphere["r0"], sphere.radius]
+    elif isinstance(sphere, str) and sphere == "eeglab":
+        at = dict(zip(map(fold_channel, info.ch_names), head_positions(info)))
+        if not (rim := [at[name] for name in ("Fpz", "Oz", "T7", "T8") if name in at])[
+            3:
+        ]:
+            raise ValueError("sphere='eeglab' needs the channels Fpz, Oz, T7 and T8.")
+        centre = np.mean(rim, axis=0)
+        sphere = [*centre, np.linalg.norm(rim - centre, axis=1).mean()]
+    elif np.isscalar(sphere) and not isinstance(sphere, str):
+        sphere = [0, 0, 0, sphere]
+    if np.shape(sphere) != (4,) or not 0 < sphere[3] < 1:
+        raise ValueError(
+            "sphere must be a radius or (x, y, z, radius) in metres, a sphere model, "
+            f"'auto' or 'eeglab'; got {sphere!r}."
+        )
+    return np.array(sphere[:3], float), float(sphere[3])
+
+
+def project_head(info: mne.Info, sphere: Any = None) -> np.ndarray:
     """Flatten sensors of one type as seen from above; the head's outline is at 1."""
-    loc = head_positions(info)
-    if info.get_channel_types()[0] not in ("mag", "grad"):
+    loc, radius = head_positions(info), None
+    if sphere is not None and not (isinstance(sphere, str) and sphere == "auto"):
+        centre, radius = _read_sphere(info, sphere)
+        loc = loc - centre
+    elif info.get_channel_types()[0] not in ("mag", "grad"):
         loc = loc - _SCALP_CENTRE
     elif _find_moved(info).size:
         loc = loc - _HELMET_CENTRE
-    from_top = np.arccos(loc[:, 2] / np.linalg.norm(loc, axis=1)) / (np.pi / 2)
+    distance = np.linalg.norm(loc, axis=1)
+    from_top = np.arccos(loc[:, 2] / distance) / (np.pi / 2)
+    from_top *= 1 if radius is None else distance / radius
     around = np.arctan2(loc[:, 1], loc[:, 0])
     return from_top[:, None] * np.c_[np.cos(around), np.sin(around)]
 

@@ -160,7 +160,7 @@ class _Test(Result):
         sure = self._data["p_corrected"] <= check_positive(alpha, "alpha")
         directed, note = self.params["directed"], self._meaning(alpha)
         if "horizon" in self._data.coords:
-            note += "; arrows run from the source to the target that it predicts"
+            note += "; an arrow from y to x means that y predicts x"
         words = [
             f"{way} {self.params['contrast']}".strip() for way in ("higher", "lower")
         ]
@@ -245,7 +245,7 @@ class GroupTest(_Test):
             types = pd.Index(list(means), name="type")
             mean = xr.concat([*means.values()], types) if len(means) > 1 else means[""]
             values = mean.assign_attrs(values.attrs, long_name=label)
-        return values
+        return values.rename(self.params["variable"])
 
 
 class MixedModel(_Test):

@@ -48,20 +48,17 @@ def _draw_panel(
     bound: Callable[[Any], list[Any]] | None,
 ) -> None:
     stacked = "recording" in values.dims
-    series = [
-        (", ".join(filter(None, (group, side))), side, rows, part)
-        for group, part in figure.split_series(values, by)
-        for side, rows in sets.items()
-    ]
+    series = [(one, side) for one in figure.split_series(values, by) for side in sets]
     n_channels = values.sizes.get("channel", 0)
     if len(series) == 1 and not stacked and n_channels > 1:
-        _draw_channels(ax, x, series[0][-1])
-    for k, (label, side, rows, part) in enumerate(series):
+        _draw_channels(ax, x, series[0][0].values)
+    for (name, part, _, colour, variant), side in series:
+        rows = sets[side]
         curve, band = pool_channels(part, rows), None
         alone = figure.plain(part["channel"].values[0]) if n_channels == 1 else "mean"
-        colour = "k" if len(series) == 1 else f"C{k}"
-        colour = figure.SIDE_COLOURS[side] if label == side != "" else colour
-        label = label or alone
+        label = ", ".join(filter(None, (name, side))) or alone
+        colour = colour if name else figure.SIDE_COLOURS.get(side, "k")
+        dashes = figure.DASHES[(variant + 2 * bool(name and side == "right")) % 4]
         if stacked:
             n = int(curve.notnull().any("time").sum())
             curve, error = figure.mean_and_error(curve)
@@ -70,7 +67,9 @@ def _draw_panel(
             own = part.isel(channel=rows) if n_channels else part
             label, band = f"{label}, 95 % interval", bound(own)
         marker = "." if x.size < 40 or curve.isnull().any() else None
-        ax.plot(x, curve, color=colour, lw=1.6, marker=marker, ms=3, label=label)
+        ax.plot(
+            x, curve, ls=dashes, color=colour, lw=1.6, marker=marker, ms=3, label=label
+        )
         if band is not None:
             ax.fill_between(x, *band, color=colour, alpha=0.2, lw=0)
     figure.show_zero(ax, values)
@@ -103,7 +102,7 @@ def plot_course(
         if notes is not None and notes.dims == ("time",):
             _shade(ax, x, notes.values)
         ax.set_title(title, fontsize="medium")
-        ax.set_ylabel(figure.wrap_label(figure.value_label(values), 26))
+        figure.label_axis(ax.yaxis, values, 26)
         ax.spines[["top", "right"]].set_visible(False)
         ax.margins(x=0.01)
     grid[-1, 0].set_xlabel(x_label)

@@ -75,11 +75,10 @@ def _name_giants(ax: Any, x: np.ndarray, values: Any, are_drawn: bool) -> None:
 def _draw_panel(
     ax: Any,
     x: np.ndarray,
-    info: mne.Info,
+    sets: dict[str, Any],
     values: Any,
     references: dict[str, Any],
     bound_mean: Callable[[Any], list[np.ndarray]] | None,
-    hemispheres: bool,
     normalize: bool,
     each: str,
     by: Any,
@@ -88,18 +87,17 @@ def _draw_panel(
     n_channels = values.sizes.get("channel", 0)
     series = figure.split_series(values, by)
     levels = {k: figure.split_series(v, by) for k, v in references.items()}
-    sets = list_channel_sets(info, values, hemispheres)
-    is_alone = len(series) == 1 and not series[0][0]
+    is_alone = len(series) == 1 and not series[0].label
     shows_each = (
-        is_alone and not (stacked or hemispheres or normalize) and n_channels > 1
+        is_alone and "" in sets and not (stacked or normalize) and n_channels > 1
     )
     shows_mean = not (shows_each and each == "pair" and n_channels <= 8)
     if shows_each:
         _draw_each(ax, x, values, each, 0.8 if shows_mean else 1.8)
-    for g, (group, part) in enumerate(series):
+    for g, (group, part, _, own_colour, variant) in enumerate(series):
         for s, (side, rows) in enumerate(sets.items()):
             curve, band = pool_channels(part, rows), None
-            colour = figure.SIDE_COLOURS.get(side, "k") if is_alone else f"C{g}"
+            colour = figure.SIDE_COLOURS.get(side, "k") if is_alone else own_colour
             label = ", ".join(filter(None, (group, side))) or "mean"
             if not (n_channels or stacked) and label == "mean":
                 label = "all channels together"
@@ -116,7 +114,7 @@ def _draw_panel(
             top = (float(abs(curve).max()) or 1.0) if normalize else 1.0
             style = {"color": colour, "marker": marker}
             if shows_mean:
-                dashes = "-." if s and not is_alone else "-"
+                dashes = figure.DASHES[(2 * s * (not is_alone) + variant) % 4]
                 ax.plot(x, curve / top, dashes, lw=2, label=label, **style)
             if band is not None:
                 ends = [end / top for end in band]
@@ -124,9 +122,9 @@ def _draw_panel(
                 if marker:
                     ax.vlines(x, *ends, color=colour)
             for (name, parts), dashes in zip(levels.items(), ("--", ":")):
-                level = figure.mean_of_recordings(pool_channels(parts[g][1], rows))
+                level = figure.mean_of_recordings(pool_channels(parts[g].values, rows))
                 shown = name if g == s == 0 else None
-                ax.plot(x, level / top, dashes, lw=1.1, label=shown, **style)
+                ax.plot(x, level / top, dashes, lw=1, alpha=0.7, label=shown, **style)
     figure.show_zero(ax, values)
     if each == "channel":
         _name_giants(ax, x, values, shows_each)
@@ -153,20 +151,32 @@ def plot_curves(
     x, x_label = figure.scale_axis(values, dim)
     types = split_types(info, values)
     levels = {k: dict(split_types(info, v)) for k, v in (references or {}).items()}
-    is_shared = axes is not None and np.size(axes) == 1  # one axes takes every type
-    fig, grid = figure.make_axes(axes, 1 if is_shared else len(types), 1, (6.0, 3.6))
+    is_shared = axes is not None and np.size(axes) == 1  # one axes takes everything
     if is_shared and len(types) > 1:
-        values = xr.concat(
-            [own for _, own in types], pd.Index(dict(types), name="type"), join="outer"
-        )
+        kinds = pd.Index(list(dict(types)), name="type")
+        values = xr.concat([own for _, own in types], kinds, join="outer")
         types, levels, bound_mean = [("", values)], {}, None
-    name = values.attrs.get("long_name", values.name)
-    for ax, (kind, own) in zip(grid[:, 0], types):
+    # Sides get panels of their own where groups or floors would print over them.
+    is_crowded = bool(references) or len(figure.split_series(values, by)) > 1
+    panels = []
+    for kind, own in types:
+        sets = list_channel_sets(info, own, hemispheres)
+        apart = [{side: rows} for side, rows in sets.items()]
+        panels += [
+            (kind, own, one)
+            for one in (apart if is_crowded and not is_shared else [sets])
+        ]
+    n_rows = len(types) if len(panels) % len(types) == 0 else len(panels)
+    n_cols = len(panels) // n_rows
+    size = (6.0 if n_cols == 1 else 4.6, 3.6)
+    fig, grid = figure.make_axes(axes, n_rows, n_cols, size, sharey="row")
+    for ax, (kind, own, sets) in zip(grid.ravel(), panels):
         own_levels = {label: by_type[kind] for label, by_type in levels.items()}
-        style = hemispheres, normalize, each, by
-        _draw_panel(ax, x, info, own, own_levels, bound_mean, *style)
+        _draw_panel(ax, x, sets, own, own_levels, bound_mean, normalize, each, by)
         ax.set_title(kind, loc="right")
-        ax.set_ylabel(f"{name} / maximum" if normalize else figure.value_label(values))
+        figure.label_axis(ax.yaxis, values, 44)
+        if normalize:
+            ax.set_ylabel(f"{values.attrs.get('long_name', values.name)} / maximum")
         ax.set_xlabel(x_label)
         ax.spines[["top", "right"]].set_visible(False)
         figure.add_legend(ax)

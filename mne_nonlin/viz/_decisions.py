@@ -8,7 +8,6 @@ import numpy as np
 from . import _figure as figure
 from ._values import plot_points
 
-_COLOURS = ("#2166ac", "#b2182b")
 _MOST_CHOICES = 8
 
 
@@ -30,7 +29,10 @@ def plot_search(data: Any, title: str, axes: Any, show: bool) -> Any:
     table.set(xlabel="Classified as", ylabel="Truth")
     plot_points(data["channel_accuracy"], None, leads, False)
     leads.axhline(0.5, color="0.6", linewidth=0.8, zorder=0)
-    leads.set(ylim=(0, 1.03), xlabel="Each lead alone (the best of many flatters)")
+    leads.set(
+        ylim=(0, 1.03),
+        xlabel="Each lead by itself. Choosing the highest of them overstates the accuracy.",
+    )
     chosen = data["n_chosen"][:_MOST_CHOICES]
     names = [figure.plain(name) for name in chosen["choice"].values]
     choices.barh(range(len(names)), chosen.values, tick_label=names, color="0.5")
@@ -82,7 +84,8 @@ def plot_boundary(
     decision = svm.decision_function(grid.reshape(len(grid), -1).T).reshape(
         grid.shape[1:]
     )
-    for sign, group, colour, marker in zip((-1, 1), groups, _COLOURS, "os"):
+    colours = [figure.colour_groups(groups)[group] for group in groups]
+    for sign, group, colour, marker in zip((-1, 1), groups, colours, "os"):
         ax.plot(*x[y == sign].T, marker, color=colour, ms=5, label=figure.plain(group))
     ax.plot(
         *x[svm.support_].T,
@@ -99,7 +102,7 @@ def plot_boundary(
         ax.set_box_aspect(None, zoom=0.88)
         ax.locator_params(nbins=4)
     else:
-        ax.contourf(*grid, decision, [-1e300, 0, 1e300], colors=_COLOURS, alpha=0.1)
+        ax.contourf(*grid, decision, [-1e300, 0, 1e300], colors=colours, alpha=0.1)
         ax.contour(
             *grid,
             decision,

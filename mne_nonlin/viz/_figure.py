@@ -1,29 +1,72 @@
 """What every figure shares: axes, labels, groups and colour scales."""
 
 import textwrap
-from itertools import product
-from typing import Any
+from itertools import cycle, product
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 from .._checks import join_names
-from .._labels import TIME_DIMS
+from .._labels import TIME_DIMS, is_baseline
+from ._fonts import choose_fonts
 
 SIDE_COLOURS = {"left": "#2166ac", "right": "#b2182b"}
+# Distinct from those of the sides, and from each other for colour-blind readers.
+_GROUP_COLOURS = (
+    "#009e73",
+    "#e69f00",
+    "#7b3294",
+    "#56b4e9",
+    "#cc79a7",
+    "#8c510a",
+    "#555555",
+)
+_SHOWN_UNITS = {"V": (1e6, "µV"), "T": (1e15, "fT"), "T/m": (1e13, "fT/cm")}
+_SHOWN_UNITS |= {"(V)²": (1e12, "µV²"), "(T)²": (1e30, "fT²"), "V/s": (1e6, "µV/s")}
+DASHES = ("-", "--", "-.", ":")
 _TIME_UNITS = (("h", 3600), ("min", 60), ("s", 1))
 _SIGNED = {"debiased", "excess", "difference", "slope", "beta", "log_ratio", "total"}
 _SIGNED |= {"net", "net_corrected", "asymmetry", "statistic", "estimate", "effect_size"}
 
 
 def plain(text: Any) -> str:
-    """Keep users' text from being read as a formula."""
-    return str(text).replace("$", r"\$")
+    """Keep users' text from being read as a formula, or left out of a legend."""
+    shown = str(text).replace("$", r"\$")
+    return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
+
+
+def colour_groups(names: Any) -> dict[str, str]:
+    """Give each group the colour that it has in every figure.
+
+    The first is kept for a control, so the others keep theirs with or without it.
+    """
+    others = sorted(name for name in {*names} if not is_baseline(name))
+    controls = sorted({*names} - {*others})
+    colours = dict(zip(others + controls[1:], cycle(_GROUP_COLOURS[1:])))
+    return colours | dict.fromkeys(controls[:1], _GROUP_COLOURS[0])
+
+
+def display_unit_of(values: Any) -> tuple[float, str]:
+    """Give the factor and unit with which MNE would show these values."""
+    unit = values.attrs.get("units", "")
+    return _SHOWN_UNITS.get(unit, (1.0, unit))
+
+
+def label_axis(axis: Any, values: Any, width: int = 38, ending: str = "") -> None:
+    """Name the values on an axis, in the units of the traces."""
+    factor, unit = display_unit_of(values)
+    if factor != 1:
+        axis.set_major_formatter(
+            lambda value, _: f"{value * factor:.4g}".replace("-", "−")
+        )
+    label = wrap_label(value_label(values.assign_attrs(units=unit)), width)
+    axis.set_label_text(f"{label}\n{ending}".strip())
 
 
 def value_label(values: Any) -> str:
     name, units = values.attrs.get("long_name", values.name), values.attrs.get("units")
-    return plain(f"{name} ({units})" if units else name)
+    return plain(f"{name} ({units})" if units and name else name or units or "")
 
 
 def wrap_label(label: str, width: int) -> str:
@@ -106,6 +149,7 @@ def wrap_axes(
 
 
 def finish(fig: Any, show: bool) -> Any:
+    choose_fonts(fig)
     if show and plt.get_backend().lower() != "agg":
         plt.show()
     return fig
@@ -132,13 +176,34 @@ def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
     return groups
 
 
-def split_series(values: Any, by: Any) -> list[tuple[str, Any]]:
-    """Split by group, and then by condition and sensor type, into curves."""
-    whole = tuple(dim for dim in values.dims if dim not in ("condition", "type"))
+class Series(NamedTuple):
+    """One curve or row of points. Its colour is its group's, or else its own label's."""
+
+    label: str
+    values: Any
+    where: dict[str, int]
+    colour: str
+    variant: int  # tells apart the series of one group
+
+
+def split_series(values: Any, by: Any, whole: Any = None) -> list[Series]:
+    """Split by group, and then by every dimension but those that stay ``whole``."""
+    if whole is None:
+        whole = [dim for dim in values.dims if dim not in ("condition", "type")]
+    groups, panels = split_groups(values, by), list_panels(values, tuple(whole))
+    colours = colour_groups(
+        group or title for group, _ in groups for title, _ in panels
+    )
     return [
-        (", ".join(filter(None, (group, title))), part.isel(where))
-        for group, part in split_groups(values, by)
-        for title, where in list_panels(values, whole)
+        Series(
+            ", ".join(filter(None, (group, title))),
+            part.isel(where),
+            where,
+            (colours | SIDE_COLOURS | {"": "k"})[group or title],
+            k if group else 0,
+        )
+        for group, part in groups
+        for k, (title, where) in enumerate(panels)
     ]
 
 
@@ -199,8 +264,8 @@ def colour_scale(
     vlim: Any = (None, None),
     cmap: Any = None,
     signed: bool = False,
-) -> tuple[tuple[float, float], Any]:
-    """Give one range and colour map for all panels, centred on zero if signed."""
+) -> tuple[Any, Any]:
+    """Give one scale and colour map for all panels, centred on zero if signed."""
     pooled = np.concatenate([np.ravel(values) for values in shown]).astype(float)
     pooled = pooled[np.isfinite(pooled)]
     low, high = (pooled.min(), pooled.max()) if pooled.size else (0.0, 1.0)
@@ -210,12 +275,14 @@ def colour_scale(
     if low == high:
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
     limits = (low if vlim[0] is None else vlim[0], high if vlim[1] is None else vlim[1])
-    return limits, cmap or ("RdBu_r" if signed else "viridis")
+    return plt.Normalize(*limits), cmap or ("RdBu_r" if signed else "viridis")
 
 
-def add_colourbar(fig: Any, axes: Any, vlim: Any, cmap: Any, label: str) -> Any:
-    colours = plt.cm.ScalarMappable(plt.Normalize(*vlim), cmap)
-    return fig.colorbar(colours, ax=list(np.ravel(axes)), label=label, shrink=0.8)
+def add_colourbar(fig: Any, axes: Any, norm: Any, cmap: Any, values: Any) -> Any:
+    colours = plt.cm.ScalarMappable(norm, cmap)
+    bar = fig.colorbar(colours, ax=list(np.ravel(axes)), shrink=0.8)
+    label_axis(bar.ax.yaxis, values, 30)
+    return bar
 
 
 def add_note(fig: Any, axes: Any, text: str, own_figure: bool) -> None:
@@ -224,4 +291,12 @@ def add_note(fig: Any, axes: Any, text: str, own_figure: bool) -> None:
         fig.supxlabel(text, fontsize="small")
     else:
         ax = np.ravel(axes)[0]
-        ax.text(0, -0.05, text, size="x-small", va="top", transform=ax.transAxes)
+        ax.annotate(
+            text,
+            (0, 0),
+            (0, -2),
+            "axes fraction",
+            "offset points",
+            size="x-small",
+            va="top",
+        )

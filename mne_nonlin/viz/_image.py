@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.collections import LineCollection
 
@@ -37,20 +36,18 @@ def plot_image(
     )
     height = float(np.clip(0.16 * names.size + 1, 2.5, 7))
     fig, grid = figure.wrap_axes(axes, len(panels), 3, (4.6, height))
-    vlim, cmap = figure.colour_scale([values.values], signed=signed)
+    norm, cmap = figure.colour_scale([values.values], signed=signed)
     centres, label = figure.scale_axis(values, dim)
     x, y = figure.find_edges(centres), np.arange(names.size + 1) - 0.5
     for ax, (title, where) in zip(grid, panels):
         cells = values.isel(where).values.astype(float)
-        ax.pcolormesh(
-            x, y, cells, cmap=cmap, norm=plt.Normalize(*vlim), rasterized=True
-        )
+        ax.pcolormesh(x, y, cells, cmap=cmap, norm=norm, rasterized=True)
         sides = _outline(marked.isel(where).values, x, y)
         ax.add_collection(LineCollection(sides, colors="k", linewidths=1.3))
         step = -(-names.size // 40)
         ticks = [figure.plain(name) for name in names[::step]]
         ax.set_yticks(range(0, names.size, step), ticks, fontsize="x-small")
         ax.set(title=title, xlabel=label, ylim=(y[-1], y[0]))
-    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    figure.add_colourbar(fig, grid, norm, cmap, values)
     figure.add_note(fig, grid, note, axes is None)
     return figure.finish(fig, show)

@@ -92,7 +92,7 @@ def plot_strongest(
     """
     cells = figure.list_cells(values, by, ("source", "target"))
     fig, grid = figure.wrap_axes(
-        axes, len(cells), 3, (3.0, 3.2) if len(cells) > 1 else (4.0, 4.0)
+        axes, len(cells), 5, (2.7, 2.9) if len(cells) > 1 else (4.0, 4.0)
     )
     chosen = []
     for ax, (title, matrix) in zip(grid, cells):
@@ -105,13 +105,13 @@ def plot_strongest(
         chosen.append(links[:n])
         ax.set_title(title, fontsize="medium")
     shown = [np.array([link[2] for link in links]) for links in chosen]
-    vlim, cmap = figure.colour_scale(shown, signed=not directed and least is None)
-    colours = plt.cm.ScalarMappable(plt.Normalize(*vlim), cmap)
+    norm, cmap = figure.colour_scale(shown, signed=not directed and least is None)
+    colours = plt.cm.ScalarMappable(norm, cmap)
     for ax, links in zip(grid, chosen):
         for a, b, value in reversed(links):
             _draw_link(ax, at[a], at[b], colours.to_rgba(value), directed)
     if any(chosen):
-        figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+        figure.add_colourbar(fig, grid, norm, cmap, values)
     else:
         note = f"There is none to draw. {note}"
     figure.add_note(fig, grid, note, axes is None)

@@ -2,14 +2,16 @@
 
 from typing import Any
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
+import xarray as xr
 from scipy.spatial import KDTree
 
 from ..sensors._geometry import distinct_points
 from ..sensors._sources import is_source_space
 from . import _figure as figure
-from ._paint import paint
+from ._paint import MapStyle, paint
 from ._surfaces import draw_outline, find_surfaces
 
 _NEIGHBOURS = 6
@@ -61,15 +63,14 @@ def plot_modes(
     fig, grid = figure.wrap_axes(
         axes, len(maps), per_row, (3.0 if per_row > 1 else 4.5, 3.3)
     )
+    colours = {"norm": plt.Normalize(0, 1.25), "cmap": "Oranges"}  # arrows stay clear
     for ax, (title, mode, surface) in zip(grid, maps):
         own = mode[surface.rows]
-        paint(
-            ax, surface, np.abs(own), None, half=False, vlim=(0, 1.25), cmap="Oranges"
-        )
+        paint(ax, surface, np.abs(own), None, half=False, style=MapStyle(), **colours)
         _draw_arrows(ax, surface.points, own)
         draw_outline(ax, surface)
         ax.set_title(f"{title}\n{surface.name}".strip(), fontsize="medium")
-    label = "Amplitude (of the largest)"
-    figure.add_colourbar(fig, grid, (0, 1.25), "Oranges", label).ax.set_ylim(0, 1)
+    label = xr.DataArray(name="Amplitude (of the largest)")
+    figure.add_colourbar(fig, grid, **colours, values=label).ax.set_ylim(0, 1)
     figure.add_note(fig, grid, note, axes is None)
     return figure.finish(fig, show)

@@ -45,6 +45,7 @@ def plot_correlation(
     stacked = "recording" in x.dims
     panels = figure.list_panels(x, ()) if stacked else [("one point for each band", {})]
     fig, grid = figure.wrap_axes(axes, len(panels), 3, (3.3, 2.9))
+    colours = figure.colour_groups(dict(figure.split_groups(x, by)))
     for ax, (title, where) in zip(grid, panels):
         for (group, a), (_, b) in zip(
             *(figure.split_groups(v.isel(where), by) for v in (x, y))
@@ -56,6 +57,7 @@ def plot_correlation(
                 v,
                 "o",
                 ms=4,
+                color=colours[group],
                 label=f"{group} {_describe_fit(u, v, stacked, ranked)}".strip(),
             )
         ax.set(
@@ -78,6 +80,7 @@ def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any
     fig, grid = figure.wrap_axes(
         axes, len(panels), 5, (1.0 + 0.9 * len(groups), 3.0), sharey=True
     )
+    colours = figure.colour_groups(dict(groups))
     for n, (ax, (title, where)) in enumerate(zip(grid, panels)):
         rows, names = [], []
         for k, (name, part) in enumerate(groups):
@@ -91,7 +94,7 @@ def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any
                 medianprops={"color": "k"},
             )
             x = k + (np.arange(points.size) * 0.618 % 1 - 0.5) * 0.4
-            ax.plot(x[known], points[known], "o", color=f"C{k}", ms=4, alpha=0.8)
+            ax.plot(x[known], points[known], "o", color=colours[name], ms=4, alpha=0.8)
             rows.append((x, points))
             names.append(f"{name}\n(n = {known.sum()})")
         if paired:
@@ -100,6 +103,7 @@ def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any
         ax.set_xticks(range(len(groups)), names, fontsize="small")
         ax.set_title(title, fontsize="medium")
         if n == 0 or (axes is None and ax.get_subplotspec().is_first_col()):
-            ax.set_ylabel(figure.wrap_label(figure.value_label(values), 32))
+            figure.label_axis(ax.yaxis, values, 32)
+        figure.show_zero(ax, values)
         ax.spines[["top", "right"]].set_visible(False)
     return figure.finish(fig, show)

@@ -18,11 +18,15 @@ def plot_embedding(
         lines = curve.transpose(dim, ...).values.reshape(x.size, -1)
         ax.plot(x, lines, color="#6baed6", alpha=0.7, linewidth=0.9)
         ax.axvline(
-            factor * choice, color="k", label=f"median choice, {factor * choice:.3g}"
+            factor * choice,
+            color="k",
+            label=f"median choice, {factor * choice:.3g}{' ms' * (factor > 1)}",
         )
         ax.set(xlabel=label, ylabel=figure.value_label(curve))
         ax.spines[["top", "right"]].set_visible(False)
-    grid[0, 1].axhline(enough, color="k", linestyle=":", label="few enough")
+    grid[0, 1].axhline(
+        enough, color="k", linestyle=":", label=f"{enough:.0%} false neighbours"
+    )
     for ax in grid[0]:
         ax.legend(frameon=False, fontsize="small")
     return figure.finish(fig, show)

@@ -45,7 +45,9 @@ def _discs(info: mne.Info, slots: np.ndarray) -> list[Surface]:
     return discs
 
 
-def find_surfaces(info: mne.Info, ch_type: str | None = None) -> list[list[Surface]]:
+def find_surfaces(
+    info: mne.Info, ch_type: str | None = None, sphere: Any = None
+) -> list[list[Surface]]:
     """Give, for each sensor type, its head or its discs."""
     by_type = geometry.rows_by_type(info)
     check_choice(ch_type, "ch_type", [*by_type, None])
@@ -61,7 +63,11 @@ def find_surfaces(info: mne.Info, ch_type: str | None = None) -> list[list[Surfa
         elif (placed := np.isfinite(geometry.positions(own)[:, 0])).any():
             name = kind if len(by_type) > 1 else ""
             found.append(
-                [Surface(rows[placed], geometry.project_head(own)[placed], name)]
+                [
+                    Surface(
+                        rows[placed], geometry.project_head(own, sphere)[placed], name
+                    )
+                ]
             )
     if not found:
         raise ValueError(geometry.NO_POSITIONS)

@@ -5,16 +5,18 @@ from typing import Any, NamedTuple
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
 
 from ..sensors._geometry import pick_names
 from ..sensors._sources import is_source_space
 from . import _figure as figure
-from ._paint import paint
+from ._paint import MapStyle, paint
 from ._parcels import plot_parcels
 from ._surfaces import Surface, draw_outline, find_surfaces
 
-_LEVEL = 0.05
+_LEVEL, _USUAL = 0.05, MapStyle()
 _DOTS = {"linestyle": "", "marker": "o", "markeredgewidth": 0.6, "zorder": 4}
 
 
@@ -25,6 +27,7 @@ class _Map(NamedTuple):
     surface: Surface
     values: np.ndarray
     p: np.ndarray | None
+    scale: tuple[int, ...]  # maps with the same one are compared: groups, and sides
 
 
 def _list_maps(
@@ -37,8 +40,8 @@ def _list_maps(
 ) -> list[_Map]:
     maps = []
     for group, part in figure.split_groups(values, by):
-        for surfaces in layouts:
-            for panel, where in panels:
+        for row, surfaces in enumerate(layouts):
+            for k, (panel, where) in enumerate(panels):
                 mean = figure.mean_of_recordings(part.isel(where)).values.astype(float)
                 # One recording's test says nothing of a mean over recordings.
                 p = None if p_values is None else np.full(mean.shape, np.nan)
@@ -47,16 +50,35 @@ def _list_maps(
                 for surface in surfaces:
                     side = "" if asymmetry and surface.is_disc else surface.name
                     lines = group, ", ".join(filter(None, (panel, side)))
-                    title, rows = "\n".join(filter(None, lines)), surface.rows
+                    wrapped = (figure.wrap_label(line, 26) for line in lines if line)
+                    title, rows = "\n".join(wrapped), surface.rows
                     own = None if p is None else p[rows]
-                    maps.append(_Map(title, surface, mean[rows], own))
+                    maps.append(_Map(title, surface, mean[rows], own, (row, k)))
     return maps
 
 
-def _mark(ax: Any, drawn: _Map) -> set[str]:
+def _name_sensors(ax: Any, drawn: _Map, names: list[str]) -> None:
+    for row, point in zip(drawn.surface.rows, drawn.surface.points):
+        style = {"size": 6, "ha": "center", "va": "bottom", "zorder": 5}
+        ax.annotate(
+            figure.plain(names[row]), point, (0, 2), textcoords="offset points", **style
+        )
+
+
+def _list_names(names: Any, channels: list[str]) -> list[str] | None:
+    if names is None or isinstance(names, bool):
+        return channels if names else None
+    listed = [*map(names, channels)] if callable(names) else list(names)
+    if len(listed) != len(channels):
+        raise ValueError(f"names has {len(listed)} names for {len(channels)} channels.")
+    return listed
+
+
+def _mark(ax: Any, drawn: _Map, mask_params: dict[str, Any] | None) -> set[str]:
     """Draw the sensors, and name the kinds of mark that were needed."""
     points, known = drawn.surface.points, np.isfinite(drawn.values)
-    size = 5.0 if len(points) < 80 else 3.0
+    inches = min(ax.get_position().size * ax.figure.get_size_inches())
+    size = float(np.clip(14 * inches / np.sqrt(len(points)), 2, 5))
     p = np.full(len(points), np.nan) if drawn.p is None else drawn.p
     plain = known & np.isnan(p)
     if drawn.p is None:
@@ -67,9 +89,11 @@ def _mark(ax: Any, drawn: _Map) -> set[str]:
         ax.plot(
             *points[known & (p > _LEVEL)].T, mfc="w", mec="0.3", ms=0.7 * size, **_DOTS
         )
-        ax.plot(
-            *points[known & (p <= _LEVEL)].T, mfc="k", mec="k", ms=1.2 * size, **_DOTS
+        filled = {"mfc": "k", "mec": "k", "ms": 1.2 * size} | _DOTS
+        filled = normalize_kwargs(filled, Line2D) | normalize_kwargs(
+            mask_params or {}, Line2D
         )
+        ax.plot(*points[known & (p <= _LEVEL)].T, **filled)
     missing = np.r_[points[~known], drawn.surface.absent]
     ax.plot(*missing.T, "x", color="#e7298a", markersize=size, mew=1.4, zorder=4)
     needed = {
@@ -107,10 +131,12 @@ def plot_topomaps(
     ch_type: str | None = None,
     vlim: Any = (None, None),
     cmap: Any = None,
+    share_scale: bool = True,
+    style: MapStyle = _USUAL,
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Draw a map for each group, sensor type and remaining label, on one scale.
+    """Draw a map for each group, sensor type and remaining label.
 
     ``p_values`` are the corrected ones of these very values, and NaN where a reader
     would expect a test but there is none.
@@ -120,32 +146,58 @@ def plot_topomaps(
     if is_source_space(info):
         return plot_parcels(info, values, p_values, meaning, asymmetry, by, axes, show)
     panels = figure.list_panels(values, ("channel",), most_times)
-    layouts = find_surfaces(pick_names(info, values["channel"].values), ch_type)
+    channels = values["channel"].values.tolist()
+    layouts = find_surfaces(pick_names(info, channels), ch_type, style.sphere)
+    names = _list_names(style.names, channels)
     maps = _list_maps(layouts, panels, values, p_values, by, asymmetry)
     per_row = len(panels) * len(layouts[0])
     if per_row > 6:
         per_row = 5 if len(layouts[0]) == 1 else 4
     elif per_row == len(layouts[0]):
         per_row *= 4 // per_row
-    fig, grid = figure.wrap_axes(axes, len(maps), per_row, (2.5, 3.0))
-    vlim, cmap = figure.colour_scale(
-        [drawn.values for drawn in maps], vlim, cmap, signed or (asymmetry and sides)
-    )
-    if p_values is not None and cmap == "RdBu_r":  # its ends would hide a black dot
-        cmap = ListedColormap(plt.get_cmap(cmap)(np.linspace(0.12, 0.88, 255)))
-    marks: set[str] = set()
+    if not share_scale:  # what shares a scale stands side by side
+        maps.sort(key=lambda drawn: drawn.scale)
+        together = len(maps) // len({drawn.scale for drawn in maps})
+        per_row = max(4 // together, 1) * together
+    size = (2.5, 3.0) if share_scale else (2.9, 2.6)
+    fig, grid = figure.wrap_axes(axes, len(maps), per_row, size)
+    by_scale: dict[Any, list[tuple[Any, _Map]]] = {}
     for ax, drawn in zip(grid, maps):
-        faded = None if drawn.p is None else drawn.p > _LEVEL
-        half = asymmetry and not drawn.surface.is_disc
-        paint(ax, drawn.surface, drawn.values, faded, half=half, vlim=vlim, cmap=cmap)
-        marks |= _mark(ax, drawn)
-        draw_outline(ax, drawn.surface)
-        ax.set_title(drawn.title, fontsize="medium")
-    label = figure.wrap_label(figure.value_label(values), 30)
-    bar = figure.add_colourbar(fig, grid, vlim, cmap, label)
-    if asymmetry and sides:  # a test of an asymmetry has the pairs, but not its scale
-        bar.ax.set_title("right\nhigher", fontsize="small")
-        bar.ax.set_xlabel("left\nhigher", fontsize="small")
+        by_scale.setdefault(share_scale or drawn.scale, []).append((ax, drawn))
+    marks: set[str] = set()
+    for alike in by_scale.values():
+        shown = [drawn.values for _, drawn in alike]
+        norm, colours = figure.colour_scale(
+            shown, vlim, cmap, signed or (asymmetry and sides)
+        )
+        if style.cnorm is not None:
+            style.cnorm.autoscale_None([norm.vmin, norm.vmax])
+        if p_values is not None and colours == "RdBu_r":  # its ends would hide a dot
+            colours = ListedColormap(
+                plt.get_cmap(colours)(np.linspace(0.12, 0.88, 255))
+            )
+        scale = {"norm": style.cnorm or norm, "cmap": colours}
+        for ax, drawn in alike:
+            faded = None if drawn.p is None else drawn.p > _LEVEL
+            half = asymmetry and not drawn.surface.is_disc
+            paint(
+                ax, drawn.surface, drawn.values, faded, half=half, style=style, **scale
+            )
+            marks |= _mark(ax, drawn, style.mask_params)
+            if names is not None:
+                _name_sensors(ax, drawn, names)
+            draw_outline(ax, drawn.surface)
+            ax.set_title(drawn.title, fontsize="medium")
+        if style.colorbar:
+            own = values.isel(panels[alike[0][1].scale[1]][1])
+            if "quantity" in own.coords:  # the title names it
+                own = own.assign_attrs(long_name="", units=own["unit"].item())
+            bar = figure.add_colourbar(
+                fig, [ax for ax, _ in alike], **scale, values=own
+            )
+            if asymmetry and sides:  # a test of one has the pairs, but not its scale
+                bar.ax.set_title("right\nhigher", fontsize="small")
+                bar.ax.set_xlabel("left\nhigher", fontsize="small")
     notes = ["each pair at its right sensor"] * asymmetry
     if notes := notes + _explain(marks, meaning, "recording" in values.dims):
         per_line = min(len(maps), per_row) if axes is None else 1

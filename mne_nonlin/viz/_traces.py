@@ -9,11 +9,36 @@ from ..sensors._geometry import rows_by_type
 from . import _figure as figure
 
 _UNITS = {"eeg": (1e6, "µV"), "mag": (1e15, "fT"), "grad": (1e13, "(fT/cm)")}
+_NAMES = {"mag": "MEG", "grad": "Planar gradiometers", "dipole": "Sources"}
 _HIGHEST = 80.0  # Hz
 
 
 def display_unit(ch_type: str) -> tuple[float, str]:
     return _UNITS.get(ch_type, (1.0, "SI unit"))
+
+
+def plot_traces(
+    info: mne.Info, rows: np.ndarray, times: np.ndarray, data: np.ndarray, show: bool
+) -> Any:
+    """Draw some channels one under the other, each type at a scale of its own."""
+    fig, ((ax,),) = figure.make_axes(None, 1, 1, (6.0, 3.4))
+    kinds, scales = np.array(info.get_channel_types())[rows], []
+    data = np.ma.masked_invalid(data)
+    data = data - data.mean(axis=1, keepdims=True)
+    for kind in dict.fromkeys(kinds):
+        own, (factor, unit) = np.flatnonzero(kinds == kind), display_unit(kind)
+        gap = (
+            float(f"{6 * factor * np.median(data[own].std(axis=1).filled(0)):.1g}")
+            or 1.0
+        )
+        ax.plot(times, own - data[own].T * factor / gap, "k", lw=0.4)
+        scales.append(f"{gap:g} {unit.strip('()')}")
+    names = [figure.plain(info.ch_names[row]) for row in rows]
+    ax.set_yticks(range(rows.size), names, fontsize="x-small")
+    ax.set(xlabel="Time (s)", xlim=times[[0, -1]], ylim=(rows.size, -1))
+    ax.set_title(f"Rows are {' or '.join(scales)} apart", fontsize="medium")
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure.finish(fig, show)
 
 
 def plot_spectra(
@@ -29,7 +54,8 @@ def plot_spectra(
         power = power[np.isfinite(power).all(axis=1)]
         if power.size:
             ax.plot(freqs[shown], power.T, color="#6baed6", alpha=0.6, linewidth=0.8)
-            ax.plot(freqs[shown], power.mean(axis=0), "k", label=f"mean of {kind}")
+            ax.plot(freqs[shown], power.mean(axis=0), "k", label="mean of the channels")
+            ax.set_title(_NAMES.get(kind, kind.upper()), fontsize="medium")
             ax.set_ylim(max(power.min(), power.max() * 1e-7), 2 * power.max())
             ax.legend(frameon=False)
         ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
@@ -72,6 +98,7 @@ def plot_group_spectra(
 ) -> Any:
     """Draw every recording of each sensor type, in a panel for each group."""
     groups = list(dict.fromkeys(group for own in spectra.values() for group in own))
+    colours = figure.colour_groups(groups)
     n_panels = len(spectra) * len(groups)
     fig, grid = figure.wrap_axes(None, n_panels, 3, (4.0, 3.0), sharex=True)
     shown, axes = freqs <= _HIGHEST, iter(grid)
@@ -80,12 +107,12 @@ def plot_group_spectra(
         pooled = np.concatenate(list(by_group.values()))[:, shown] * factor**2
         highest = np.nanmax(pooled)
         limits = max(np.nanmin(pooled), highest * 1e-7), 2 * highest
-        for k, (group, ax) in enumerate(zip(groups, axes)):
+        for group, ax in zip(groups, axes):
             own = by_group.get(group, [])
             figure.use_log_scale(ax.yaxis)
             for density in own:
                 power = np.array(density)[shown] * factor**2
-                ax.plot(freqs[shown], power, f"C{k}", alpha=0.6, linewidth=0.8)
+                ax.plot(freqs[shown], power, color=colours[group], alpha=0.6, lw=0.8)
             words = [figure.plain(group), kind * (len(spectra) > 1), f"n = {len(own)}"]
             ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)", ylim=limits)
             ax.set_title(", ".join(filter(None, words)), fontsize="medium")

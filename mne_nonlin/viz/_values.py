@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import matplotlib.pyplot as plt
 import mne
 import numpy as np
 
@@ -11,6 +10,8 @@ from .._labels import TIME_DIMS
 from . import _figure as figure
 from ._course import plot_course
 from ._curves import plot_curves
+
+_MARKERS = "os^Dv"
 
 
 def plot_points(
@@ -25,20 +26,17 @@ def plot_points(
     dim = "channel" if "channel" in dims else dims[0]
     if "condition" in dims and values.sizes[dim] == 1:
         dim = "condition"
-    series = [
-        (", ".join(filter(None, (group, title))), part.isel(where), where)
-        for group, part in figure.split_groups(values, by)
-        for title, where in figure.list_panels(values, (dim,))
-    ]
+    series = figure.split_series(values, by, [dim])
     n = values.sizes[dim]
     fig, grid = figure.make_axes(axes, 1, 1, (float(np.clip(0.16 * n, 5, 12)), 3.4))
     ax = grid[0, 0]
-    for k, (label, mean, where) in enumerate(series):
+    for k, (label, mean, where, colour, variant) in enumerate(series):
         x = np.arange(n) + 0.5 * ((k + 0.5) / len(series) - 0.5)
         error = None if reach is None else reach.isel(where).values
         if stacked:
             mean, error = figure.mean_and_error(mean)
-        ax.errorbar(x, mean.astype(float), error, fmt="o", markersize=4, label=label)
+        style = {"fmt": _MARKERS[variant % len(_MARKERS)], "color": colour, "ms": 4}
+        ax.errorbar(x, mean.astype(float), error, label=label, **style)
     step = -(-n // 80)
     names = [figure.plain(name) for name in values[dim].values[::step]]
     ax.set_xticks(
@@ -46,8 +44,7 @@ def plot_points(
     )
     ax.set(xlim=(-0.6, n - 0.4), xlabel=dim.capitalize() if dim != "quantity" else "")
     bars = "mean ± SEM" if stacked else "" if reach is None else "with 95 % interval"
-    name = figure.wrap_label(figure.value_label(values), 38)
-    ax.set_ylabel(f"{name}\n{bars}".strip())
+    figure.label_axis(ax.yaxis, values, ending=bars)
     figure.show_zero(ax, values)
     if len(series) > 1:
         ax.legend(
@@ -71,10 +68,10 @@ def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
     """Draw source-by-target matrices on one colour scale."""
     cells = figure.list_cells(values, by, ("source", "target"), 3)
     fig, grid = figure.wrap_axes(axes, len(cells), 3, (3.6, 3.6))
-    vlim, cmap = figure.colour_scale([cell.values for _, cell in cells])
+    norm, cmap = figure.colour_scale([cell.values for _, cell in cells])
     for ax, (title, cell) in zip(grid, cells):
         matrix = cell.transpose("source", "target").values.astype(float)
-        ax.imshow(matrix, cmap=cmap, norm=plt.Normalize(*vlim), interpolation="nearest")
+        ax.imshow(matrix, cmap=cmap, norm=norm, interpolation="nearest")
         for axis, dim, turn in ((ax.xaxis, "target", 90), (ax.yaxis, "source", 0)):
             step = -(-cell.sizes[dim] // 24)
             names = [figure.plain(name) for name in cell[dim].values[::step]]
@@ -82,7 +79,7 @@ def plot_matrices(values: Any, by: Any, axes: Any, show: bool) -> Any:
                 range(0, cell.sizes[dim], step), names, size=7, rotation=turn
             )
         ax.set(title=title, xlabel="Target", ylabel="Source")
-    figure.add_colourbar(fig, grid, vlim, cmap, figure.value_label(values))
+    figure.add_colourbar(fig, grid, norm, cmap, values)
     return figure.finish(fig, show)
 
 

@@ -137,6 +137,21 @@ def compute_complexity(
     -------
     result : Complexity
         One variable for each measure, over segment and channel.
+
+    See Also
+    --------
+    compute_multiscale_entropy, compute_permutation_entropy, compute_measure
+
+    References
+    ----------
+    {cite Richman Lempel Rostaghi Chen}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> nl.compute_complexity(raw, measures=["higuchi", "lempel_ziv"])
+    <Complexity | segment: 2, channel: 19 | higuchi, lempel_ziv>
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     wanted = _resolve(_USUAL if measures is None else measures)
@@ -198,6 +213,21 @@ def compute_multiscale_entropy(
     -------
     result : MultiscaleEntropy
         ``entropy`` in nats, over segment, channel and ``time_scale`` in seconds.
+
+    See Also
+    --------
+    compute_complexity
+
+    References
+    ----------
+    {cite Costa Richman}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> nl.compute_multiscale_entropy(raw, n_scales=5, picks="Cz")
+    <MultiscaleEntropy | segment: 2, channel: 1, time_scale: 5 | entropy>
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     segments = source.unbroken_segments(segment_duration)

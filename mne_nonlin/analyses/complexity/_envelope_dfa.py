@@ -103,9 +103,7 @@ def compute_envelope_dfa(
 
     References
     ----------
-    The method follows :footcite:t:`HardstoneEtAl2012`.
-
-    .. footbibliography::
+    {cite Hardstone}
 
     Examples
     --------

@@ -52,8 +52,9 @@ def compute_joint_lempel_ziv(
 
     Each channel's Hilbert amplitude becomes 1 above its mean and 0 below. The channels
     of each moment are written one after the other, and the phrases of that string are
-    counted as Lempel and Ziv did in 1976. The value depends on the channels, their
-    order and the sampling rate, so keep them the same throughout a study.
+    counted as Lempel and Ziv did in 1976, and not with Schartner's dictionary. The value
+    depends on the channels, their order and the sampling rate, so keep them the same
+    throughout a study.
 
     Parameters
     ----------
@@ -80,10 +81,7 @@ def compute_joint_lempel_ziv(
 
     References
     ----------
-    The measure follows :footcite:t:`SchartnerEtAl2015`, who parse with a dictionary.
-    The parsing here is that of :footcite:t:`LempelZiv1976`.
-
-    .. footbibliography::
+    {cite Schartner Lempel}
 
     Examples
     --------

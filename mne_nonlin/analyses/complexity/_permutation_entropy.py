@@ -80,6 +80,21 @@ def compute_permutation_entropy(
         Over segment, channel and delay, each from 0 to 1: ``entropy``;
         ``weighted_entropy``, where each vector counts by its variance; and
         ``complexity``, the Jensen-Shannon statistical complexity.
+
+    See Also
+    --------
+    compute_irreversibility, compute_complexity
+
+    References
+    ----------
+    {cite Bandt}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> print(nl.compute_permutation_entropy(raw, delays=0.1).get_data().mean().round(1))
+    1.0
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     plan = PatternPlan(source, dim, delays, segment_duration, pool_epochs)

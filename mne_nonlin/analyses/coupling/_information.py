@@ -267,11 +267,7 @@ def compute_transfer_entropy(
 
     References
     ----------
-    The measure is that of :footcite:t:`Schreiber2000`, the estimators those of
-    :footcite:t:`InceEtAl2017` and :footcite:t:`StaniekLehnertz2008`, and the correction
-    follows :footcite:t:`HaufeEtAl2013`.
-
-    .. footbibliography::
+    {cite Schreiber Ince Staniek Haufe}
 
     Examples
     --------
@@ -371,9 +367,7 @@ def compute_mutual_information(
 
     References
     ----------
-    The copula estimator is that of :footcite:t:`InceEtAl2017`.
-
-    .. footbibliography::
+    {cite Ince Bandt}
 
     Examples
     --------

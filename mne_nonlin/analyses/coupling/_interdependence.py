@@ -40,8 +40,8 @@ __all__ = ["Interdependence", "compute_interdependence"]
 
 _FEWEST_TIMED = 300  # predictions from which a trial costs too little to matter
 _DIRECTION = (
-    "Arrows run from the source to the target that it predicts.\nWhere x drives y, y "
-    "predicts x."
+    "An arrow from y to x means that y predicts x.\nIt does not mean that y drives x: "
+    "where x drives y, y predicts x."
 )
 
 
@@ -110,7 +110,7 @@ class Interdependence(PairResult):
             check_choice(name, "A channel of pairs", self.ch_names)
         ends = [xr.DataArray(list(end), dims="channel") for end in zip(*pairs)]
         curves = error.sel(source=ends[0], target=ends[1])
-        curves = curves.assign_coords(channel=[f"{a} → {b}" for a, b in pairs])
+        curves = curves.assign_coords(channel=[f"{a} predicts {b}" for a, b in pairs])
         chance = {"chance": xr.ones_like(curves)}
         return plot_curves(
             self.info,
@@ -242,6 +242,23 @@ def compute_interdependence(
         error below that of linear Gaussian signals with the same cross-spectrum, and
         ``p_corrected`` over the segment's pairs and horizons. A source that is not
         Gaussian passes this test merely by reaching two sensors.
+
+    See Also
+    --------
+    compute_transfer_entropy, estimate_embedding
+
+    References
+    ----------
+    {cite Kim}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> henon = nl.simulation.simulate_henon(5, rng=0)  # x drives y
+    >>> result = nl.compute_interdependence(henon, dim=4, delay=0.0025, horizons=0)
+    >>> error = result.get_data()[0, :, :, 0]
+    >>> print(error[1, 0] < error[0, 1])  # so y predicts x better than x predicts y
+    True
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
     sfreq, n = source.sfreq, len(source.rows)

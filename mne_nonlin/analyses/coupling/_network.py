@@ -164,6 +164,21 @@ def compute_signed_network(
     result : SignedNetwork
         Over band, source and target, averaged over segments: ``weight``, the
         correlation of two channels' rows of ``wpli``, and ``wpli`` itself.
+
+    See Also
+    --------
+    structural_balance, link_occurrence
+
+    References
+    ----------
+    {cite Talesh Vinck}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> nl.compute_signed_network(raw, bands={"alpha": (8, 12)})
+    <SignedNetwork | band: 1, source: 19, target: 19 | weight, wpli>
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
     bands = check_bands(_BANDS if bands is None else bands, source.sfreq)

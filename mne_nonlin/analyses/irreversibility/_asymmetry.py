@@ -211,6 +211,22 @@ def interhemispheric_asymmetry(
 
         For irreversibility, ``significant`` says only that either side has
         p <= 0.05. It is no test between the sides.
+
+    See Also
+    --------
+    intrahemispheric_asymmetry, find_homologous_pairs
+
+    References
+    ----------
+    {cite Bernardi}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(side="right", scale="slow", rng=0)
+    >>> between = nl.interhemispheric_asymmetry(nl.compute_irreversibility(raw, rng=0))
+    >>> print(between.sel(scale="slow").get_data("mean_difference_low") > 0)
+    True
     """
     if _has_own_geometry(result):
         return map_recordings(
@@ -269,7 +285,7 @@ def _compute_beta(info: mne.Info, values: xr.DataArray) -> xr.DataArray:
         )
     size = (abs(rho) * values).sum("channel")
     beta = (rho * values).sum("channel") / size.where(size > 0)
-    return _labelled(beta.where(~negative), "beta (front -1, back +1)")
+    return _labelled(beta.where(~negative), "Front-back index (front −1, back +1)")
 
 
 def _fit_slope(info: mne.Info, estimate: Estimate) -> Estimate:
@@ -313,6 +329,22 @@ def intrahemispheric_asymmetry(
         A slope of the debiased rate has its standard error ``slope_se``, a 95 %
         interval from ``slope_low`` to ``slope_high``, a two-sided ``p_value`` within
         the recording, and ``p_corrected`` by Holm's rule over hemispheres and scales.
+
+    See Also
+    --------
+    interhemispheric_asymmetry
+
+    References
+    ----------
+    {cite Bernardi}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(side="both", gradient=1, rng=0)  # at the back
+    >>> within = nl.intrahemispheric_asymmetry(nl.compute_irreversibility(raw, rng=0))
+    >>> print(within.sel(scale="slow").get_data("slope_low") > 0)
+    [ True  True]
     """
     if _has_own_geometry(result):
         return map_recordings(

@@ -152,9 +152,7 @@ def compute_insideout(
 
     References
     ----------
-    The measure is that of :footcite:t:`DecoEtAl2022`.
-
-    .. footbibliography::
+    {cite Deco}
 
     Examples
     --------

@@ -190,6 +190,22 @@ def compute_irreversibility(
 
         What needs a null is NaN without one. The debiased rate needs no null, but 4 s
         in a segment, and is best from 10 s.
+
+    See Also
+    --------
+    interhemispheric_asymmetry, compute_joint_irreversibility, compute_quality
+
+    References
+    ----------
+    {cite Bernardi Zanin}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(side="right", scale="slow", rng=0)
+    >>> slow = nl.compute_irreversibility(raw, rng=0).average_scales().sel(scale="slow")
+    >>> print(slow.get_data("p_corrected", picks=["C3", "C4"]) <= 0.05)
+    [False  True]
     """
     check_choice(null, "null", ("block", "gaussian", None))
     n_null = check_int(n_null, "n_null", 1, 9999)

@@ -253,9 +253,7 @@ def compute_joint_irreversibility(
 
     References
     ----------
-    :footcite:t:`GilsonEtAl2023` give the Gaussian form of entropy production.
-
-    .. footbibliography::
+    {cite Gilson}
 
     Examples
     --------

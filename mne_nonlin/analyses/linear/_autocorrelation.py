@@ -45,6 +45,21 @@ def compute_autocorrelation(
     -------
     result : Autocorrelation
         ``autocorrelation`` over segment, channel and delay, from delay 0.
+
+    See Also
+    --------
+    compute_band_power, estimate_embedding
+
+    References
+    ----------
+    {cite Bernardi}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> print(nl.compute_autocorrelation(raw).sel(delay=0).get_data().mean().round(3))
+    1.0
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     lag = to_samples(max_delay, source.sfreq, "max_delay")

@@ -52,6 +52,21 @@ def compute_band_power(
     -------
     result : BandPower
         ``power`` over segment, channel and band.
+
+    See Also
+    --------
+    compute_autocorrelation, compute_envelope_dfa
+
+    References
+    ----------
+    {cite Carrubba}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> raw = nl.simulation.simulate_eeg(20, rng=0)
+    >>> nl.compute_band_power(raw, bands={"alpha": (8, 12), "beta": (13, 30)})
+    <BandPower | segment: 10, channel: 19, band: 2 | power>
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     bands = check_bands(_BANDS if bands is None else bands, source.sfreq)

@@ -117,6 +117,21 @@ def compute_erp_features(
     result : ERPFeatures
         ``LAT`` to ``SSA`` in SI units, over channel and, for Epochs, segment. The
         manual's page of methods defines them. A ratio with a zero divisor is NaN.
+
+    See Also
+    --------
+    mne_nonlin.decoding.search_features
+
+    References
+    ----------
+    {cite Kalatzis}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> evoked = nl.simulation.simulate_erp(latency=0.6, rng=0).average()
+    >>> print(nl.compute_erp_features(evoked).get_data("LAT", picks="Pz").round(1))
+    [0.6]
     """
     source = _open(inst, picks, reject_by_annotation, n_jobs)
     times, sfreq = source.inst.times, source.sfreq

@@ -131,9 +131,7 @@ def compute_lyapunov(
 
     References
     ----------
-    The method is that of :footcite:t:`RosensteinEtAl1993`.
-
-    .. footbibliography::
+    {cite Rosenstein Theiler}
 
     Examples
     --------
@@ -246,10 +244,7 @@ def compute_correlation_dimension(
 
     References
     ----------
-    The method is that of :footcite:t:`GrassbergerProcaccia1983`, with the window of
-    :footcite:t:`Theiler1986`.
-
-    .. footbibliography::
+    {cite Grassberger Theiler}
 
     Examples
     --------

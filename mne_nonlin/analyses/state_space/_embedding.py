@@ -126,6 +126,21 @@ def estimate_embedding(
         ``delay`` (in seconds) and ``dim`` over segment and channel;
         ``mutual_information`` also over ``trial_delay``, and ``false_neighbours`` over
         ``trial_dim``.
+
+    See Also
+    --------
+    compute_recurrence, compute_interdependence, compute_lyapunov
+
+    References
+    ----------
+    {cite Kennel}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> lorenz = nl.simulation.simulate_lorenz(10, rng=0)
+    >>> print(nl.estimate_embedding(lorenz, picks="x").get_data("dim").max())
+    3.0
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     max_lag = to_samples(max_delay, source.sfreq, "max_delay")

@@ -197,6 +197,21 @@ def compute_recurrence(
         in nats; and the ``radius`` used, in SD. Without a line of ``min_line``, its
         share is 0, and its mean length and entropy are NaN. Without any recurrence
         the shares are NaN too, and the rate and ``max_line`` are 0.
+
+    See Also
+    --------
+    estimate_embedding, compute_lyapunov
+
+    References
+    ----------
+    {cite Marwan Carrubba}
+
+    Examples
+    --------
+    >>> import mne_nonlin as nl
+    >>> lorenz = nl.simulation.simulate_lorenz(rng=0)
+    >>> print(nl.compute_recurrence(lorenz).get_data("determinism").mean() > 0.5)
+    True
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)
     sfreq, shortest = source.sfreq, to_samples(min_line, source.sfreq, "min_line")

@@ -1,0 +1,234 @@
+"""A methods paragraph with its citations, from the parameters that were used."""
+
+import re
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any
+
+from .._references import REFERENCES
+from ._page import Page
+from ._words import say_list, say_ms, say_ranges, say_value
+
+Params = dict[str, Any]
+_CITATION = re.compile(r"\[(\w+(?: \w+)*)\]")  # keys of REFERENCES in square brackets
+_CITED_MEASURES = {
+    "sample_entropy": " [Richman]",
+    "lempel_ziv": " [Lempel]",
+    "dispersion_entropy": " [Rostaghi]",
+    "fuzzy_entropy": " [Chen]",
+}
+
+
+def _patterns(p: Params) -> str:
+    return f"ordinal patterns of length {p['dim']}, at {_delays(p)}"
+
+
+def _delays(p: Params) -> str:
+    return f"{'a delay of ' if len(p['delays']) == 1 else 'delays of '}{say_ms(p['delays'])}"
+
+
+def _segments(p: Params) -> str:
+    seconds = p.get("segment_duration")
+    return f", in segments of {seconds:.4g} s" if seconds else ""
+
+
+def _space(p: Params) -> str:
+    dim = (
+        p["dim"] if isinstance(p["dim"], int) else "chosen by false neighbours [Kennel]"
+    )
+    delay = "chosen for each series" if p["delay"] == "auto" else say_ms(p["delay"])
+    return f"embedding dimension {dim}, delay {delay}"
+
+
+def _surrogates(p: Params) -> str:
+    if not p["n_surrogates"]:
+        return ""
+    kind = {"iaaft": "amplitude-adjusted", "phase": "phase-randomised"}
+    name = kind.get(p["surrogate_method"], "Gaussian")
+    return f" It was tested against {p['n_surrogates']} {name} surrogates."
+
+
+def _fit(p: Params, unit: str) -> str:
+    if p["fit_range"]:
+        return f"fitted from {p['fit_range'][0]:g} to {p['fit_range'][1]:g} {unit}"
+    return "fitted over a scaling region where one was found"
+
+
+def _irreversibility(p: Params) -> str:
+    nulls = {
+        "block": "copies with random blocks reversed",
+        "gaussian": "Gaussian series of the same spectrum",
+    }
+    test = (
+        f" Each channel was tested against {p['n_null']} {nulls[p['null']]}."
+        if p["null"]
+        else ""
+    )
+    return (
+        f"Time irreversibility was measured from {_patterns(p)}{_segments(p)} [Zanin "
+        "Bernardi]. Its finite-sample bias was removed by multiplying the differences "
+        "between forward and backward counts of non-adjacent blocks, and standard "
+        f"errors came from a jackknife over those blocks.{test} Values were averaged "
+        "over fast (8 to 30 ms) and slow (30 to 70 ms) delays."
+    )
+
+
+def _estimator(p: Params) -> str:
+    if p["estimator"] == "copula":
+        return "the Gaussian copula estimator [Ince]"
+    return "ordinal patterns [Staniek]"
+
+
+def _measures(p: Params) -> str:
+    names = [
+        name.replace("_", " ").replace("lempel ziv", "Lempel-Ziv complexity")
+        + (f" ({say_value(options)})" if options else "")
+        + _CITED_MEASURES.get(name, "")
+        for name, options in p["measures"].items()
+    ]
+    return f"We computed {say_list(names)} at {p['sfreq']:g} Hz{_segments(p)}."
+
+
+_METHODS: dict[str, Callable[[Params], str]] = {
+    "irreversibility": _irreversibility,
+    "joint_irreversibility": lambda p: (
+        "Joint irreversibility, the Gaussian form of entropy production [Gilson], was "
+        f"computed on {p['n_components']} principal components at {_delays(p)}. It was "
+        f"debiased by products of non-adjacent blocks, and tested by {p['n_null']} "
+        "random reversals of blocks."
+    ),
+    "insideout": lambda p: (
+        "INSIDEOUT nonreversibility [Deco] was computed on "
+        + (
+            "the amplitude at {:g} to {:g} Hz".format(*p["band"])
+            if p["band"]
+            else "the signals"
+        )
+        + f" at {_delays(p)}, and tested by {p['n_null']} random reversals of blocks."
+    ),
+    "transfer_entropy": lambda p: (
+        f"Transfer entropy [Schreiber] was estimated with {_estimator(p)}, from a "
+        f"history of {p['history']} samples {say_ms(p['delay'])} apart. The net transfer "
+        "was corrected by that of the time-reversed series [Haufe], and tested by a "
+        "jackknife over blocks with Holm's correction."
+    ),
+    "mutual_information": lambda p: (
+        f"Mutual information between channels was estimated with {_estimator(p)}."
+    ),
+    "permutation_entropy": lambda p: (
+        f"Normalised permutation entropy [Bandt] was computed from {_patterns(p)}"
+        f"{_segments(p)}."
+    ),
+    "autocorrelation": lambda p: (
+        f"The autocorrelation was computed up to {say_ms(p['max_delay'])}{_segments(p)}."
+    ),
+    "band_power": lambda p: (
+        f"{'Relative' if p['relative'] else 'Absolute'} power was taken from "
+        f"periodograms{_segments(p)}, in the bands {say_ranges(p['bands'], 'Hz')}."
+    ),
+    "embedding": lambda p: (
+        "The embedding delay was the first minimum of the mutual information up to "
+        f"{say_ms(p['max_delay'])}, and the dimension was chosen by false nearest "
+        f"neighbours [Kennel] up to {p['max_dim']}{_segments(p)}."
+    ),
+    "recurrence": lambda p: (
+        f"Recurrence was quantified [Marwan Carrubba]{_segments(p)}, with {_space(p)}, "
+        f"a radius of {p['radius']:g} "
+        + {
+            "max": "times the largest distance",
+            "sd": "SD",
+            "absolute": "in the data's unit",
+            "rate": "as the recurrence rate to reach",
+        }[p["radius_rule"]]
+        + f" and lines of at least {say_ms(p['min_line'])}."
+    ),
+    "interdependence": lambda p: (
+        "Nonlinear interdependence was measured as the error of mutual prediction by "
+        f"nearest neighbours [Kim]{_segments(p)}, with {_space(p)} and horizons of "
+        f"{say_ms(p['horizons'])}.{_surrogates(p)}"
+    ),
+    "signed_network": lambda p: (
+        f"The weighted phase lag index [Vinck] was computed{_segments(p)}, in the bands "
+        f"{say_ranges(p['bands'], 'Hz')}. The correlations between its rows gave signed "
+        "networks, whose structural balance was measured [Talesh]."
+    ),
+    "erp_features": lambda p: (
+        "Nineteen features of the averaged waveform [Kalatzis] were taken"
+        + (f" from {p['tmin']:g} to {p['tmax']:g} s." if "tmin" in p else ".")
+    ),
+    "complexity": _measures,
+    "multiscale_entropy": lambda p: (
+        f"Multiscale entropy [Costa] was computed at {p['n_scales']} scales"
+        f"{_segments(p)}, with templates of length {p['order']} and a tolerance of "
+        f"{p['tolerance']:g} SD."
+    ),
+    "lyapunov": lambda p: (
+        f"The largest Lyapunov exponent [Rosenstein] was estimated{_segments(p)}, with "
+        f"{_space(p)}, and {_fit(p, 's')}.{_surrogates(p)}"
+    ),
+    "correlation_dimension": lambda p: (
+        f"The correlation dimension [Grassberger Theiler] was estimated{_segments(p)}, "
+        f"with {_space(p)}, and {_fit(p, 'SD')}.{_surrogates(p)}"
+    ),
+    "envelope_dfa": lambda p: (
+        "Detrended fluctuation analysis [Hardstone] was applied to the amplitude in the "
+        f"bands {say_ranges(p['bands'], 'Hz')}, in half-overlapping windows of at most "
+        f"{say_ranges(dict(zip(p['bands'], p['fit_range'])), 's')}."
+    ),
+    "joint_lempel_ziv": lambda p: (
+        f"The Lempel-Ziv complexity [Lempel] of the binarised Hilbert amplitudes of "
+        f"{p['n_channels']} channels [Schartner] was computed{_segments(p)}, and divided "
+        f"by that of {'shuffled' if p['normalize'] == 'shuffle' else 'phase-randomised'} "
+        "data."
+    ),
+}
+
+
+def _describe_preparation(done: dict[str, str]) -> str:
+    steps = [
+        f"{name} ({how})"
+        for name, how in done.items()
+        if not how.startswith(("none", "skipped"))
+    ]
+    prepared = f" They were prepared by {say_list(steps)}." if steps else ""
+    return (
+        f"The data were analysed with mne-nonlin {version('mne-nonlin')} and MNE-Python "
+        f"{version('mne')} [Gramfort].{prepared} No analysis reached across a break in "
+        "the recording or a dropout."
+    )
+
+
+def _describe_parts(params: Params, by_condition: bool) -> list[str]:
+    sentences = ["Each condition was analysed by itself."] * by_condition
+    if "window" in params:
+        sentences.append(
+            f"The analyses ran in windows of {params['window']:.4g} s, one every "
+            f"{params['step']:.4g} s."
+        )
+    subtracted = params.get("subtract_evoked", False)
+    return sentences + ["The evoked response was subtracted first."] * subtracted
+
+
+def add_methods(
+    page: Page,
+    done: dict[str, str],
+    params: dict[str, Params],
+    by_condition: bool,
+    statistics: str = "",
+) -> None:
+    """Write the paragraph for the preparation and each analysis that has words."""
+    parts = [_describe_preparation(done)]
+    parts += [_METHODS[name](own) for name, own in params.items() if name in _METHODS]
+    parts += _describe_parts(next(iter(params.values()), {}), by_condition)
+    cited: set[str] = set()
+
+    def cite(match: re.Match) -> str:
+        if not {*match[1].split()} <= REFERENCES.keys():  # a user's own brackets
+            return match[0]
+        cited.update(match[1].split())
+        return f"({'; '.join(REFERENCES[key].short for key in match[1].split())})"
+
+    paragraph = _CITATION.sub(cite, " ".join(parts))
+    page.section = "Methods"
+    page.text("For your paper", [f"{paragraph} {statistics}".strip()])
+    page.text("References", [str(REFERENCES[key]) for key in sorted(cited)])

@@ -1,0 +1,61 @@
+"""The recording itself: its channels, filters and bad spans, and a look at it."""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._checks import join_names
+from ..segments._source import Source
+from ..segments._spans import Stretch, count_samples
+from ..viz._traces import plot_traces
+from ._page import Page
+from ._words import say_channels
+
+_SECONDS, _MOST_CHANNELS = 10.0, 20
+
+
+def say_length(source: Source) -> str:
+    seconds = source.n_times / source.sfreq
+    length = f"{seconds / 60:.3g} min" if seconds >= 600 else f"{seconds:.4g} s"
+    return length if source.is_raw else f"{source.n_epochs} epochs of {length}"
+
+
+def _show_traces(page: Page, source: Source) -> None:
+    clean = source.clean_stretches()
+    size = min(round(_SECONDS * source.sfreq), source.n_times)
+    epoch, start, _ = max(clean, key=lambda stretch: min(stretch.size, size))
+    start = min(start, source.n_times - size)
+    rows = np.unique(
+        np.linspace(0, len(source.rows) - 1, _MOST_CHANNELS).round()
+    ).astype(int)
+    data = source.read(rows, Stretch(epoch, start, start + size))
+    first = start / source.sfreq if source.is_raw else source.inst.times[start]
+    times = first + np.arange(size) / source.sfreq
+    which = "The first clean stretch" if source.is_raw else f"Epoch {epoch}"
+    caption = f"{which}, as analysed: {rows.size} of {len(source.rows)} channels."
+    page.figure("Traces", partial(plot_traces, source.info, rows, times, data), caption)
+
+
+def show_recording(page: Page, source: Source, done: dict[str, str]) -> None:
+    info, clean = source.inst.info, source.clean_stretches()
+    lost = 1 - count_samples(clean) / (source.n_epochs * source.n_times)
+    others = Counter(info.get_channel_types()) - Counter(
+        source.info.get_channel_types()
+    )
+    facts = {
+        "Channels analysed": say_channels(source.info.get_channel_types()),
+        "Other channels": say_channels(list(others.elements())) if others else "none",
+        "Bad channels": join_names(info["bads"]) or "none",
+        "Length": f"{say_length(source)} at {source.sfreq:g} Hz",
+        "Pass-band in the header": f"{info['highpass']:.3g} to {info['lowpass']:.4g} Hz",
+        **{name[0].upper() + name[1:]: how for name, how in done.items()},
+        "Bad spans": f"{lost:.1%} of the time, which leaves {len(clean)} clean stretch(es)",
+        "Channels with gaps of their own": join_names(
+            np.array(source.info.ch_names)[source.list_marked_rows()], 10
+        )
+        or "none",
+    }
+    page.table("Facts", pd.DataFrame(facts.items(), columns=["", " "]))
+    _show_traces(page, source)
