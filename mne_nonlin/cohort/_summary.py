@@ -50,7 +50,8 @@ def summarise(
 ) -> list[str]:
     grouped = f", by {design.by}," if design.by else ""
     return [
-        f"This page analyses {n_recordings} recordings{grouped} for: {say_list(titles)}.",
+        f"This page analyses {n_recordings} recordings{grouped} for: "
+        f"{say_list(titles)}.",
         _say_findings(tests, design),
         _say_trust(tests, n_flagged, n_failed),
     ]

@@ -127,7 +127,8 @@ def _describe_prediction(result: Any) -> list[str]:
     error = array_of(mean, "error").isel(horizon=0)
     sentences = [
         f"One channel predicts another with a median error of "
-        f"{float(off_diagonal(error).median()):.2f}, at {1e3 * error['horizon']:.3g} ms."
+        f"{float(off_diagonal(error).median()):.2f}, at {1e3 * error['horizon']:.3g} "
+        "ms."
     ]
     for a, b, value in _list_largest(-error, 1):
         sentences.append(f"At best, {a} predicts {b} with an error of {-value:.2f}.")
@@ -169,7 +170,8 @@ def _describe_regions(result: Any) -> list[str]:
     if "p_corrected" in result.variables:
         names = np.array(result.ch_names)[result.get_data("p_corrected") <= LEVEL]
         sentences.append(
-            f"These differ from linear noise, after correction: {join_names(names) or 'none'}."
+            "These differ from linear noise, after correction: "
+            f"{join_names(names) or 'none'}."
         )
     return sentences
 

@@ -92,7 +92,10 @@ def _summarise(scales: Any) -> str:
     if np.isnan(corrected).all():
         return "The irreversibility was not tested against chance."
     n, n_tested = (corrected <= LEVEL).any(1).sum(), np.isfinite(corrected).any(1).sum()
-    text = f"{n or 'None'} of {n_tested} channels look different played backwards, beyond chance"
+    text = (
+        f"{n or 'None'} of {n_tested} channels look different played backwards, beyond "
+        "chance"
+    )
     with suppress(ValueError):  # there are no pairs
         between = interhemispheric_asymmetry(scales)
         sure = between.get_data("mean_p_corrected") <= LEVEL

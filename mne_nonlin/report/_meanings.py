@@ -59,8 +59,8 @@ MEANINGS = {
         "chance. Where x drives y, it is y that predicts x."
     ),
     "signed_network": (
-        "Two channels are linked positively if they keep phase lags with the same other "
-        "channels, and negatively if with different ones. A triangle of links is "
+        "Two channels are linked positively if they keep phase lags with the same "
+        "other channels, and negatively if with different ones. A triangle of links is "
         "balanced if one or all three are positive. The lower the energy, the more "
         "balanced the network."
     ),

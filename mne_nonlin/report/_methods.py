@@ -24,7 +24,8 @@ def _patterns(p: Params) -> str:
 
 
 def _delays(p: Params) -> str:
-    return f"{'a delay of ' if len(p['delays']) == 1 else 'delays of '}{say_ms(p['delays'])}"
+    noun = "a delay" if len(p["delays"]) == 1 else "delays"
+    return f"{noun} of {say_ms(p['delays'])}"
 
 
 def _segments(p: Params) -> str:
@@ -108,9 +109,9 @@ _METHODS: dict[str, Callable[[Params], str]] = {
     ),
     "transfer_entropy": lambda p: (
         f"Transfer entropy [Schreiber] was estimated with {_estimator(p)}, from a "
-        f"history of {p['history']} samples {say_ms(p['delay'])} apart. The net transfer "
-        "was corrected by that of the time-reversed series [Haufe], and tested by a "
-        "jackknife over blocks with Holm's correction."
+        f"history of {p['history']} samples {say_ms(p['delay'])} apart. The net "
+        "transfer was corrected by that of the time-reversed series [Haufe], and "
+        "tested by a jackknife over blocks with Holm's correction."
     ),
     "mutual_information": lambda p: (
         f"Mutual information between channels was estimated with {_estimator(p)}."
@@ -120,7 +121,8 @@ _METHODS: dict[str, Callable[[Params], str]] = {
         f"{_segments(p)}."
     ),
     "autocorrelation": lambda p: (
-        f"The autocorrelation was computed up to {say_ms(p['max_delay'])}{_segments(p)}."
+        "The autocorrelation was computed up to "
+        f"{say_ms(p['max_delay'])}{_segments(p)}."
     ),
     "band_power": lambda p: (
         f"{'Relative' if p['relative'] else 'Absolute'} power was taken from "
@@ -148,9 +150,9 @@ _METHODS: dict[str, Callable[[Params], str]] = {
         f"{say_ms(p['horizons'])}.{_surrogates(p)}"
     ),
     "signed_network": lambda p: (
-        f"The weighted phase lag index [Vinck] was computed{_segments(p)}, in the bands "
-        f"{say_ranges(p['bands'], 'Hz')}. The correlations between its rows gave signed "
-        "networks, whose structural balance was measured [Talesh]."
+        f"The weighted phase lag index [Vinck] was computed{_segments(p)}, in the "
+        f"bands {say_ranges(p['bands'], 'Hz')}. The correlations between its rows gave "
+        "signed networks, whose structural balance was measured [Talesh]."
     ),
     "erp_features": lambda p: (
         "Nineteen features of the averaged waveform [Kalatzis] were taken"
@@ -171,15 +173,15 @@ _METHODS: dict[str, Callable[[Params], str]] = {
         f"with {_space(p)}, and {_fit(p, 'SD')}.{_surrogates(p)}"
     ),
     "envelope_dfa": lambda p: (
-        "Detrended fluctuation analysis [Hardstone] was applied to the amplitude in the "
-        f"bands {say_ranges(p['bands'], 'Hz')}, in half-overlapping windows of at most "
-        f"{say_ranges(dict(zip(p['bands'], p['fit_range'])), 's')}."
+        "Detrended fluctuation analysis [Hardstone] was applied to the amplitude in "
+        f"the bands {say_ranges(p['bands'], 'Hz')}, in half-overlapping windows of at "
+        f"most {say_ranges(dict(zip(p['bands'], p['fit_range'])), 's')}."
     ),
     "joint_lempel_ziv": lambda p: (
         f"The Lempel-Ziv complexity [Lempel] of the binarised Hilbert amplitudes of "
-        f"{p['n_channels']} channels [Schartner] was computed{_segments(p)}, and divided "
-        f"by that of {'shuffled' if p['normalize'] == 'shuffle' else 'phase-randomised'} "
-        "data."
+        f"{p['n_channels']} channels [Schartner] was computed{_segments(p)}, and "
+        "divided by that of "
+        f"{'shuffled' if p['normalize'] == 'shuffle' else 'phase-randomised'} data."
     ),
 }
 
@@ -192,9 +194,9 @@ def _describe_preparation(done: dict[str, str]) -> str:
     ]
     prepared = f" They were prepared by {say_list(steps)}." if steps else ""
     return (
-        f"The data were analysed with mne-nonlin {version('mne-nonlin')} and MNE-Python "
-        f"{version('mne')} [Gramfort].{prepared} No analysis reached across a break in "
-        "the recording or a dropout."
+        f"The data were analysed with mne-nonlin {version('mne-nonlin')} and "
+        f"MNE-Python {version('mne')} [Gramfort].{prepared} No analysis reached across "
+        "a break in the recording or a dropout."
     )
 
 

@@ -49,9 +49,10 @@ def show_recording(page: Page, source: Source, done: dict[str, str]) -> None:
         "Other channels": say_channels(list(others.elements())) if others else "none",
         "Bad channels": join_names(info["bads"]) or "none",
         "Length": f"{say_length(source)} at {source.sfreq:g} Hz",
-        "Pass-band in the header": f"{info['highpass']:.3g} to {info['lowpass']:.4g} Hz",
+        "Pass-band": f"{info['highpass']:.3g} to {info['lowpass']:.4g} Hz",
         **{name[0].upper() + name[1:]: how for name, how in done.items()},
-        "Bad spans": f"{lost:.1%} of the time, which leaves {len(clean)} clean stretch(es)",
+        "Bad spans": f"{lost:.1%} of the time",
+        "Clean stretches": str(len(clean)),
         "Channels with gaps of their own": join_names(
             np.array(source.info.ch_names)[source.list_marked_rows()], 10
         )

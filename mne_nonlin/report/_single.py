@@ -78,7 +78,7 @@ def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -
     page.section = ANALYSES[name].title
     page.text("What it measures", [MEANINGS[name]])
     describe = describe_parts if frame else FINDINGS.get(name, describe_values)
-    show = show_parts if frame else SECTIONS.get(name, show_maps)
+    show: Any = show_parts if frame else SECTIONS.get(name, show_maps)
     try:
         page.text("Findings", findings := describe(result))
         show(page, result, ANALYSES[name].prepare(inst))
@@ -103,8 +103,8 @@ def _say_trust(quality: Any, survival: str, n_serious: int) -> str:
         return "Do not trust this yet: cutting out blinks and pops removes much of it."
     if n_flagged:
         return (
-            f"Take care: {n_flagged} of {n} channels show signs of artefacts, which can "
-            "pass for a finding, and one recording says nothing of other people."
+            f"Take care: {n_flagged} of {n} channels show signs of artefacts, which "
+            "can pass for a finding, and one recording says nothing of other people."
         )
     caution = "read the warnings below, and " * bool(n_serious)
     return (

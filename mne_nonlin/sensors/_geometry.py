@@ -106,7 +106,7 @@ def hemispheres(info: mne.Info) -> np.ndarray:
 
 def _read_sphere(info: mne.Info, sphere: Any) -> tuple[np.ndarray, float]:
     """Give the centre and radius of MNE's ``sphere``, in metres in the head's frame."""
-    if isinstance(sphere, dict) and "r0" in sphere:  # from make_sphere_model
+    if isinstance(sphere, mne.bem.ConductorModel):  # from make_sphere_model
         sphere = [*sphere["r0"], sphere.radius]
     elif isinstance(sphere, str) and sphere == "eeglab":
         at = dict(zip(map(fold_channel, info.ch_names), head_positions(info)))

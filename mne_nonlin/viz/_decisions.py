@@ -31,7 +31,7 @@ def plot_search(data: Any, title: str, axes: Any, show: bool) -> Any:
     leads.axhline(0.5, color="0.6", linewidth=0.8, zorder=0)
     leads.set(
         ylim=(0, 1.03),
-        xlabel="Each lead by itself. Choosing the highest of them overstates the accuracy.",
+        xlabel="Each lead by itself (the highest overstates the accuracy)",
     )
     chosen = data["n_chosen"][:_MOST_CHOICES]
     names = [figure.plain(name) for name in chosen["choice"].values]

@@ -177,7 +177,7 @@ def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
 
 
 class Series(NamedTuple):
-    """One curve or row of points. Its colour is its group's, or else its own label's."""
+    """One curve or row of points, in the colour of its group or else its label."""
 
     label: str
     values: Any
@@ -187,7 +187,7 @@ class Series(NamedTuple):
 
 
 def split_series(values: Any, by: Any, whole: Any = None) -> list[Series]:
-    """Split by group, and then by every dimension but those that stay ``whole``."""
+    """Split by group, and then by the dimensions that are not to stay ``whole``."""
     if whole is None:
         whole = [dim for dim in values.dims if dim not in ("condition", "type")]
     groups, panels = split_groups(values, by), list_panels(values, tuple(whole))

@@ -47,7 +47,7 @@ def choose_fonts(fig: Any) -> None:
             text.set_fontfamily([*text.get_fontfamily(), *found])
     if lost:
         warn(
-            f"The label {join_names(map(repr, dict.fromkeys(lost)), 4)} cannot be drawn "
-            "rightly. Rename it, or install a font for its script (such as Noto) and "
-            "Matplotlib 3.11 or later."
+            f"The label {join_names(map(repr, dict.fromkeys(lost)), 4)} cannot be "
+            "drawn rightly. Rename it, or install a font for its script (such as Noto) "
+            "and Matplotlib 3.11 or later."
         )

@@ -12,7 +12,7 @@ from scipy import signal
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
-from mne_nonlin.analyses._table import ANALYSES
+from mne_nonlin.analyses._table import ANALYSES, FOR_COMMANDS
 from mne_nonlin.report._page import Page
 
 
@@ -32,11 +32,16 @@ def test_simulated_report(tmp_path, capsys):
     page = report(tmp_path)
     assert "data are simulated" in page
     assert not re.search(r'<(script|img|link)[^>]*(src|href)="http', page)
-    assert (
-        page.rindex("Asymmetry between")
-        < page.rindex("Findings")
-        < page.rindex("Spectra")
-    )
+    order = [
+        "irreversible on the right side alone",
+        "Traces",
+        "A nat is",
+        "For your paper",
+    ]
+    assert sorted(order, key=page.index) == order
+    assert "more so on the right at the slow time scale" in page
+    assert "delays of 4.32 to 99.4 ms in 23 steps (Zanin et al., 2018;" in page
+    assert "https://doi.org/10.3390/e20090665" in page
     saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5").average_scales()
     n_slow = (saved.get_data("p_value")[:, 1] <= 0.05).sum()
     assert f"(30 to 70 ms), {n_slow} of 74 channels" in page
@@ -101,19 +106,29 @@ def test_figures_reach_the_page_unchanged(tmp_path):
     assert not red[:, red.shape[1] // 2].any()
 
 
-def test_every_analysis_has_a_section(tmp_path):
-    nl.simulation.simulate_eeg(20, rng=0).pick(range(2, 9)).save(
+@pytest.mark.parametrize("half", [0, 1])
+def test_every_analysis_has_a_section_a_finding_and_a_method(tmp_path, half):
+    nl.simulation.simulate_eeg(20, rng=0).pick(range(2, 7)).save(
         path := tmp_path / "a_raw.fif"
     )
-    names = [name for name in ANALYSES if name != "erp_features"]
+    names = [name for name in FOR_COMMANDS if name != "erp_features"][half::2]
     page = report(tmp_path, path, *(f"--analysis={name}" for name in names))
-    assert "Not drawn" not in page and all(
-        ANALYSES[name].title in page for name in names
-    )
+    assert "Not drawn" not in page and "Not shown" not in page
+    assert all(ANALYSES[name].title in page for name in names)
+    assert page.count("What it measures") == page.count("<b>Findings") == len(names)
     assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
-    assert "The largest waveform" in report(
-        tmp_path, "--analysis=erp_features", "--overwrite"
+    said = " ".join(re.findall(r"<(?:p|td)>(.*?)</", page))
+    assert not re.search(r"[{\[]|None\b(?! of)|\bnan\b", said.replace("info[", ""))
+
+
+def test_figures_are_written_for_print(tmp_path, capsys):
+    options = ["--analysis=erp_features", "--figures", tmp_path / "print"]
+    assert "The largest waveform" in report(tmp_path, *options)
+    files = sorted((tmp_path / "print").iterdir())
+    assert (
+        files[-1].name == "04_erp_features_maps.svg" and "<svg" in files[-1].read_text()
     )
+    assert "--overwrite" in refusal(capsys, *options, "--out", tmp_path / "b.html")
 
 
 def test_every_analysis_is_checked_before_any_is_computed(

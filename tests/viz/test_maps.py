@@ -1,9 +1,10 @@
 """Maps and curves say what was tested, and paint only where there are sensors."""
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
-from helpers import NAMES, figure_text, map_result, noise_raw
+from helpers import NAMES, figure_text, make_study, map_result, noise_raw
 from numpy.testing import assert_allclose
 
 import mne_nonlin as nl
@@ -95,3 +96,46 @@ def test_a_channel_that_dwarfs_the_others_is_named():
     result = nl.compute_irreversibility(raw)
     for fig in (result.plot(), result.plot(hemispheres=True)):
         assert "T8 dwarfs" in figure_text(fig)
+
+
+def test_the_options_of_mnes_maps(planted):
+    one, norm = planted.sel(scale="slow"), plt.Normalize(-1, 1)
+    options = {"names": True, "contours": 3, "cnorm": norm, "colorbar": False}
+    (ax,) = one.plot_topomap(mask_params={"markerfacecolor": "y"}, **options).axes
+    assert (
+        ax.images[0].norm is norm and ax.collections and "Cz" in figure_text(ax.figure)
+    )
+    assert len(dots(ax, "y")) == (one.get_data("p_corrected") <= 0.05).sum()
+    near, far = (one.plot_topomap("rate", sphere=r).axes[0] for r in (0.2, 0.1))
+    assert_allclose(2 * dots(near, "k"), dots(far, "k"))
+    fig = one.plot_topomap(image_interp="cubic", extrapolate="head")
+    painted, values = fig.axes[0].images[0].get_array(), one.get_data("debiased")
+    assert not painted.mask.any()
+    assert values.min() <= painted.min() and painted.max() <= values.max()
+
+
+def test_panels_can_have_their_own_scales_and_units():
+    power = nl.compute_band_power(noise_raw(), relative=False)
+    fig = power.plot_topomap(share_scale=False)
+    tops = [ax.images[0].norm.vmax for ax in fig.axes[:4]]
+    assert_allclose(tops, power.average().get_data().max(axis=0))
+    assert "µV²" in figure_text(fig)
+
+
+def test_a_group_keeps_its_colour_and_its_name():
+    study = make_study(np.arange(24.0).reshape(4, 6), group=["control", "_HIV"] * 2)
+
+    def colour(fig):
+        return [line for line in fig.axes[0].lines if line.get_marker() == "o"][
+            0
+        ].get_color()
+
+    both = study.plot(by="group")
+    assert "_HIV" in figure_text(both)
+    assert colour(both) == colour(study.sel(group="_HIV").plot(by="group"))
+    assert colour(both) == colour(
+        nl.stats.compare_groups(study, "group", test="ttest").plot_boxes()
+    )
+    unknown = make_study(np.ones((2, 6)), group=["a", "\U000f0123"])
+    with pytest.warns(RuntimeWarning, match="cannot be drawn"):
+        unknown.plot(by="group")

@@ -121,7 +121,7 @@ def compute_envelope_dfa(
     names, ranges = list(envelopes.bands), _choose_ranges(envelopes.bands, fit_range)
     sizes, clean = _list_sizes(ranges, sfreq), source.distinct_stretches()
     longest = max((stretch.size for stretch in clean), default=0)
-    if longest < _NARROWEST * ranges[:, 0].min() * sfreq:
+    if longest < (needed := _NARROWEST * ranges[:, 0].min() * sfreq):
         raise NoCleanData(
             f"The longest clean stretch or epoch lasts {longest / sfreq:g} s, which is "
             f"too short for a fit from {ranges[:, 0].min():g} s. Use the continuous "
@@ -140,12 +140,11 @@ def compute_envelope_dfa(
         means = sums / np.where(counts >= _FEWEST_WINDOWS, counts, np.nan)
         curves[rows, band] = means * count_samples(stretches) / total / sfreq
 
-    tasks = []
+    tasks, n_usable = [], count_samples([s for s in clean if s.size >= sizes[0]])
     for rows, own in source.group_rows(clean):
         own = [stretch for stretch in own if stretch.size >= sizes[0]]
-        if 2 * count_samples(own) < count_samples(
-            [s for s in clean if s.size >= sizes[0]]
-        ):
+        is_shredded = max((s.size for s in own), default=0) < needed
+        if is_shredded or 2 * count_samples(own) < n_usable:
             source.note_unusable(rows)
             continue
         batches = source.split_rows(rows, len(names), 2**17 // longest)

@@ -52,8 +52,8 @@ def compute_joint_lempel_ziv(
 
     Each channel's Hilbert amplitude becomes 1 above its mean and 0 below. The channels
     of each moment are written one after the other, and the phrases of that string are
-    counted as Lempel and Ziv did in 1976, and not with Schartner's dictionary. The value
-    depends on the channels, their order and the sampling rate, so keep them the same
+    counted as Lempel and Ziv did in 1976, and not with Schartner's dictionary. The
+    value depends on the channels, their order and the sampling rate, so keep them the same
     throughout a study.
 
     Parameters

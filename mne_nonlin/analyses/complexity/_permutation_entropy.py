@@ -93,7 +93,8 @@ def compute_permutation_entropy(
     --------
     >>> import mne_nonlin as nl
     >>> raw = nl.simulation.simulate_eeg(20, rng=0)
-    >>> print(nl.compute_permutation_entropy(raw, delays=0.1).get_data().mean().round(1))
+    >>> result = nl.compute_permutation_entropy(raw, delays=0.1)
+    >>> print(result.get_data().mean().round(1))
     1.0
     """
     source = Source(inst, picks, reject_by_annotation, n_jobs)

@@ -18,6 +18,7 @@ from ..._checks import (
     to_samples,
 )
 from ..._messages import warn
+from ...core._copula import to_normal_scores
 from ...core._embedding import choose_dim, choose_short_lag
 from ...core._surrogates import iter_surrogates, match_ends
 from ...core._vectors import MAX_DIM, check_size, standardise
@@ -137,6 +138,8 @@ class Trajectories:
             closed = match_ends(
                 source.read(source.rows[[row]], self.segments[k][0])[0]
             )[None]
+            if method == "iaaft":  # which matches the spectra of skewed data poorly
+                to_normal_scores(closed := closed.copy())
             space = Space(*map(int, self.spaces[k, row]))
             made = iter_surrogates(
                 closed, method, n_surrogates, np.random.default_rng(seeds[k])
