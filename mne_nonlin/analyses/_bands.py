@@ -61,6 +61,14 @@ class Envelopes:
                 "longer data or other bands."
             )
 
+    def read_settled(self, band: str, rows: np.ndarray, stretch: Stretch) -> np.ndarray:
+        """Give a stretch's amplitude without its ends, where other bands leak in."""
+        edge = self._lengths[band] // 2
+        if stretch.size <= 2 * edge:
+            return np.empty((len(rows), 0))
+        inner = Stretch(stretch.epoch, stretch.start + edge, stretch.stop - edge)
+        return np.ascontiguousarray(self.read(band, rows, inner, stretch))
+
     def read(
         self, band: str, rows: np.ndarray, part: Stretch, whole: Stretch
     ) -> np.ndarray:

@@ -13,7 +13,7 @@ from ..sensors._labels import fold_channel
 from ._functions import describe_settings
 from ._worker import Outcome, Plan
 
-_FEWEST_CHANNELS = 4
+_FEWEST = {"signed_network": 4}  # channels
 _JOINT = {name for name, analysis in ANALYSES.items() if analysis.is_joint}
 
 
@@ -40,7 +40,7 @@ def use_common_channels(
         usable = [_list_usable(outcome.means[name]) for outcome in done]
         spelling = {key: label for own in usable for key, label in own.items()}
         common = sorted(key for key in spelling if all(key in own for own in usable))
-        if len(common) == len(spelling) or len(common) < _FEWEST_CHANNELS:
+        if len(common) == len(spelling) or len(common) < _FEWEST.get(name, 3):
             continue  # the comparison warns of too few
         params = plan.analyses[name] | {
             "picks": [min(own[key] for own in usable) for key in common]

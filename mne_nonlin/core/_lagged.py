@@ -49,14 +49,22 @@ class Rotation(NamedTuple):
         return 2 * squares / np.maximum(1 - squares, _SINGULAR)
 
 
-def find_rotation(moments: np.ndarray, counts: np.ndarray) -> Rotation:
-    """Take (block, 3, k, k) from ``add_pair_moments``, and each block's pairs."""
+def find_rotation(
+    moments: np.ndarray, counts: np.ndarray, are_trials: bool
+) -> Rotation:
+    """Take (block, 3, k, k) from ``add_pair_moments``, and each block's pairs.
+
+    The cross-covariance also holds the growth of the variance from a stretch's start to
+    its end. In one long stretch that is nothing. In trials it adds up, as a baseline
+    pins their start to zero, so there it is left out.
+    """
     early, late, across = moments.swapaxes(0, 1)
     both, turned = (early + late).sum(axis=0), across.swapaxes(1, 2)
     shared, n = (across + turned).sum(axis=0), counts.sum()
     of_sums, of_steps = (both + shared) / n, (both - shared) / n
     whitener = _power(of_sums, -0.5)
-    parts = whitener @ (late - early + across - turned) @ _power(of_steps, -0.5)
+    growth = 0 if are_trials else late - early
+    parts = whitener @ (growth + across - turned) @ _power(of_steps, -0.5)
     with np.errstate(invalid="ignore", divide="ignore"):
         blocks = parts / counts[:, None, None]
     return Rotation(parts.sum(axis=0) / n, blocks, whitener, _power(of_sums, 0.5))

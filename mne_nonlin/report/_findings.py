@@ -166,7 +166,7 @@ def _describe_regions(result: Any) -> list[str]:
             f"There, the median {_title(values)} is {_say(values.median(), values)}."
         )
     if 2 * n < found.count():
-        sentences.append("That is no sign of chaos with few dimensions.")
+        sentences.append("So the recording shows no sign of low-dimensional chaos.")
     if "p_corrected" in result.variables:
         names = np.array(result.ch_names)[result.get_data("p_corrected") <= LEVEL]
         sentences.append(

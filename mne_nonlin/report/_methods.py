@@ -11,6 +11,12 @@ from ._words import say_list, say_ms, say_ranges, say_value
 
 Params = dict[str, Any]
 _CITATION = re.compile(r"\[(\w+(?: \w+)*)\]")  # keys of REFERENCES in square brackets
+_NAMES = {
+    name: f"the {name.capitalize()} dimension"
+    for name in ("higuchi", "katz", "petrosian")
+}
+_NAMES |= {"lempel_ziv": "Lempel-Ziv complexity", "svd_entropy": "SVD entropy"}
+_NAMES |= {"dfa": "the exponent of detrended fluctuation analysis"}
 _CITED_MEASURES = {
     "sample_entropy": " [Richman]",
     "lempel_ziv": " [Lempel]",
@@ -49,6 +55,10 @@ def _surrogates(p: Params) -> str:
     return f" It was tested against {p['n_surrogates']} {name} surrogates."
 
 
+def _say_span(ends: list[float]) -> str:
+    return f"{ends[0]:.3g} to {ends[1]:.3g} s"
+
+
 def _fit(p: Params, unit: str) -> str:
     if p["fit_range"]:
         return f"fitted from {p['fit_range'][0]:g} to {p['fit_range'][1]:g} {unit}"
@@ -82,7 +92,7 @@ def _estimator(p: Params) -> str:
 
 def _measures(p: Params) -> str:
     names = [
-        name.replace("_", " ").replace("lempel ziv", "Lempel-Ziv complexity")
+        _NAMES.get(name, name.replace("_", " ").replace("hjorth", "Hjorth"))
         + (f" ({say_value(options)})" if options else "")
         + _CITED_MEASURES.get(name, "")
         for name, options in p["measures"].items()
@@ -174,8 +184,9 @@ _METHODS: dict[str, Callable[[Params], str]] = {
     ),
     "envelope_dfa": lambda p: (
         "Detrended fluctuation analysis [Hardstone] was applied to the amplitude in "
-        f"the bands {say_ranges(p['bands'], 'Hz')}, in half-overlapping windows of at "
-        f"most {say_ranges(dict(zip(p['bands'], p['fit_range'])), 's')}."
+        f"the bands {say_ranges(p['bands'], 'Hz')}, and fitted over half-overlapping "
+        f"windows of {say_list(dict.fromkeys(map(_say_span, p['fit_range'])))}, as far "
+        "as six of them fitted in the data."
     ),
     "joint_lempel_ziv": lambda p: (
         f"The Lempel-Ziv complexity [Lempel] of the binarised Hilbert amplitudes of "

@@ -69,7 +69,12 @@ class Page:
 
     def text(self, title: str, sentences: Iterable[str]) -> None:
         heading = f"<h6><b>{html.escape(title)}</b></h6>" if title else ""
-        self._add("text", heading + _paragraphs(sentences))
+        lines = list(sentences)
+        items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+        is_list = bool(title) and len(lines) > 2
+        self._add(
+            "text", heading + (f"<ul>{items}</ul>" if is_list else _paragraphs(lines))
+        )
 
     def table(self, title: str, frame: Any, *, folded: bool = False) -> None:
         markup = frame.to_html(

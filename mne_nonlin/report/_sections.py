@@ -27,6 +27,10 @@ def show_curves(page: Page, result: Any, inst: Any) -> None:
     page.figure(array_of(result, None).attrs["long_name"], result.plot)
 
 
+def show_embedding(page: Page, result: Any, inst: Any) -> None:
+    page.figure("The curves behind the delay and the dimension", result.plot)
+
+
 def show_entropy(page: Page, result: Any, inst: Any) -> None:
     show_curves(page, result, inst)
     caption = "White noise lies at the bottom right, and structure lifts a signal."
@@ -109,7 +113,7 @@ SECTIONS = {
     "permutation_entropy": show_entropy,
     "autocorrelation": show_curves,
     "multiscale_entropy": show_curves,
-    "embedding": show_curves,
+    "embedding": show_embedding,
     "recurrence": show_recurrence,
     "interdependence": show_interdependence,
     "signed_network": show_network,

@@ -92,6 +92,8 @@ def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -
 def _say_subject(path: Path | None, source: Source, names: list[str]) -> str:
     what = f"{say_channels(source.info.get_channel_types())} and {say_length(source)}"
     titles = say_list([ANALYSES[name].title for name in names])
+    if len(names) > 3:
+        titles = f"{ANALYSES[names[0]].title} and {len(names) - 1} more measures"
     if path is not None:
         return f"This page analyses {path.name}, with {what}, for: {titles}."
     return f"These data are simulated, with {what}: {ANALYSES[names[0]].planted}."
@@ -151,7 +153,7 @@ def write_report(
         show_recording(page, samples, done)
         quality, spectra = inspect_channels(samples)
         draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
-        page.figure("Spectra", draw, "A sharp peak in every channel is interference.")
+        page.figure("Spectra", draw, "A needle-sharp peak is interference.")
         page.section = "Data quality"
         show_flags(page, quality)
         if "irreversibility" in wanted and "rejection" not in done and not frame:

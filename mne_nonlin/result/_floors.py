@@ -115,9 +115,9 @@ def _warn_of_unequal_channels(study: Result) -> None:
             known = known.any(set(known.dims) - {"recording", dim})
             if (uneven := known.any("recording") & ~known.all("recording")).any():
                 warn(
-                    f"Some recordings lack {join_names(uneven[dim].values[uneven])}. "
-                    "This measure depends on its channels. Compute it with picks set "
-                    "to the channels that everyone has."
+                    f"{join_names(uneven[dim].values[uneven])} is missing or unusable "
+                    "in some recordings, and this measure depends on its channels. "
+                    "Compute it with picks that leave those out for everyone."
                 )
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from . import _figure as figure
 
@@ -61,6 +62,8 @@ def plot_fits(
         ax.plot([], [], "k|--", lw=1.1, label=f"fit, in {n_fitted} of {n}")
         for own in (ax.xaxis, ax.yaxis) if is_logarithmic else ():
             figure.use_log_scale(own)
+            if np.ptp(np.log10(own.get_view_interval())) < 2.5:
+                own.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.set_xlabel(figure.value_label(axis))
         ax.set_ylabel(figure.wrap_label(figure.value_label(curves), 40))
         ax.set_title(", ".join(filter(None, (name, title))), fontsize="medium")

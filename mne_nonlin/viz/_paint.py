@@ -14,7 +14,7 @@ from ..sensors._geometry import distinct_points
 from ._surfaces import Surface
 
 _PIXELS = 200
-_LONGEST_REACH = 0.33  # of the head's radius: just closes the gaps of a 10-20 cap
+_LONGEST_REACH = 0.35  # of the head's radius: just closes the gaps of a 10-20 cap
 _FADED = 0.3  # the opacity of what is within chance
 _BLENDS = {"linear": LinearNDInterpolator, "cubic": CloughTocher2DInterpolator}
 
@@ -43,7 +43,7 @@ class MapStyle:
 def _find_reach(places: np.ndarray) -> np.ndarray:
     """Give how far each place's colour goes: far enough to meet its neighbours'."""
     distances = KDTree(places).query(places, [2, 3, 4])[0]  # infinite where too few
-    return np.minimum(0.9 * distances.mean(axis=1), _LONGEST_REACH)
+    return np.minimum(0.95 * distances.mean(axis=1), _LONGEST_REACH)
 
 
 @lru_cache(8)

@@ -39,7 +39,9 @@ def test_envelope_dfa_equals_a_naive_version_over_all_stretches():
         raw.copy().crop(*ends, include_tmax=False) for ends in ((0, 100), (120, None))
     ]
     amplitudes = [
-        abs(signal.hilbert(mne.filter.filter_data(p.get_data()[0], 250, 8, 12)))
+        abs(signal.hilbert(mne.filter.filter_data(p.get_data()[0], 250, 8, 12)))[
+            206:-206
+        ]
         for p in parts
     ]
     seconds = result.to_xarray()["duration"].sel(duration=slice(2, 20)).values
@@ -80,6 +82,15 @@ def test_phase_copies_take_out_the_spectrum():
     assert nl.compute_joint_lempel_ziv(raw).get_data().mean() < 0.8
     by_phase = nl.compute_joint_lempel_ziv(raw, normalize="phase", n_copies=3)
     assert_allclose(by_phase.get_data().mean(), 1, atol=0.03)
+    options = {"normalize": "phase", "segment_duration": 2}
+    narrow = nl.compute_joint_lempel_ziv(raw.filter(8, 12), **options)
+    assert_allclose(narrow.get_data().mean(), 1, atol=0.05)
+
+
+def test_mains_do_not_leak_in_at_the_ends_of_epochs():
+    raw = make_raw(white(150_000) + 30 * np.sin(np.arange(150_000) * 0.4 * np.pi + 1))
+    epochs = mne.make_fixed_length_epochs(raw, 10.0, True)
+    assert nl.compute_envelope_dfa(epochs, fit_range=(2, 8)).get_data().max() < 0.62
 
 
 def naive_dispersion(x):

@@ -71,7 +71,7 @@ def test_transfer_and_its_jackknife_equal_a_naive_version(estimator):
 def test_closed_forms():
     x, e = np.random.default_rng(0).standard_normal((2, 100_000))
     result = nl.compute_transfer_entropy(
-        make_raw([x, np.exp(np.roll(x, 1) + e)]), history=1
+        make_raw([x, np.sinh(np.roll(x, 1) / 4 + e / 4)]), history=1
     )
     assert_allclose(result.get_data(), [[0, np.log(2) / 2], [0, 0]], atol=0.005)
     shared = nl.compute_mutual_information(make_raw([x, (0.6 * x + 0.8 * e) ** 3]))
@@ -134,3 +134,10 @@ def test_one_channels_bad_span_is_cut_from_all():
     marks = [mne.Annotations(5, 1, "BAD", ch_names=[own]) for own in ([], ["1"])]
     a, b = (nl.compute_transfer_entropy(raw.set_annotations(own)) for own in marks)
     assert_allclose(a.get_data(), b.get_data())
+
+
+def test_skewed_channels_are_named():
+    with pytest.warns(RuntimeWarning, match="samples of 1 are strongly skewed"):
+        nl.compute_transfer_entropy(
+            make_raw([coloured(3000), np.exp(coloured(3000, 1))])
+        )

@@ -109,9 +109,24 @@ def test_rank_copies_lines_and_too_few_samples():
 def test_overlapping_epochs_count_once():
     raw = noise_raw(20)
     epochs = mne.make_fixed_length_epochs(raw, 2.0, True, overlap=1.5)
-    for compute in (nl.compute_joint_irreversibility, nl.compute_insideout):
-        a, b = (compute(inst, rng=0).get_data("debiased_se") for inst in (raw, epochs))
-        assert_allclose(a, b, 1e-6)
+    a, b = (
+        nl.compute_insideout(inst).get_data("debiased_se") for inst in (raw, epochs)
+    )
+    assert_allclose(a, b, 1e-6)
+    assert nl.compute_joint_irreversibility(epochs).to_xarray()["clean_duration"] == 20
+
+
+def test_a_baseline_is_no_rotation():
+    info, p = mne.create_info(8, 250.0, "eeg"), []
+    for seed in range(10):
+        data = coloured((100, 8, 400), seed, 0.98)[..., -125:]
+        epochs = mne.EpochsArray(data, info, tmin=-0.1, baseline=(None, 0))
+        p.append(
+            nl.compute_joint_irreversibility(epochs, delays=0.02, rng=0).get_data(
+                "p_value"
+            )
+        )
+    assert np.median(p) > 0.2
 
 
 def naive_asymmetry(x, lag):

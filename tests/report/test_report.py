@@ -117,7 +117,7 @@ def test_every_analysis_has_a_section_a_finding_and_a_method(tmp_path, half):
     assert all(ANALYSES[name].title in page for name in names)
     assert page.count("What it measures") == page.count("<b>Findings") == len(names)
     assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
-    said = " ".join(re.findall(r"<(?:p|td)>(.*?)</", page))
+    said = " ".join(re.findall(r"<(?:p|td|li)>(.*?)</", page))
     assert not re.search(r"[{\[]|None\b(?! of)|\bnan\b", said.replace("info[", ""))
 
 

@@ -77,7 +77,8 @@ def compute_envelope_dfa(
 
     The exponent is 0.5 if the amplitude has no memory, and nears 1 where waxing and
     waning on every time scale go together. It takes minutes of data. Every clean
-    stretch or epoch adds the windows that fit in it, and no window spans a gap.
+    stretch or epoch adds the windows that fit in it, and no window spans a gap. Half
+    a filter's length is cut from each end of a stretch.
 
     Parameters
     ----------
@@ -127,19 +128,21 @@ def compute_envelope_dfa(
             f"too short for a fit from {ranges[:, 0].min():g} s. Use the continuous "
             "recording, or review the bad annotations."
         )
-    envelopes.warn_if_longer_than(longest)
     curves = np.full((len(source.rows), len(names), sizes.size), np.nan)
 
     def measure(task: tuple[int, np.ndarray, Segment]) -> None:
         band, rows, stretches = task
-        sums, counts, total = np.zeros((len(rows), sizes.size)), 0 * sizes, 0.0
+        sums, counts = np.zeros((len(rows), sizes.size)), 0 * sizes
+        total, n_times = np.zeros((len(rows), 1)), 0
         for stretch in stretches:
-            amplitude = envelopes.read(names[band], rows, stretch, stretch)
-            counts += add_fluctuations(np.ascontiguousarray(amplitude), sizes, sums)
-            total += amplitude.sum(axis=1, keepdims=True)
+            if (amplitude := envelopes.read_settled(names[band], rows, stretch)).size:
+                counts += add_fluctuations(amplitude, sizes, sums)
+                total += amplitude.sum(axis=1, keepdims=True)
+                n_times += amplitude.shape[1]
         means = sums / np.where(counts >= _FEWEST_WINDOWS, counts, np.nan)
-        curves[rows, band] = means * count_samples(stretches) / total / sfreq
+        curves[rows, band] = means * n_times / total / sfreq
 
+    measured = np.zeros(curves.shape[:2], bool)
     tasks, n_usable = [], count_samples([s for s in clean if s.size >= sizes[0]])
     for rows, own in source.group_rows(clean):
         own = [stretch for stretch in own if stretch.size >= sizes[0]]
@@ -147,13 +150,14 @@ def compute_envelope_dfa(
         if is_shredded or 2 * count_samples(own) < n_usable:
             source.note_unusable(rows)
             continue
+        measured[rows] = True
         batches = source.split_rows(rows, len(names), 2**17 // longest)
         tasks += [(band, batch, own) for band in range(len(names)) for batch in batches]
     list(run_tasks(measure, tasks, source.n_jobs, "Envelope DFA", "take fewer bands"))
     source.warn_of_data()
     seconds, edges = sizes / sfreq, np.round(ranges * sfreq) / sfreq
     exponent, start, stop = _fit(curves, seconds, edges)
-    _warn_of_short_fits(source, np.isfinite(curves).any(axis=-1), stop, edges)
+    _warn_of_short_fits(source, measured, stop, edges)
     dims = ("channel", "band")
     variables = {
         "exponent": labelled(dims, exponent, "DFA exponent of the amplitude"),

@@ -10,7 +10,7 @@ from scipy import fft
 from ..._checks import Rng, check_choice, check_int, check_length, draw_seeds
 from ..._docs import Verbose, verbose
 from ...core._entropy import count_phrases
-from ...core._surrogates import iter_surrogates
+from ...core._surrogates import close_loop, iter_surrogates
 from ...result._base import Result, build_dataset, labelled
 from ...segments._joint import choose_channels
 from ...segments._parallel import run_tasks
@@ -53,8 +53,8 @@ def compute_joint_lempel_ziv(
     Each channel's Hilbert amplitude becomes 1 above its mean and 0 below. The channels
     of each moment are written one after the other, and the phrases of that string are
     counted as Lempel and Ziv did in 1976, and not with Schartner's dictionary. The
-    value depends on the channels, their order and the sampling rate, so keep them the same
-    throughout a study.
+    value depends on the channels, their order and the sampling rate, so keep them the
+    same throughout a study.
 
     Parameters
     ----------
@@ -62,7 +62,8 @@ def compute_joint_lempel_ziv(
     normalize : "shuffle" | "phase"
         The count is divided by that of the shuffled string, or by that of data with
         random phases. The latter keep the spectra and cross-spectra, so whatever those
-        explain is taken out, and any linear Gaussian signal gives about 1.
+        explain is taken out, and any linear Gaussian signal gives about 1. For this,
+        the last tenth of a segment is faded into its first.
     n_copies : int
         The number of shuffled or randomised copies, whose counts are averaged.
     {segment_duration}
@@ -109,6 +110,10 @@ def compute_joint_lempel_ziv(
         if not rows.size or usable.size < rows.size:  # fewer would change the value
             return np.nan, np.nan
         copies: Iterator[np.ndarray]
+        if (
+            normalize == "phase"
+        ):  # or the jump between its ends would roughen the copies
+            data = close_loop(data)
         symbols, generator = _to_symbols(data), np.random.default_rng(seed)
         if normalize == "phase":
             copies = map(

@@ -27,6 +27,7 @@ _DIMS = ("source", "target")
 _MOST_HISTORY = {"copula": 32, "ordinal": 5}
 _MOST_VARIABLES = 3000  # of the copula's covariance, which each block holds
 _VECTORS_PER_VARIABLE = 10
+_MOST_SKEW, _SKEW_SAMPLES = 1.0, 1024  # of each block
 _ROUNDING = 1e-10  # nats: copies of one signal differ by no more
 
 
@@ -213,6 +214,21 @@ def _warn_of_floor(
         )
 
 
+def _warn_of_skew(plan: JointPlan) -> None:
+    pieces = [block[0] for block in plan.blocks if block]
+    x = np.hstack([plan.read(piece)[:, :_SKEW_SAMPLES] for piece in pieces])
+    x = x - x.mean(axis=1, keepdims=True)
+    squares = x * x
+    skewed = abs((squares * x).mean(axis=1)) > _MOST_SKEW * squares.mean(axis=1) ** 1.5
+    if skewed.any():
+        names = np.array(plan.source.info.ch_names)[plan.rows[skewed]]
+        warn(
+            f"The samples of {join_names(names, 8)} are strongly skewed, as by blinks "
+            "or spikes. One such source can fake a direction even after the "
+            "correction. Cut out the artefacts, or check with estimator='ordinal'."
+        )
+
+
 def _build(plan: JointPlan, variables: dict[str, Any]) -> xr.Dataset:
     names = plan.source.info.ch_names
     return xr.Dataset(variables, {"source": names, "target": names, **plan.finish()})
@@ -236,7 +252,8 @@ def compute_transfer_entropy(
     One source that reaches two sensors with unequal noise already gives a confident
     direction. That false direction stays when time is reversed, and a true one turns
     round. So read ``net_corrected``, which keeps only the part that turns. A common
-    driver with two different lags still passes for a link. Epochs are pooled.
+    driver with two different lags still passes for a link. With the copula, so can one
+    source that is itself strongly irreversible, such as blinks. Epochs are pooled.
 
     Parameters
     ----------
@@ -292,6 +309,8 @@ def compute_transfer_entropy(
     listed = _list_pairs(plan, pairs)
     estimate = estimators.ordinal_transfer if is_ordinal else estimators.copula_transfer
     found, floor = estimate(plan, listed, history, lag)
+    if not is_ordinal:
+        _warn_of_skew(plan)
     found[np.abs(found) < _ROUNDING] = 0.0
     net = found[..., 0] - found[..., 1]
     corrected = (net[:, 0] - net[:, 1]) / 2

@@ -26,6 +26,7 @@ __all__ = ["JointIrreversibility", "compute_joint_irreversibility"]
 _N_MODES, _MOST_COMPONENTS = 3, 128
 _RANK_TOLERANCE = 1e-10  # of the largest variance; single precision leaves less
 _PAIRS_PER_COMPONENT = 20
+_FAINTEST = 1e-3  # of the mean density: a line below it lies in a stop band
 _MOST_FOR_LINES = 2**16  # samples, which show any line that matters
 
 
@@ -176,6 +177,7 @@ def _warn_of_lines(plan: JointPlan, weights: np.ndarray) -> None:
     size = min(round(WINDOW * source.sfreq), parts[0].shape[1], fitting)
     density = welch_density(parts, size, source.sfreq)
     freqs, heights = find_line_heights(density, size, source.info)
+    heights[density < _FAINTEST * density.mean(axis=1, keepdims=True)] = np.nan
     if np.nanmax(heights, initial=0) > LINE_LIMIT:
         at = freqs[np.nanargmax(heights) % freqs.size]
         warn(
@@ -288,7 +290,10 @@ def compute_joint_irreversibility(
 
     sums = run_tasks(add_up, plan.blocks, source.n_jobs, "Joint irreversibility")
     moments, counts = (np.stack(own, axis=1) for own in zip(*sums))
-    rotations = [kernels.find_rotation(*own) for own in zip(moments[1:], counts[1:])]
+    rotations = [
+        kernels.find_rotation(*own, not source.is_raw)
+        for own in zip(moments[1:], counts[1:])
+    ]
     seconds, n_blocks = lags / sfreq, len(plan.blocks)
     rate = np.array([rotation.divergences.sum() for rotation in rotations]) / seconds
     flat = np.array([rotation.blocks.reshape(n_blocks, -1) for rotation in rotations])

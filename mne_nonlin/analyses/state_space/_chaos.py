@@ -212,7 +212,8 @@ def compute_correlation_dimension(
     The share of pairs of states within a radius grows as that radius to the power of
     the dimension. Noise fills however many directions it is given, so its slope grows
     with ``dim``. Where it does, or where the curve has no straight part, the dimension
-    is NaN. That is the usual outcome for EEG and MEG.
+    is NaN. That is the usual outcome for EEG and MEG. Noise whose amplitude changes a
+    hundredfold within a segment can still give a low number, so look at the traces.
 
     Parameters
     ----------
