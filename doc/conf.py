@@ -5,8 +5,11 @@ import warnings
 from urllib.request import urlopen
 
 import mne
+from docutils import nodes
+from docutils.parsers.rst import Directive
 
 import mne_nonlin
+from mne_nonlin._references import REFERENCES
 
 project, release = "mne-nonlin", mne_nonlin.__version__
 copyright = "The mne-nonlin developers"
@@ -14,6 +17,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "sphinx.ext.intersphinx",
+    "sphinx.ext.viewcode",
     "numpydoc",
     "sphinx_gallery.gen_gallery",
     "matplotlib.sphinxext.mathmpl",  # formulas as images, which need no script
@@ -46,6 +50,8 @@ sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
     "gallery_dirs": "auto_tutorials",
     "within_subsection_order": "FileNameSortKey",
+    "doc_module": ("mne_nonlin",),  # links each function to the tutorials that use it
+    "backreferences_dir": "generated",
     "abort_on_example_error": True,
     "run_stale_examples": True,  # the package may have changed, if the script has not
     "download_all_examples": False,
@@ -63,3 +69,19 @@ if not os.environ.get("MNE_NONLIN_OFFLINE"):
         intersphinx_mapping["mne"] = (_MNE, None)
     except OSError:
         print("MNE's manual cannot be reached, so its names will not be links.")
+
+
+class Bibliography(Directive):
+    """List the package's references, which its docstrings and reports cite too."""
+
+    def run(self):
+        """Give one paragraph for each."""
+        return [
+            nodes.paragraph("", "", *self.state.inline_text(str(reference), 0)[0])
+            for reference in REFERENCES.values()
+        ]
+
+
+def setup(app):
+    """Add the directive."""
+    app.add_directive("bibliography", Bibliography)

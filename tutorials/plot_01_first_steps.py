@@ -24,8 +24,8 @@ raw = raw.filter(None, 45)
 # --------------------
 # One call gives the rate for each channel and delay. The plot shows its debiased form,
 # which is zero on average for a reversible signal, and the 95 % interval of the mean
-# over channels. A warning about unseen patterns is usual at the shortest delays, where
-# filtered data are smooth.
+# over channels. The unit, the nat, is one of information. A warning about unseen
+# patterns is usual at the shortest delays, where filtered data are smooth.
 
 ir = nl.compute_irreversibility(raw, rng=0)
 print(ir)
@@ -58,6 +58,10 @@ for scale in ("fast", "slow"):
     print(f"{scale}: right minus left lies between {low:+.3f} and {high:+.3f} nats/s")
 
 # %%
+# An interval that holds zero means that this recording does not show a difference
+# between the sides at that scale. So the maps tell where the signal is irreversible,
+# and these two lines whether one side is more so.
+#
 # Take the numbers with you
 # -------------------------
 # Every result gives a long table, an array or an xarray Dataset.

@@ -116,3 +116,8 @@ model_side_by_side(between, ["total", "mean_difference"])
 # Within them, the patients lack the controls' weight at the back.
 
 model_side_by_side(within, ["beta", "slope"])
+
+# %%
+# In each table, a corrected p-value under 0.05 means that the groups differ, and a
+# negative statistic that the patients are lower. So the analysis recovers what was
+# planted, with the paper's variables and with the debiased ones.

@@ -71,3 +71,8 @@ spiky = raw.copy().apply_function(lambda x: 1e-5 * rng.standard_normal(x.size) *
 for phase in ("zero", "forward"):
     filtered = spiky.copy().filter(None, 20, method="iir", phase=phase)
     print(f"phase={phase!r}:", share_significant(filtered))
+
+# %%
+# So a rate is more than chance only if it beats its null, which about 5 % of reversible
+# signals do. Ties do not raise that share. A causal filter does, and only knowing your
+# filters protects you from it.

@@ -4,7 +4,7 @@ Recurrence quantification
 
 Carrubba and colleagues compared how often, and how predictably, the EEG returns to its
 earlier states in multiple sclerosis and in health. We follow their recipe, on rest
-against arithmetic, as we have no patients.
+against arithmetic, as we have no patients: does mental work change recurrence?
 """
 
 # %%
@@ -47,12 +47,17 @@ study = nl.average_channels(nl.concatenate_results(results, metadata))
 for variable in ("recurrence_rate", "determinism"):
     test = nl.stats.compare_groups(study, "condition", variable, paired_by="subject")
     print(f"{variable}: z = {test.get_data():.2f}, p = {test.get_data('p_value'):.3f}")
+    verdict = (
+        "changes" if test.get_data("p_value") <= 0.05 else "does not clearly change"
+    )
+    print(f"  So arithmetic {verdict} it.")
 fig = test.plot_boxes()
 
 # %%
 # Would power have said the same?
 # -------------------------------
-# Recurrence depends on the spectrum, so report the linear measure beside it.
+# Recurrence depends on the spectrum, so report the linear measure beside it. If a band
+# has a corrected p-value under 0.05, a change in recurrence may be no more than that.
 
 power = nl.average_channels(nl.concatenate_results(powers, metadata))
 test = nl.stats.compare_groups(power, "condition", paired_by="subject")

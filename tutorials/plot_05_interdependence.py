@@ -23,7 +23,7 @@ fig = result.plot_horizons([("y", "x"), ("x", "y")])
 # ----------
 # 0.5 to 60 Hz at 400 Hz, denoised by PCA, and the steadiest 5 s of each recording. Each
 # lead gets its own delay and dimension. In noisy data such as EEG, false neighbours
-# never vanish: a warning says so, and the dimension with the fewest is taken.
+# never vanish, so we take the dimension at the knee of their curve.
 
 raws, metadata = nl.datasets.read_example_eeg(range(12), ["rest", "arithmetic"])
 print(raws[0].info["description"])
@@ -31,7 +31,7 @@ segments = []
 for raw in raws:
     raw.drop_channels(["Fz", "Cz", "Pz"]).filter(0.5, 60).resample(400)
     segments.append(nl.make_segments(nl.denoise_pca(raw, 0.99), 5.0, 1, "stationary"))
-fig = nl.estimate_embedding(segments[0]).plot()
+fig = nl.estimate_embedding(segments[0], dim_rule="knee").plot()
 
 # %%
 # One person
@@ -39,7 +39,7 @@ fig = nl.estimate_embedding(segments[0]).plot()
 # Neighbouring leads predict each other best, as volume conduction alone would have it.
 # The surrogates keep every linear correlation, so only what beats them is nonlinear.
 
-result = nl.compute_interdependence(segments[0], n_surrogates=19, rng=0)
+result = nl.compute_interdependence(segments[0], dim="knee", n_surrogates=19, rng=0)
 fig = result.plot_arrows()
 share = (result.get_data("p_value") <= 0.05).mean()
 print(f"{share:.0%} of the errors beat all 19 surrogates; chance gives 5%.")
@@ -60,3 +60,5 @@ fig = study.plot_topomap(by="condition")
 
 test = nl.stats.compare_groups(study, "condition", test="ttest", paired_by="subject")
 fig = test.plot_arrows()
+n_found = (test.get_data("p_corrected") <= 0.05).sum()
+print(f"Arithmetic changes the prediction in {n_found} of {16 * 15} ordered pairs.")

@@ -11,7 +11,8 @@ obsessive-compulsive disorder. We follow their recipe, on rest against arithmeti
 # A network for each band
 # -----------------------
 # The recipe takes 60 s, in six segments of 9 s. Keep the length equal for all: the
-# phase lag index has a bias that depends on it.
+# phase lag index has a bias that depends on it. In the matrix, red joins two leads that
+# connect to the rest of the head alike, and blue two that do not.
 
 import mne_nonlin as nl
 
@@ -40,6 +41,8 @@ fig = balance.plot_triads(by="condition")
 test = nl.stats.compare_groups(
     balance, "condition", "energy", correction="bonferroni", paired_by="subject"
 )
+n_found = (test.get_data("p_corrected") <= 0.05).sum()
+print(f"Arithmetic changes the balance in {n_found} of 9 bands.")
 test.to_data_frame()[["band", "difference", "statistic", "p_value", "p_corrected"]]
 
 # %%

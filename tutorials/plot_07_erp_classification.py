@@ -35,7 +35,8 @@ fig = nl.compute_erp_features(evoked).plot_waveform(evoked, "Pz")
 # ----------
 # By default the search is repeated without each person before that person is
 # classified, and all of it again with shuffled labels. We stop at three features to
-# keep this quick.
+# keep this quick. The table counts how people were classified, and the title gives the
+# accuracy with its p-value.
 
 found = nl.decoding.search_features(study, "group", (2, 3), n_permutations=39, rng=0)
 fig = found.plot()
@@ -59,3 +60,7 @@ fig = found.plot_boundary(3)
 study, _ = simulate({"patient": 10e-6, "control": 10e-6})
 for protocol in ("flat", "nested"):
     print(nl.decoding.search_features(study, "group", (2, 3), protocol, 19, rng=0))
+
+# %%
+# So a high accuracy proves nothing by itself. The search has found something only if it
+# does better than it does with shuffled labels, as it did for the lower wave at Pz.

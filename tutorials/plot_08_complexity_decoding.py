@@ -9,6 +9,7 @@ classifier has never seen?
 # %%
 # Look at the measures
 # --------------------
+# Sample entropy is higher where a signal is harder to predict.
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -52,6 +53,8 @@ extractor = nl.decoding.FeatureExtractor(
 model = make_pipeline(extractor, StandardScaler(), LogisticRegression(C=0.1))
 scores = cross_val_score(model, X, y, groups=people, cv=GroupKFold(4))
 print("Accuracy in each fold:", scores.round(2))
+verdict = "above chance in every fold" if (scores > 0.5).all() else "not reliably"
+print(f"So new people are classified {verdict}, at {scores.mean():.0%} on average.")
 
 # %%
 # The columns have names.

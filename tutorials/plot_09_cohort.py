@@ -33,7 +33,7 @@ table.head(4)
 # -------
 # Our own preprocessing is a low-pass. Rest lasts three times as long as arithmetic,
 # which does no harm: the run compares the debiased rate and its asymmetries.
-# The folder ``out`` gets ``group_report.html``, two tables and each recording's result.
+# The folder ``out`` gets ``group_report.html``, three tables and every result.
 # From a shell, where a low-pass is the default, this would be::
 #
 #     mne-nonlin cohort study.csv --by condition --paired-by subject \
@@ -48,6 +48,17 @@ analyses = {"irreversibility": {"dim": 3}}
 options = {"by": "condition", "paired_by": "subject", "preprocess": preprocess}
 cohort = nl.run_cohort(folder / "study.csv", analyses, folder / "out", **options)
 print(cohort)
+
+# %%
+# This is its report. The summary at the top says whether the conditions differ, and how
+# far to trust that.
+
+cohort  # noqa: B018
+
+# %%
+# The tables hold the same numbers. A test has found something if its corrected p-value
+# is 0.05 or less.
+
 tests = pd.read_csv(folder / "out" / "statistics.csv")
 tests.nsmallest(3, "p_value")[
     ["variable", "channel", "scale", "statistic", "p_value", "p_corrected"]

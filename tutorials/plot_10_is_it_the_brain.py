@@ -93,3 +93,7 @@ tests = pd.read_csv(folder / "out" / "statistics.csv").query("variable == 'debia
 print(f"{(tests['p_corrected'] <= 0.05).sum()} of {len(tests)} values differ.")
 print(*cohort.warnings.query("file == ''")["warning"], sep="\n")
 scratch.cleanup()
+
+# %%
+# So it was not the brain, either time. Trust a finding only if it is still there once
+# the transients are cut and the flagged recordings are left out.

@@ -11,8 +11,8 @@ jobs:
     needs: test
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - run: pip install build twine && python -m build && twine check --strict dist/*
@@ -20,7 +20,7 @@ jobs:
         run: |
           test -f "dist/mne_nonlin-${GITHUB_REF_NAME#v}.tar.gz"
           grep -qx "version: ${GITHUB_REF_NAME#v}" CITATION.cff
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dist
           path: dist
@@ -31,7 +31,7 @@ jobs:
     permissions:
       id-token: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: dist
           path: dist

@@ -7,19 +7,25 @@ on:
 permissions:
   contents: read
 jobs:
-  test:
+  checks:
     runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11" # the lowest versions have no wheels for the newest
+      - run: bash .ci/run
+  test:
     strategy:
       fail-fast: false
       matrix:
-        include:
-          - { python: "3.11", mne: "mne==1.11.*" }
-          - { python: "3.13", mne: "mne" }
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.x"] # the oldest and the newest
+    runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: bash .ci/run
-        env:
-          MNE_REQUIREMENT: ${{ matrix.mne }}
+      - run: pip install -e ".[test]"
+      - run: python -m pytest -n 2

@@ -1,5 +1,6 @@
 """What a run gives back."""
 
+import html
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -74,6 +75,12 @@ class Cohort:
             f"{len(self.table)} recordings: {self.n_computed} result(s) computed, "
             f"{self.n_reused} reused, {len(self.failures)} failed"
         )
+
+    def _repr_html_(self) -> str:
+        """Show the report in a notebook."""
+        page = html.escape(self.report.read_text(encoding="utf-8"))
+        size = 'width="100%" height="640"'
+        return f'<iframe title="Group report" {size} srcdoc="{page}"></iframe>'
 
     def __repr__(self) -> str:
         return f"<Cohort | {self._summarise()}>"

@@ -77,7 +77,7 @@ def _list_names(names: Any, channels: list[str]) -> list[str] | None:
 def _mark(ax: Any, drawn: _Map, mask_params: dict[str, Any] | None) -> set[str]:
     """Draw the sensors, and name the kinds of mark that were needed."""
     points, known = drawn.surface.points, np.isfinite(drawn.values)
-    inches = min(ax.get_position().size * ax.figure.get_size_inches())
+    inches = min(ax.bbox.size) / ax.figure.dpi
     size = float(np.clip(14 * inches / np.sqrt(len(points)), 2, 5))
     p = np.full(len(points), np.nan) if drawn.p is None else drawn.p
     plain = known & np.isnan(p)

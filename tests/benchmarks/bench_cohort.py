@@ -32,14 +32,13 @@ def run(table, analysis, n_jobs):
 
 
 def main(folder):
-    table = make_table(folder, 20, 300)
+    table = make_table(folder, 24, 100)
     one, two = (best_time(lambda n=n: run(table, "recurrence", n), 0) for n in (1, 2))
-    compare("20 recordings of 300 s, two workers against one", two, one, 1.6)
-    tables = [make_table(folder, n, 10) for n in (100, 1000)]
+    compare("24 recordings of 100 s, two workers against one", two, one, 1.6)
+    tables = [make_table(folder, n, 10) for n in (40, 400)]
     few, many = (best_time(lambda t=t: run(t, "recurrence", 2), 0) for t in tables)
     print(
-        f"100 short recordings: {few:.1f} s; 1,000: {many:.1f} s, {many / few:.1f} "
-        "times"
+        f"40 short recordings: {few:.1f} s; 400: {many:.1f} s, {many / few:.1f} times"
     )
     table, out = make_table(folder, 200, 60), folder / "out"
     first, again = (
@@ -47,8 +46,8 @@ def main(folder):
         for _ in range(2)
     )
     compare("200 recordings of 60 s, a rerun against the first run", again, first, 5)
-    for duration in (60, 3600):
-        table = make_table(folder, 4, duration)
+    for duration in (60, 1200):
+        table = make_table(folder, 2, duration)
         peak = subprocess.check_output([sys.executable, __file__, table], text=True)
         print(f"The parent's peak with recordings of {duration} s: {peak.strip()} MiB")
 

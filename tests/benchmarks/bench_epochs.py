@@ -40,7 +40,7 @@ MNE_FEATURES = {
     "sample_entropy": "samp_entropy",
     "approximate_entropy": "app_entropy",
 }
-SLOW_PEERS = ("lempel_ziv", "sample_entropy", "approximate_entropy")
+SLOW_PEERS = ("svd_entropy", "lempel_ziv", "sample_entropy", "approximate_entropy")
 
 
 def compute(epochs, name, n_jobs=1):
@@ -52,8 +52,8 @@ def compute(epochs, name, n_jobs=1):
 
 
 def time_peer(function, data, name):
-    """Time the slowest on a tenth of the series, as they go one at a time."""
-    parts = 10 if name in SLOW_PEERS else 1
+    """Time the slowest on a thirtieth of the series, as they go one at a time."""
+    parts = 30 if name in SLOW_PEERS else 1
     return parts * best_time(lambda: function(data[: len(data) // parts]), 1)
 
 

@@ -18,6 +18,7 @@ import mne_nonlin as nl
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from helpers import coloured, make_raw, make_study, reversible
 from validate_artefacts import artefacts
+from validate_between import between
 from validate_debiased import debiased
 from validate_groups import groups, mixed
 from validate_kills import kills
@@ -144,7 +145,12 @@ def real():
 if __name__ == "__main__":
     parts = {"chance": chance, "groups": groups, "mixed": mixed, "kills": kills}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
-        parts |= {"debiased": debiased, "artefacts": artefacts, "real": real}
+        parts |= {
+            "between": between,
+            "debiased": debiased,
+            "artefacts": artefacts,
+            "real": real,
+        }
     for name in sys.argv[1:] or parts:
         if name not in parts:
             sys.exit(f"Choose from {', '.join(parts)}, or set MNE_NONLIN_TEST_DATA.")

@@ -194,3 +194,15 @@ def test_ranks_warn_of_a_small_noisy_group_and_ties_in_sums_keep_no_order():
         for rows in (slice(None), slice(None, None, -1))
     ]
     assert_allclose(*(one.get_data("p_corrected") for one in found))
+
+
+def test_a_group_beside_a_repeated_condition_gets_the_peoples_error():
+    person, condition = np.repeat(np.arange(12), 6), np.tile([0, 0, 0, 1, 1, 1], 12)
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal(72) + 2 * rng.standard_normal(24)[2 * person + condition]
+    columns = {"subject": person, "condition": condition, "group": 1 * (person < 6)}
+    study = make_study(x[:, None], **columns)
+    model = nl.stats.mixed_model(study, "group * condition").sel(term="group")
+    means = x.reshape(2, 6, 2, 3).mean(axis=3)[..., 0]  # at the reference condition
+    expected = np.sqrt(means.var(axis=1, ddof=1).sum() / 6)
+    assert_allclose(model.get_data("standard_error"), expected, 0.06)
