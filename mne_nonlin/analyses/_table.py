@@ -50,8 +50,8 @@ class Analysis:
     compared: tuple[str | None, ...] | None = None
     simulate: Callable[..., Any] = partial(simulate_dual_probe, 60.0, gradient=0.4)
     planted: str = (  # in what ``simulate`` gives
-        "a rhythm is made irreversible on the right side alone, at the slow time scale "
-        "and more at the back"
+        "a rhythm is made irreversible on the right side alone, most at the slow time "
+        "scale and at the back"
     )
     is_joint: bool = False  # whether every value depends on all the channels
     prepare: Callable[[Any], Any] = lambda inst: inst

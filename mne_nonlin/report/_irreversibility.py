@@ -100,9 +100,14 @@ def _summarise(scales: Any) -> str:
         between = interhemispheric_asymmetry(scales)
         sure = between.get_data("mean_p_corrected") <= LEVEL
         sides = np.where(between.get_data("mean_difference") > 0, "right", "left")
-        found = zip(sides[sure], np.array(list(scales.params["scales"]))[sure])
-        if higher := [f"the {side} at the {name} time scale" for side, name in found]:
-            return f"{text}, and more so on {say_list(higher)}."
+        names = np.array(list(scales.params["scales"]))
+        higher = [
+            f"on the {side} at the {say_list(at)} time scale{'s' * (len(at) > 1)}"
+            for side in ("left", "right")
+            if (at := names[sure & (sides == side)].tolist())
+        ]
+        if higher:
+            return f"{text}, and more so {say_list(higher)}."
         return (
             f"{text}, and over all pairs the two sides differ by no more than chance."
         )

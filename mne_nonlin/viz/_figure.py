@@ -41,8 +41,9 @@ def colour_groups(names: Any) -> dict[str, str]:
 
     The first is kept for a control, so the others keep theirs with or without it.
     """
-    others = sorted(name for name in {*names} if not is_baseline(name))
-    controls = sorted({*names} - {*others})
+    names = set(names)
+    others = sorted(name for name in names if not is_baseline(name))
+    controls = sorted(names - {*others})
     colours = dict(zip(others + controls[1:], cycle(_GROUP_COLOURS[1:])))
     return colours | dict.fromkeys(controls[:1], _GROUP_COLOURS[0])
 

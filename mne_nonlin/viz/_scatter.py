@@ -82,6 +82,7 @@ def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any
     )
     colours = figure.colour_groups(dict(groups))
     for n, (ax, (title, where)) in enumerate(zip(grid, panels)):
+        figure.show_zero(ax, values)
         rows, names = [], []
         for k, (name, part) in enumerate(groups):
             points = part.isel(where).values
@@ -104,6 +105,5 @@ def plot_boxes(values: Any, by: Any, paired: bool, axes: Any, show: bool) -> Any
         ax.set_title(title, fontsize="medium")
         if n == 0 or (axes is None and ax.get_subplotspec().is_first_col()):
             figure.label_axis(ax.yaxis, values, 32)
-        figure.show_zero(ax, values)
         ax.spines[["top", "right"]].set_visible(False)
     return figure.finish(fig, show)

@@ -91,8 +91,8 @@ def test_independent_signals_are_at_chance():
     assert result.average().get_data()[~np.eye(6, dtype=bool)].mean() == pytest.approx(
         1, abs=0.02
     )
-    assert "Where x drives y, y predicts x" in figure_text(result.plot_arrows())
-    assert "C3 → C4" in figure_text(result.plot_horizons([("C3", "C4")]))
+    assert "where x drives y, y predicts x" in figure_text(result.plot_arrows())
+    assert "C3 predicts C4" in figure_text(result.plot_horizons([("C3", "C4")]))
     assert "as target" in figure_text(result.plot_topomap())
 
 

@@ -158,10 +158,10 @@ def test_insideout_meets_its_closed_form_and_maps_the_leader():
     assert np.nanmean(image[:, :100]) > 0 > np.nanmean(image[:, 100:])
 
 
-def test_resting_eeg_is_jointly_irreversible(read_rest):
+def test_resting_eeg_is_jointly_irreversible(data_dir):
     nats = []
-    for subject in range(12):
-        raw = read_rest(subject).pick("eeg").crop(0, 78).filter(None, 40)
+    for raw in nl.datasets.read_example_eeg(range(12), "rest")[0]:
+        raw.filter(None, 40)
         result = nl.compute_joint_irreversibility(raw, delays=0.02, rng=0)
         assert result.get_data("p_value") == 0.005
         nats.append(0.02 * result.get_data("debiased"))

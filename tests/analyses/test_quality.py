@@ -79,7 +79,7 @@ def test_the_page_shows_flags_first_and_whether_findings_survive(tmp_path):
         page = out.read_text(encoding="utf-8")
         assert (
             page.index("Blinks or pops: F")
-            < page.index(verdict)
+            < page.rindex(verdict)
             < page.index("At the fast")
         )
 

@@ -1,4 +1,4 @@
-"""Chaos, long memory and the newer entropies, against the fastest peer that has each."""
+"""Chaos, long memory and the newer entropies, each against its fastest peer."""
 
 from timing import best_time, compare  # isort: skip
 

@@ -13,7 +13,7 @@ from scipy.stats import wilcoxon
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
-from mne_nonlin.analyses._table import ANALYSES
+from mne_nonlin.analyses._table import FOR_COMMANDS
 from mne_nonlin.cohort._dependencies import digest_function
 from mne_nonlin.report._page import Page
 
@@ -216,8 +216,11 @@ def test_refusals_come_before_any_work(table, no_figures):
 def test_every_analysis_is_compared(table, no_figures):
     frame = pd.read_csv(table).rename(columns={"visit": "delay"})
     frame["file"] = [table.parent / name for name in frame["file"]]
-    analyses = dict.fromkeys(ANALYSES, {}) | {
-        "interdependence": {"dim": 2, "horizons": [0]}
+    analyses = dict.fromkeys(FOR_COMMANDS, {}) | {
+        "interdependence": {"dim": 2, "horizons": [0]},
+        "lyapunov": {"dim": 2, "fit_range": (0.0, 0.02)},
+        "correlation_dimension": {"dim": 2, "fit_range": (0.1, 1.0)},
+        "envelope_dfa": {"bands": {"beta": (13, 30)}, "fit_range": (0.5, 2.0)},
     }
     with pytest.warns(RuntimeWarning):
         cohort = nl.run_cohort(
@@ -232,7 +235,7 @@ def test_every_analysis_is_compared(table, no_figures):
     tests = pd.read_csv(table.parent / "out" / "statistics.csv").dropna(
         subset="p_value"
     )
-    assert set(tests["analysis"]) == set(cohort.results) == set(ANALYSES)
+    assert set(tests["analysis"]) == set(cohort.results) == set(FOR_COMMANDS)
 
 
 def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):

@@ -275,8 +275,9 @@ def test_anonymising_a_source_reaches_its_result(table):
 
 def test_an_odd_rate_in_the_first_row_fails_alone(table):
     noise_raw(4, 0).resample(500).save(table.parent / "s0_raw.fif", overwrite=True)
+    analyses = {"autocorrelation": {"segment_duration": 2}}
     with pytest.warns(RuntimeWarning):
-        cohort = nl.run_cohort(table, "autocorrelation", table.parent / "out")
+        cohort = nl.run_cohort(table, analyses, table.parent / "out")
     assert cohort.failures["file"].tolist() == ["s0_raw.fif"]
 
 
@@ -292,8 +293,10 @@ def test_a_group_whose_drive_is_away_leaves_the_outputs(table):
 
 def test_a_gap_in_a_column_called_id_stops_nothing(table):
     run(table)
-    expected = outputs(table)["statistics.csv"]
+    expected = pd.read_csv(path := table.parent / "out" / "statistics.csv")
     table.write_text(table.read_text().replace("Subject ID", "id").replace("p3", ""))
     with pytest.warns(RuntimeWarning, match="'id' is taken for the people"):
         run(table)
-    assert outputs(table)["statistics.csv"] == expected
+    found = pd.read_csv(path)
+    assert found.drop(columns="warning").equals(expected.drop(columns="warning"))
+    assert found["warning"].str.contains("taken for the people").all()

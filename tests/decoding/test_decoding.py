@@ -258,8 +258,16 @@ def test_extractor_in_a_pipeline(epochs, form):
     "ignore:No dimension", "ignore:The mutual", "ignore:Over a tenth"
 )
 def test_extractor_takes_every_analysis_of_single_channels(epochs):
-    for name in set(ANALYSES) - {"interdependence", "signed_network", "quality"}:
-        extractor = decoding.FeatureExtractor(name, {"picks": ["F3", "F4"]})
+    needed = {
+        "measure": {"function": np.std},
+        "lyapunov": {"dim": 2, "fit_range": (0.0, 0.02)},
+        "correlation_dimension": {"dim": 2, "fit_range": (0.3, 1.0)},
+    }
+    of_pairs = {"interdependence", "transfer_entropy", "mutual_information"}
+    of_all = {name for name, analysis in ANALYSES.items() if analysis.is_joint}
+    for name in set(ANALYSES) - of_pairs - of_all - {"quality", "envelope_dfa"}:
+        params = {"picks": ["F3", "F4"]} | needed.get(name, {})
+        extractor = decoding.FeatureExtractor(name, params)
         values = extractor.fit_transform(epochs[:2])
         assert values.shape == (2, len(set(extractor.get_feature_names_out())))
         assert np.isfinite(values[:, 0]).all()

@@ -39,7 +39,7 @@ def test_simulated_report(tmp_path, capsys):
         "For your paper",
     ]
     assert sorted(order, key=page.index) == order
-    assert "more so on the right at the slow time scale" in page
+    assert "more so on the right at the fast and slow time scales" in page
     assert "delays of 4.32 to 99.4 ms in 23 steps (Zanin et al., 2018;" in page
     assert "https://doi.org/10.3390/e20090665" in page
     saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5").average_scales()
@@ -117,6 +117,7 @@ def test_every_analysis_has_a_section_a_finding_and_a_method(tmp_path, half):
     assert all(ANALYSES[name].title in page for name in names)
     assert page.count("What it measures") == page.count("<b>Findings") == len(names)
     assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
+    page = re.sub(r"(?s)<script.*?</script>", "", page)
     said = " ".join(re.findall(r"<(?:p|td|li)>(.*?)</", page))
     assert not re.search(r"[{\[]|None\b(?! of)|\bnan\b", said.replace("info[", ""))
 

@@ -159,8 +159,8 @@ def compute_insideout(
     >>> import mne_nonlin as nl
     >>> raw = nl.simulation.simulate_coupled_sources(mixing=0, rng=0)
     >>> result = nl.compute_insideout(raw, delays=0.008, rng=0)
-    >>> print(result.sel(source="C3", target="C4").get_data() > 0)
-    [[[ True]]]
+    >>> print(result.ch_names, result.get_data()[0, 1] > 0)  # the first leads
+    ['C3', 'C4'] [ True]
     """
     n_null = check_int(n_null, "n_null", 1, 9999)
     source = Source(inst, picks, reject_by_annotation, n_jobs, all_pairs=True)
