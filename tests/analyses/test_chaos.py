@@ -82,6 +82,7 @@ def test_curves_and_slopes_equal_a_naive_version():
 
 
 @pytest.mark.parametrize("compute", BOTH)
+@pytest.mark.slow
 def test_surrogates_tell_a_map_from_skewed_noise(compute):
     data = np.vstack([henon(1).get_data(), np.exp(coloured((40, 400)) / 2)])
     with pytest.warns(RuntimeWarning, match="no scaling region"):

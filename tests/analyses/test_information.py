@@ -99,6 +99,7 @@ def simulate_many(n, **options):
     return study, study.to_xarray().sel(source="C3", target="C4")
 
 
+@pytest.mark.slow
 def test_one_source_fakes_net_but_not_the_corrected():
     study, flow = simulate_many(100, coupling=0, mixing=1)
     assert (flow["net"] < 0).all() and 1 <= (flow["p_value"] <= 0.05).sum() <= 10

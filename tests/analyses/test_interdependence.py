@@ -96,6 +96,7 @@ def test_independent_signals_are_at_chance():
     assert "as target" in figure_text(result.plot_topomap())
 
 
+@pytest.mark.slow
 def test_linear_mixing_is_not_called_nonlinear():
     raw = make_raw(
         np.array([[1, 0.7], [0.7, 1]]) @ coloured((2, 200 * 400), pole=0.8), 400.0
@@ -116,6 +117,7 @@ def test_linear_mixing_is_not_called_nonlinear():
     )
 
 
+@pytest.mark.slow
 def test_the_ends_of_smooth_segments_do_not_pass_for_nonlinearity():
     raw = make_raw(coloured(600 * 400, pole=0.95), 400.0).filter(None, 45)
     options = {"dim": 3, "delay": 0.005, "horizons": 0.0025, "segment_duration": 1}
@@ -130,6 +132,7 @@ def test_a_short_segment_is_refused_with_the_length_needed():
         nl.compute_interdependence(noise_raw(), dim=6, delay=0.1, segment_duration=1)
 
 
+@pytest.mark.slow
 def test_the_papers_recipe_on_real_eeg(read_rest):
     errors = []
     for subject in range(12):

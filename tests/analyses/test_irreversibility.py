@@ -59,6 +59,7 @@ def test_default_null_holds_its_level(kind):
     assert 0.02 <= np.mean(np.array(p) <= 0.05) <= 0.08
 
 
+@pytest.mark.slow
 def test_corrected_p_values_hold_the_family_wise_level():
     mixing = np.eye(6) + 0.5
     errors = [

@@ -69,6 +69,7 @@ def test_a_rotation_meets_its_closed_form_and_insideout_is_blind_to_it():
 @pytest.mark.parametrize(
     "compute", [nl.compute_joint_irreversibility, nl.compute_insideout]
 )
+@pytest.mark.slow
 def test_mixed_reversible_sources_keep_the_level(compute):
     found = []
     for seed in range(100):

@@ -166,7 +166,7 @@ def test_refusals():
 
 def test_real_eeg_has_about_two_thirds_positive_links(read_rest):
     networks = [
-        nl.compute_signed_network(read_rest(k).drop_channels("Cz").crop(0, 60))
+        nl.compute_signed_network(read_rest(k).drop_channels("Cz").crop(0, 59.998))
         for k in range(6)
     ]
     balance = nl.structural_balance(nl.concatenate_results(networks))

@@ -65,6 +65,7 @@ def test_dropouts_count_and_noise_is_not_flagged():
     assert quality.reasons() == {"F3": ["dropouts: flat or NaN for 20% of the time"]}
 
 
+@pytest.mark.slow
 def test_the_page_shows_flags_first_and_whether_findings_survive(tmp_path):
     blinking = add_blinks(noise_raw(120), 30, np.random.default_rng(0))
     real = nl.simulation.simulate_eeg(60, rng=0)
@@ -84,6 +85,7 @@ def test_the_page_shows_flags_first_and_whether_findings_survive(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_cohort_says_that_interference_makes_its_finding(tmp_path):
     rows = []
     for k in range(24):

@@ -104,6 +104,7 @@ def test_limits():
         nl.compute_recurrence(long, radius=15)
 
 
+@pytest.mark.slow
 def test_the_papers_recipe_on_real_eeg(read_rest):
     means = []
     for subject in range(12):

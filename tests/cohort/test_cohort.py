@@ -109,6 +109,7 @@ def test_the_cohort_compares_what_has_no_floor_and_lists_the_asymmetries(
         run(table, variables="debaised")
 
 
+@pytest.mark.slow
 def test_a_rerun_computes_only_what_changed(table, no_figures):
     first = run(table)
     expected, paths = values(first), list(first.files["irreversibility"].values())
@@ -170,7 +171,7 @@ def make_stopper(marker, parent):
     return stop
 
 
-@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("n_jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_any_order_and_interruption_end_alike(table, no_figures, n_jobs):
     expected = values(run(table, "plain"))
     assert len(np.unique(expected["floor"])) == expected["floor"].size
@@ -184,6 +185,7 @@ def test_any_order_and_interruption_end_alike(table, no_figures, n_jobs):
     assert values(cohort).identical(expected) and (n_jobs == 2 or cohort.n_reused == 1)
 
 
+@pytest.mark.slow
 def test_dask_survives_a_killed_worker(table, no_figures):
     from distributed import LocalCluster
 
@@ -213,6 +215,7 @@ def test_refusals_come_before_any_work(table, no_figures):
         run(table, ".")
 
 
+@pytest.mark.slow
 def test_every_analysis_is_compared(table, no_figures):
     frame = pd.read_csv(table).rename(columns={"visit": "delay"})
     frame["file"] = [table.parent / name for name in frame["file"]]
@@ -264,6 +267,7 @@ def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):
     )
 
 
+@pytest.mark.slow
 def test_three_groups_are_compared_with_a_covariate(tmp_path):
     table = pd.DataFrame({"file": [f"{k}_raw.fif" for k in range(24)]})
     table["who is it"], table["age (y)"] = (

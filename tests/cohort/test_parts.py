@@ -32,6 +32,7 @@ def test_report_in_windows_and_by_condition(table, tmp_path):
     assert "of task less that of rest" in (tmp_path / "a.html").read_text()
 
 
+@pytest.mark.slow
 def test_cohort_compares_conditions_within_people(table, tmp_path):
     command = ["cohort", str(table), "--out", str(tmp_path / "out"), *KATZ]
     assert (
@@ -49,6 +50,7 @@ def test_cohort_compares_conditions_within_people(table, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_function_is_an_analysis_and_its_changes_are_noticed(table, tmp_path):
     def run(factor):
         def spread(raw):

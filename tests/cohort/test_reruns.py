@@ -184,12 +184,14 @@ def make_fatal():
     return crash
 
 
+@pytest.mark.slow
 def test_a_recording_that_kills_its_worker_costs_only_itself(table):
     with pytest.warns(RuntimeWarning, match="failed.*s0_raw.fif"):
         cohort = run(table, by=None, preprocess=make_fatal(), n_jobs=2)
     assert cohort.n_computed == 3 and "killed its worker" in cohort.failures["error"][0]
 
 
+@pytest.mark.slow
 def test_workers_end_with_their_parent(table):
     code = (
         "import os, pathlib, sys, time, mne_nonlin as nl\n"

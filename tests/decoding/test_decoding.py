@@ -1,3 +1,4 @@
+from functools import cache
 from itertools import combinations
 
 import mne
@@ -23,8 +24,17 @@ from mne_nonlin.analyses._table import ANALYSES
 SVM = SVC(kernel=lambda a, b: (a @ b.T + 1) ** 3)
 
 
-def refit(x, y, out):
-    terms = PolynomialFeatures(3).fit_transform(x)
+def cubic_terms(x):
+    powers = list_powers(x.shape[1])
+    return np.prod(x[:, None] ** powers, axis=2)
+
+
+@cache
+def list_powers(n_features):
+    return PolynomialFeatures(3).fit(np.ones((1, n_features))).powers_
+
+
+def refit(terms, y, out):
     a, b = terms[~out], y[~out]
     return terms @ np.linalg.solve(a.T @ a + 1e-3 * np.eye(a.shape[1]), a.T @ b)
 
@@ -33,7 +43,7 @@ def naive_choice(x, y, people, sizes):
     """The best (lead, features) of x over (case, lead, feature), by refitting."""
 
     def cost(choice):
-        own, guess = x[:, choice[0], choice[1]], np.empty(len(y))
+        own, guess = cubic_terms(x[:, choice[0], choice[1]]), np.empty(len(y))
         for person in set(people):
             guess[people == person] = refit(own, y, people == person)[people == person]
         return (guess * y <= 0).sum(), len(choice[1]), ((guess - y) ** 2).sum()
@@ -59,7 +69,10 @@ def test_estimator_checks(estimator, check):
 def test_closed_forms_equal_refitting(n_features):
     x = zscore(np.random.default_rng(0).standard_normal((38, n_features)))
     y, rows = np.resize([1.0, -1.0], 38), np.arange(38)
-    expected = [[refit(x, y, (rows == i) | (rows == j))[j] for j in rows] for i in rows]
+    terms = cubic_terms(x)
+    expected = [
+        [refit(terms, y, (rows == i) | (rows == j))[j] for j in rows] for i in rows
+    ]
     assert_allclose(nl.core.leave_out_decisions(x, y), expected, rtol=1e-5, atol=1e-6)
     peer = make_pipeline(PolynomialFeatures(3), Ridge(1e-3, fit_intercept=False))
     ours = decoding.CubicLeastSquares().fit(1e-13 * x + 1e-12, y)
@@ -121,6 +134,7 @@ def test_the_papers_truth_tables():
     assert round(decoding.score_truth_table([[11, 7], [0, 20]])["accuracy"], 3) == 0.816
 
 
+@pytest.mark.slow
 def test_on_noise_nested_is_at_chance_and_holds_its_level():
     found = []
     for seed in range(20):
@@ -132,6 +146,7 @@ def test_on_noise_nested_is_at_chance_and_holds_its_level():
     assert (p <= 0.05).sum() <= 3 and 0.4 < p.mean() < 0.75
 
 
+@pytest.mark.slow
 def test_on_noise_of_the_papers_size_flat_flatters():
     x = np.random.default_rng(0).standard_normal((38, 15, 19))
     study = make_study(x, mne.create_info(15, 500.0, "eeg"), group=np.arange(38) < 18)

@@ -87,6 +87,7 @@ def test_errors_take_one_line(tmp_path, capsys, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "n_pairs"), [("eegmat/Subject00_1.edf", 8), ("eegbci/S001R01.edf", 27)]
 )
+@pytest.mark.slow
 def test_real_recordings(data_dir, tmp_path, capsys, name, n_pairs):
     assert f"of {n_pairs} pairs" in report(tmp_path, data_dir / name)
     (tmp_path / "cut.edf").write_bytes((data_dir / name).read_bytes()[:700_000])
@@ -107,6 +108,7 @@ def test_figures_reach_the_page_unchanged(tmp_path):
 
 
 @pytest.mark.parametrize("half", [0, 1])
+@pytest.mark.slow
 def test_every_analysis_has_a_section_a_finding_and_a_method(tmp_path, half):
     nl.simulation.simulate_eeg(20, rng=0).pick(range(2, 7)).save(
         path := tmp_path / "a_raw.fif"

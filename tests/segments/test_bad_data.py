@@ -161,6 +161,7 @@ def test_small_things_are_named():
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.slow
 def test_a_damaged_numba_cache_is_rebuilt(tmp_path, ending):
     script = tmp_path / "script.py"
     script.write_text(

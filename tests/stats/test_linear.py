@@ -76,6 +76,7 @@ def test_age_is_told_from_group_whatever_the_order(correction):
     assert "●" in figure_text(results[0].sel(term="age").plot_topomap())
 
 
+@pytest.mark.slow
 def test_the_maximum_holds_its_level_for_every_term():
     found = []
     for seed in range(80):

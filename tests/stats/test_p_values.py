@@ -138,6 +138,7 @@ def test_clusters_are_listed_and_outlined(tmp_path):
         stats.compare_groups(study, "group").clusters()
 
 
+@pytest.mark.slow
 def test_permutations_hold_their_level_where_the_small_group_is_noisy():
     found = []
     for seed in range(60):

@@ -132,6 +132,7 @@ def test_all_cells_share_their_permutations(monkeypatch):
 
 @pytest.mark.parametrize("test", ["ranksum", "ttest", "permutation", "cluster"])
 @pytest.mark.parametrize("paired_by", [None, "pair"])
+@pytest.mark.slow
 def test_level_on_null_cohorts(test, paired_by):
     info, found = noise_raw(1).info, []
     for seed in range(100):
@@ -333,6 +334,7 @@ def test_mixed_model_with_gaps_equals_statsmodels_and_reports_failures():
             stats.mixed_model(study, formula, "subject")
 
 
+@pytest.mark.slow
 def test_mixed_model_holds_its_level():
     x, columns = two_visits(120)
     x[20:23] = np.nan
@@ -340,6 +342,7 @@ def test_mixed_model_holds_its_level():
     assert 0.02 <= (result.get_data("p_value") <= 0.05).mean() <= 0.08
 
 
+@pytest.mark.slow
 def test_the_simulated_cohort_shows_its_findings():
     raws, metadata = nl.simulation.simulate_cohort(duration=40, rng=0)
     assert metadata.groupby(["group", "visit"]).size().tolist() == [9, 9, 10, 7]

@@ -46,7 +46,8 @@ class Embedding(Result):
         Parameters
         ----------
         variable : str | None
-            None draws the two curves; a name draws that variable alone.
+            None draws the two curves or, over time, the delay. A name draws that
+            variable alone.
         {axes}
         **options
             Passed to :meth:`Result.plot` with a variable.
@@ -55,6 +56,8 @@ class Embedding(Result):
         """
         from ...viz._state_space import plot_embedding
 
+        if variable is None and "time" in self._data.dims:
+            variable = "delay"
         if variable is not None or options:
             return super().plot(variable, axes=axes, show=show, **options)
         curves = [
