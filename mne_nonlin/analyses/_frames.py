@@ -143,7 +143,7 @@ def _slide(
 ) -> xr.Dataset | None:
     """Give the values over time; None if no window has any."""
     windows = (replace(part, starts=part.starts + at, n_times=size) for at in starts)
-    if is_continuous(part) and runner.takes_windows_at_once(windows):
+    if is_continuous(part) and runner.takes_windows_at_once(windows, len(starts)):
         many = replace(part, epochs=0 * starts, starts=starts, n_times=size)
         if (data := runner.run_segments(many)) is None:
             return None

@@ -122,8 +122,8 @@ class _Inspector:
 
     def __init__(self, source: Source) -> None:
         self.source, n = source, len(source.rows)
-        self.clean = source.clean_stretches()
-        longest = max(stretch.size for stretch in source.pooled_segments(None, True)[0])
+        self.clean = source.require_clean_stretches()
+        longest = max(stretch.size for stretch in self.clean)
         # In fewer windows than this, noise alone would reach the height of a line.
         fitting = max(count_samples(self.clean) // 4, 2)
         self.size = min(round(WINDOW * source.sfreq), longest, fitting)

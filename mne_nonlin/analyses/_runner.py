@@ -12,11 +12,11 @@ import mne
 import xarray as xr
 
 from .._checks import draw_seeds, join_names
-from .._messages import collect_warnings, show_warnings, warn
+from .._messages import show_warnings, warn
 from ..result._access import dataset_of
 from ..result._base import Result, check_result
 from ..segments._excerpt import Excerpt
-from ..segments._parallel import LONG_CALL, Progress, is_rehearsal
+from ..segments._parallel import LONG_CALL, Call, Progress, is_rehearsal
 from ..segments._source import NoCleanData
 
 _T = TypeVar("_T")
@@ -47,7 +47,7 @@ class Runner:
         )
         self.varying: tuple[str, ...] = ()  # the parameters that follow the window
         self.failure: NoCleanData | None = None
-        self._is_one_segment = False
+        self._is_one_segment, self._call = False, Call()
         self.model: Result  # any one part's result
 
     def _is_free(self, name: str) -> bool:
@@ -61,10 +61,11 @@ class Runner:
         if self._is_free("tmin") and self._is_free("tmax"):
             self.varying = ("tmin", "tmax")
 
-    def _run(self, part: Excerpt) -> Result | None:
+    def _run(self, part: Excerpt, n_alike: int = 1) -> Result | None:
         edges = dict(zip(self.varying, part.times[[0, -1]])) if self.varying else {}
         try:
-            result = self.compute(part, **self.params, **edges)
+            with self._call.repeating(n_alike):
+                result = self.compute(part, **self.params, **edges)
         except NoCleanData as error:
             self.failure = error
             return None
@@ -77,11 +78,11 @@ class Runner:
             raise NoCleanData(str(self.failure))
         return found
 
-    def takes_windows_at_once(self, windows: Iterator[Excerpt]) -> bool:
+    def takes_windows_at_once(self, windows: Iterator[Excerpt], n: int) -> bool:
         """Tell whether the analysis has nothing but values for each segment."""
         for window in windows if self._is_one_segment else ():
-            with collect_warnings():
-                result = self._run(window)
+            with _keep_warnings(quiet=True):
+                result = self._run(window, n)
             if result is not None:
                 variables = dataset_of(result).data_vars.values()
                 return all("segment" in values.dims for values in variables)
@@ -99,10 +100,14 @@ class Runner:
         if is_rehearsal():
             self._run(next(iter(parts.values())))
         cure = "take fewer channels" + " or a longer step" * (kind == "window")
-        with Progress(f"Each {kind}", len(parts), cure) as progress:
+        n_alike = len(parts) if kind == "window" else 1
+        with (
+            self._call.repeating(1),
+            Progress(f"Each {kind}", len(parts), cure) as progress,
+        ):
             for label, part in parts.items():
                 with _keep_warnings(quiet=len(parts) > 8) as texts:
-                    if (result := self._run(part)) is not None:
+                    if (result := self._run(part, n_alike)) is not None:
                         found[label] = _average(result)
                         _check_size(found[label].nbytes * len(parts))
                 for text in texts:  # alike but for their numbers and channels

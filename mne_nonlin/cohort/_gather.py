@@ -133,11 +133,10 @@ def gather(
         warnings = pd.DataFrame(noted, columns=["file", "warning"])
         files = warnings.groupby("warning", sort=False)["file"].agg(join_names)
         page.table("Each warning, with its recordings", files.reset_index())
-    params = {name: own[0].params for name, own in summaries.items()}
     add_methods(
         page,
         plan.steps.describe(),
-        params,
+        {name: own[0] for name, own in summaries.items()},
         plan.frame.has_conditions,
         describe_statistics(tests),
     )

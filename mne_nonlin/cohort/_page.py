@@ -82,7 +82,10 @@ def _show_test(page: Page, title: str, test: Any, is_drawn: bool) -> None:
         frame = frame[frame["source"] < frame["target"]]
     if "p_value" in frame:
         smallest = frame.nsmallest(_MOST_ROWS, "p_value")
-        page.table(f"{title}: smallest p-values", smallest, folded=True)
+        names = {v: array_of(test, v).attrs.get("long_name", v) for v in test.variables}
+        page.table(
+            f"{title}: smallest p-values", smallest.rename(columns=names), folded=True
+        )
 
 
 def _compare(study: Result, variable: str, design: Design) -> list[Result]:

@@ -11,7 +11,7 @@ _CORRECTIONS = {
     "holm": "Holm's rule",
     "bonferroni": "Bonferroni's rule",
     "max": "the maximum statistic",
-    "cluster": "the mass of clusters",
+    "cluster": "the mass of clusters of neighbouring values with p ≤ 0.05",
 }
 
 
@@ -22,7 +22,7 @@ def _say_findings(tests: list[Any], design: Design) -> str:
     if found := dict.fromkeys(t.params["label"] for t in tests if has_finding(t)):
         n = sum(map(has_finding, tests))
         return f"The {who} differ in {n} of {len(tests)} tests: {'; '.join(found)}."
-    return f"The {who} differ by no more than chance in any of {len(tests)} test(s)."
+    return f"No test finds that the {who} differ by more than chance."
 
 
 def _say_trust(tests: list[Any], n_flagged: int, n_failed: int) -> str:
@@ -34,7 +34,7 @@ def _say_trust(tests: list[Any], n_flagged: int, n_failed: int) -> str:
         doubts.append("the tests are not corrected for each other")
     elif tests and not any(map(has_finding, tests)):
         n = min(int(test.get_data("n_people").max()) for test in tests)
-        doubts.append(f"{n} people can hide a real difference")
+        doubts.append(f"a study of {n} people can miss a real difference")
     if doubts:
         return f"Bear in mind that {say_list(doubts)}."
     return "No recording failed or shows signs of artefacts."
@@ -61,7 +61,13 @@ def describe_statistics(tests: list[Any]) -> str:
     if not tests:
         return ""
     names = say_list(dict.fromkeys(name_test(test.params) for test in tests))
-    text = f"Groups were compared at each channel, band or scale ({names}; two-sided)."
+    labels = dict.fromkeys(test.params["label"] for test in tests)
+    text = (
+        f"Groups were compared at each channel, band or scale ({names}; two-sided), "
+        f"in: {'; '.join(labels)}."
+    )
+    if n := tests[0].params.get("n_permutations"):
+        text += f" There were {n} permutations, or all if fewer exist."
     if correction := tests[0].params["correction"]:
         return f"{text} Each variable was corrected by {_CORRECTIONS[correction]}."
     return f"{text} The p-values were not corrected."

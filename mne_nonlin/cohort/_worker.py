@@ -24,6 +24,7 @@ from ..report._page import FigureFiles
 from ..result._access import array_of, dataset_of, with_dataset
 from ..result._base import Result, check_result, read_result
 from ..result._uncertainty import INTERNAL
+from ..segments._picks import unite_picks
 from ..segments._samples import check_recording
 from ._fingerprint import digest, digest_recording
 from ._folder import FOLDER, NOTES
@@ -79,10 +80,8 @@ class Plan:
 
     def key(self, file: str, reading: Reading, analysis: str) -> str:
         """Digest everything that a result follows from."""
-        steps = (
-            self.steps.given(),
-            self.steps.reject and self.first_setting("picks", None),
-        )
+        picks = {digest(params.get("picks")) for params in self.analyses.values()}
+        steps = self.steps.given(), self.steps.reject and sorted(picks)
         params = self.settings[analysis] + sorted(self.frame.given().items())
         origin = reading.content, self.preprocess_digest, self.seed_of(file)
         return digest(origin, steps, analysis, params, __version__)
@@ -132,14 +131,11 @@ class _Recording:
         return reading
 
     def _screen(self, inst: Any) -> Screening | None:
-        """Look at the channels of the first analysis, unless that is bound to fail."""
-        settings = [("picks", None), ("reject_by_annotation", True)]
+        """Look at the channels that are analysed, unless that is bound to fail."""
+        reject = self.plan.first_setting("reject_by_annotation", True)
         try:
-            return screen(inst, *(self.plan.first_setting(*one) for one in settings))
-        except (
-            TypeError,
-            ValueError,
-        ):  # an Evoked from ``preprocess``, or no clean data
+            return screen(inst, unite_picks(inst, self.plan.analyses), reject)
+        except (TypeError, ValueError):  # an Evoked from preprocess, or no clean data
             return None
 
     def prepare(self) -> tuple[Any, list[str], str]:
@@ -153,7 +149,7 @@ class _Recording:
                 inst = inst if changed is None else changed
                 if plan.steps.given():
                     check_recording(inst)
-                    apply_steps(inst, plan.steps, plan.first_setting("picks", None))
+                    apply_steps(inst, plan.steps, unite_picks(inst, plan.analyses))
             self._prepared = inst, noted, json.dumps(self._screen(inst))
         return self._prepared
 

@@ -151,7 +151,10 @@ def dfa(x: np.ndarray, min_window: int = 4, max_share: float = 0.1) -> np.ndarra
     check_length(n_times, int(np.ceil(least * 1.2**2 / max_share)), "DFA")
     n_sizes = int(np.log(max_share * n_times / least) / np.log(1.2) + 1e-12) + 1
     sizes = np.unique((least * 1.2 ** np.arange(n_sizes)).astype(np.int64))
-    return log_slopes(sizes.astype(float), _fluctuations(x, sizes))
+    found = _fluctuations(x, sizes)
+    # Samples that are held for a whole window leave only rounding about its line.
+    found[found < 1e-7 * np.ptp(x, axis=1, keepdims=True)] = 0.0
+    return log_slopes(sizes.astype(float), found)
 
 
 @summing_kernel

@@ -8,6 +8,7 @@ import numpy as np
 from .._messages import warn
 from ..segments._excerpt import Excerpt
 from ..segments._samples import is_continuous
+from ..segments._source import warn_of_pooling
 from ._filters import open_signals
 
 
@@ -19,6 +20,13 @@ def average_clean_trials(inst: Any) -> Any:
     """
     if not isinstance(inst, mne.BaseEpochs | Excerpt) or is_continuous(inst):
         return inst
+    if isinstance(inst, Excerpt) and inst.without_evoked:
+        raise ValueError(
+            "ERP features describe the evoked response, so nothing is left of them "
+            "once it is subtracted. Analyse them without subtracting it."
+        )
+    if not isinstance(inst, Excerpt):
+        warn_of_pooling(inst, "by_condition")
     samples = open_signals(inst, may_rest=True)
     sums = np.zeros((len(samples.rows), samples.n_times))
     counts = np.zeros(len(samples.rows), int)

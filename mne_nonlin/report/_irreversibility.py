@@ -13,13 +13,15 @@ from ..analyses.irreversibility._asymmetry import (
 )
 from ..result._stack import average_channels
 from ._page import Page
-from ._words import LEVEL, say_list, say_p, split_by_type, with_interval
+from ._words import LEVEL, say_list, say_p, say_scale, split_by_type, with_interval
 
 
 def _describe_rate(scales: Any, name: str) -> str:
     one, (low, high) = scales.sel(scale=name), scales.params["scales"][name]
     p, corrected = one.get_data("p_value"), one.get_data("p_corrected")
-    text = f"At the {name} scale ({1e3 * low:g} to {1e3 * high:g} ms), "
+    if not (span := say_scale(scales.params["delays"], low, high)):
+        return f"The delays do not reach the {name} scale."
+    text = f"At the {name} scale ({span}), "
     if n := np.isfinite(p).sum():
         sure = np.array(one.ch_names)[corrected <= LEVEL]
         text += (
@@ -130,8 +132,8 @@ def show_irreversibility(page: Page, result: Any, inst: Any) -> None:
     page.figure(
         "Debiased rate at each time scale",
         scales.plot_topomap,
-        "It is zero on average for a reversible signal, so it can be negative. The "
-        "dots test it against reversible data, which is sharper than its interval.",
+        "It is zero on average for a reversible signal, so it can be negative. A "
+        "channel can pass the test although its cautious interval includes zero.",
     )
     with suppress(ValueError):  # the findings say why there are no pairs
         between = interhemispheric_asymmetry(scales)

@@ -7,7 +7,8 @@ MEANINGS = {
         "patterns of each channel in both directions, and measure how far the counts "
         "differ, in nats per second. A nat is a unit of information, equal to 1.44 "
         "bits. Chance alone makes the counts differ a little, so we show the debiased "
-        "rate, which is zero on average for a reversible signal."
+        "rate, which is zero on average for a reversible signal. The fast time scale "
+        "compares samples that are 8 to 30 ms apart, and the slow one 30 to 70 ms."
     ),
     "joint_irreversibility": (
         "Channels can show the direction of time together even if none does alone: one "

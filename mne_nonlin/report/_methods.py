@@ -2,12 +2,20 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
+from .._checks import join_names
+from .._messages import collect_warnings
 from .._references import REFERENCES
+from ..analyses.irreversibility._asymmetry import interhemispheric_asymmetry
+from ..analyses.irreversibility._rates import SCALES, Irreversibility
+from ..result._access import dataset_of
 from ._page import Page
-from ._words import say_list, say_ms, say_ranges, say_value
+from ._words import say_list, say_ms, say_ranges, say_scale, say_value
 
 Params = dict[str, Any]
 _CITATION = re.compile(r"\[(\w+(?: \w+)*)\]")  # keys of REFERENCES in square brackets
@@ -17,6 +25,7 @@ _NAMES = {
 }
 _NAMES |= {"lempel_ziv": "Lempel-Ziv complexity", "svd_entropy": "SVD entropy"}
 _NAMES |= {"dfa": "the exponent of detrended fluctuation analysis"}
+_STEPS = {"crop": "cropping", "low-pass": "a low-pass", "high-pass": "a high-pass"}
 _CITED_MEASURES = {
     "sample_entropy": " [Richman]",
     "lempel_ziv": " [Lempel]",
@@ -70,18 +79,36 @@ def _irreversibility(p: Params) -> str:
         "block": "copies with random blocks reversed",
         "gaussian": "Gaussian series of the same spectrum",
     }
-    test = (
-        f" Each channel was tested against {p['n_null']} {nulls[p['null']]}."
-        if p["null"]
-        else ""
-    )
-    return (
+    sentences = [
         f"Time irreversibility was measured from {_patterns(p)}{_segments(p)} [Zanin "
-        "Bernardi]. Its finite-sample bias was removed by multiplying the differences "
-        "between forward and backward counts of non-adjacent blocks, and standard "
-        f"errors came from a jackknife over those blocks.{test} Values were averaged "
-        "over fast (8 to 30 ms) and slow (30 to 70 ms) delays."
-    )
+        "Bernardi]."
+    ]
+    if "debiased" in p["has"]:
+        sentences.append(
+            "A debiased rate came from multiplying the differences between forward and "
+            "backward counts of non-adjacent blocks, and its standard error from a "
+            "jackknife over those blocks."
+        )
+    if "p_value" in p["has"]:
+        sentences.append(
+            f"Each channel was tested against {p['n_null']} {nulls[p['null']]}, with "
+            "correction by the maximum over channels and time scales."
+        )
+    covered = {name: say_scale(p["delays"], *ends) for name, ends in SCALES.items()}
+    if scales := [f"{name} ({span})" for name, span in covered.items() if span]:
+        sentences.append(f"Values were averaged over {say_list(scales)} delays.")
+    if "sides" in p["has"]:
+        sentences.append(
+            "Right minus left in mirrored pairs, and the slope from front to back, "
+            "were tested by that jackknife, with Holm's correction."
+        )
+    return " ".join(sentences)
+
+
+def _reversals(p: Params) -> str:
+    if "p_value" not in p["has"]:
+        return ""
+    return f" It was tested by {p['n_null']} random reversals of blocks."
 
 
 def _estimator(p: Params) -> str:
@@ -104,9 +131,10 @@ _METHODS: dict[str, Callable[[Params], str]] = {
     "irreversibility": _irreversibility,
     "joint_irreversibility": lambda p: (
         "Joint irreversibility, the Gaussian form of entropy production [Gilson], was "
-        f"computed on {p['n_components']} principal components at {_delays(p)}. It was "
-        f"debiased by products of non-adjacent blocks, and tested by {p['n_null']} "
-        "random reversals of blocks."
+        f"computed on {p['n_components']} principal components at {_delays(p)}."
+        + " Products of non-adjacent blocks removed its bias."
+        * ("debiased" in p["has"])
+        + _reversals(p)
     ),
     "insideout": lambda p: (
         "INSIDEOUT nonreversibility [Deco] was computed on "
@@ -115,13 +143,14 @@ _METHODS: dict[str, Callable[[Params], str]] = {
             if p["band"]
             else "the signals"
         )
-        + f" at {_delays(p)}, and tested by {p['n_null']} random reversals of blocks."
+        + f" at {_delays(p)}.{_reversals(p)}"
     ),
     "transfer_entropy": lambda p: (
         f"Transfer entropy [Schreiber] was estimated with {_estimator(p)}, from a "
         f"history of {p['history']} samples {say_ms(p['delay'])} apart. The net "
-        "transfer was corrected by that of the time-reversed series [Haufe], and "
-        "tested by a jackknife over blocks with Holm's correction."
+        "transfer was corrected by that of the time-reversed series [Haufe]."
+        + " It was tested by a jackknife over blocks, with Holm's correction."
+        * ("p_value" in p["has"])
     ),
     "mutual_information": lambda p: (
         f"Mutual information between channels was estimated with {_estimator(p)}."
@@ -199,7 +228,7 @@ _METHODS: dict[str, Callable[[Params], str]] = {
 
 def _describe_preparation(done: dict[str, str]) -> str:
     steps = [
-        f"{name} ({how})"
+        f"{_STEPS.get(name, name)} ({how})"
         for name, how in done.items()
         if not how.startswith(("none", "skipped"))
     ]
@@ -222,17 +251,39 @@ def _describe_parts(params: Params, by_condition: bool) -> list[str]:
     return sentences + ["The evoked response was subtracted first."] * subtracted
 
 
+def _list_facts(result: Any, by_part: bool) -> Params:
+    """Add to the parameters what was in fact computed: short data get no test."""
+    has = {
+        name
+        for name in ("debiased", "p_value")
+        if name in result.variables and np.isfinite(result.get_data(name)).any()
+    }
+    is_one = isinstance(result, Irreversibility) and "delay" in dataset_of(result).dims
+    if is_one and "debiased" in has and not by_part:
+        with suppress(ValueError), collect_warnings():  # there are no pairs
+            interhemispheric_asymmetry(result.average_scales())
+            has.add("sides")
+    return result.params | {"has": has}
+
+
 def add_methods(
     page: Page,
     done: dict[str, str],
-    params: dict[str, Params],
+    results: dict[str, Any],
     by_condition: bool,
     statistics: str = "",
 ) -> None:
     """Write the paragraph for the preparation and each analysis that has words."""
     parts = [_describe_preparation(done)]
-    parts += [_METHODS[name](own) for name, own in params.items() if name in _METHODS]
-    parts += _describe_parts(next(iter(params.values()), {}), by_condition)
+    shared: Params = next((result.params for result in results.values()), {})
+    most = max((len(result.ch_names) for result in results.values()), default=0)
+    for name, result in results.items():
+        if name in _METHODS:
+            facts = _list_facts(result, by_condition or "window" in shared)
+            parts.append(_METHODS[name](facts))
+            if len(result.ch_names) < most:
+                parts.append(f"This took {join_names(result.ch_names, 8)} alone.")
+    parts += _describe_parts(shared, by_condition)
     cited: set[str] = set()
 
     def cite(match: re.Match) -> str:
@@ -244,4 +295,6 @@ def add_methods(
     paragraph = _CITATION.sub(cite, " ".join(parts))
     page.section = "Methods"
     page.text("For your paper", [f"{paragraph} {statistics}".strip()])
-    page.text("References", [str(REFERENCES[key]) for key in sorted(cited)])
+    references = [REFERENCES[key] for key in sorted(cited)]
+    lacking = " (Look up its year and journal.)"
+    page.text("References", [f"{r}{lacking * (not r.year)}" for r in references])

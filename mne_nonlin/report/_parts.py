@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import join_names
 from ..analyses._pairwise import off_diagonal
 from ..analyses.complexity._complexity import Complexity
 from ..analyses.irreversibility._blocks import BlockResult
@@ -14,21 +15,27 @@ from ..result._access import array_of, dataset_of
 from ..result._floors import choose_variable
 from ..result._stack import average_channels
 from ..sensors._geometry import rows_by_type
+from ..viz._figure import display_unit_of
 from ._page import Page
 from ._words import LEVEL, split_by_type, with_interval
 
 _MOST_CONTRASTS = 10
+_NOUNS = {"time": "window", "condition": "condition"}
 
 
-def _describe_windows(scales: Any) -> str:
-    p = array_of(scales, "p_corrected")
-    others = set(p.dims) - {"time"}
+def _describe_tests(scales: Any, dim: str) -> str:
+    p, noun = array_of(scales, "p_corrected"), _NOUNS[dim]
+    others = set(p.dims) - {dim}
     tested, found = p.notnull().any(others), (p <= LEVEL).any(others)
     if not tested.any():
-        return "No window was tested against chance."
+        return f"No {noun} was tested against chance."
+    labels = p[dim].values[found.values]
+    if dim == "time":
+        labels = [f"about {time:.4g} s" for time in labels]
     return (
         f"There is irreversibility in {int(found.sum())} of {int(tested.sum())} "
-        "windows, after correction for all windows, channels and scales."
+        f"{noun}s, after correction for all {noun}s, channels and scales"
+        + (f": {join_names(labels, 6)}." if len(labels) else ".")
     )
 
 
@@ -61,26 +68,28 @@ def describe_parts(result: Any) -> list[str]:
     dims = dataset_of(result).dims
     if isinstance(result, Irreversibility | BlockResult):
         scales = result.average_scales()
-        return (
-            [_describe_windows(scales)]
-            if "time" in dims
-            else _describe_contrasts(scales)
-        )
+        if "time" in dims:
+            return [_describe_tests(scales, "time")]
+        return [_describe_tests(scales, "condition"), *_describe_contrasts(scales)]
     values = array_of(result, choose_variable(result, None))
     dim = "time" if "time" in dims else "condition"
     if "source" in dims:
         values = abs(off_diagonal(values)).assign_attrs(values.attrs)
     means = values.mean(set(values.dims) - {dim, "band"}).dropna(dim, how="all")
-    title = values.attrs["long_name"]
+    title, untested = values.attrs["long_name"], "Their differences were not tested."
     if "band" in means.dims or len(rows_by_type(result.info)) > 1 or not means.size:
-        return [f"{title} is shown for each {dim}, and was not tested."]
+        return [f"{title} is shown for each {_NOUNS[dim]}. {untested}"]
+    labels = means[dim].values
+    factor, unit = display_unit_of(values)
     low, high = (
-        f"{float(means[k]):.3g} at {means[dim].values[k]:.4g} s"
-        if dim == "time"
-        else f"{float(means[k]):.3g} in {means[dim].values[k]}"
+        f"{factor * float(means[k]):.3g} {unit}".strip()
+        + (f" at {labels[k]:.4g} s" if dim == "time" else f" in {labels[k]}")
         for k in (means.values.argmin(), means.values.argmax())
     )
-    return [f"{title}: its mean size runs from {low} to {high}, which was not tested."]
+    return [
+        f"{title}: its mean size runs from {low} to {high}, a change that was not "
+        "tested."
+    ]
 
 
 def show_parts(page: Page, result: Any, inst: Any) -> None:

@@ -22,7 +22,7 @@ _CURES = {
     "line_height": "Remove it with --notch or a lower --lowpass.",
     "ecg_correlation": "Remove it with ICA.",
     "eog_correlation": "Remove them with ICA.",
-    "drift": "Remove it with --highpass.",
+    "drift": "Remove it with --highpass, unless it is the epochs' evoked response.",
     "flat_share": "They are left out.",
 }
 _MOST_ROWS = 40

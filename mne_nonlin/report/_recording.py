@@ -25,15 +25,20 @@ def say_length(source: Source) -> str:
 def _show_traces(page: Page, source: Source) -> None:
     clean = source.clean_stretches()
     size = min(round(_SECONDS * source.sfreq), source.n_times)
-    epoch, start, _ = max(clean, key=lambda stretch: min(stretch.size, size))
-    start = min(start, source.n_times - size)
+    epoch, start, stop = max(clean, key=lambda stretch: min(stretch.size, size))
+    size = min(size, stop - start)
+    shown = Stretch(epoch, start, start + size)
     rows = np.unique(
         np.linspace(0, len(source.rows) - 1, _MOST_CHANNELS).round()
     ).astype(int)
-    data = source.read(rows, Stretch(epoch, start, start + size))
+    data = np.full((rows.size, size), np.nan)
+    for trace, samples, row in zip(data, source.read(rows, shown), rows.tolist()):
+        for own in source.own_stretches([shown], row):
+            part = slice(own.start - start, own.stop - start)
+            trace[part] = samples[part]
     first = start / source.sfreq if source.is_raw else source.inst.times[start]
     times = first + np.arange(size) / source.sfreq
-    which = "The first clean stretch" if source.is_raw else f"Epoch {epoch}"
+    which = "A clean stretch" if source.is_raw else f"Epoch {epoch}"
     caption = f"{which}, as analysed: {rows.size} of {len(source.rows)} channels."
     page.figure("Traces", partial(plot_traces, source.info, rows, times, data), caption)
 
@@ -58,5 +63,7 @@ def show_recording(page: Page, source: Source, done: dict[str, str]) -> None:
         )
         or "none",
     }
+    if source.is_raw and "crop" in done:
+        facts["Crop"] += ". Times on this page count from its start."
     page.table("Facts", pd.DataFrame(facts.items(), columns=["", " "]))
     _show_traces(page, source)

@@ -15,6 +15,7 @@ from ..analyses._table import ANALYSES, resolve_analyses
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
 from ..segments._parallel import LONG_CALL, rehearse
+from ..segments._picks import unite_picks
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
 from ._findings import FINDINGS, describe_values
@@ -26,6 +27,11 @@ from ._quality import describe_survival, show_flags
 from ._recording import say_length, show_recording
 from ._sections import SECTIONS, show_maps
 from ._words import is_serious, say_channels, say_list
+
+_NOT_CHECKED = (
+    "Windows and conditions are not computed again without blinks and pops. To see "
+    "whether their findings survive, run again with --reject auto."
+)
 
 
 def _open(
@@ -81,7 +87,7 @@ def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -
     show: Any = show_parts if frame else SECTIONS.get(name, show_maps)
     try:
         page.text("Findings", findings := describe(result))
-        show(page, result, ANALYSES[name].prepare(inst))
+        show(page, result, inst if frame else ANALYSES[name].prepare(inst))
     except ValueError as error:  # the result is worth saving either way
         page.text("Not shown", [str(error)])
         warn(str(error))
@@ -102,7 +108,10 @@ def _say_subject(path: Path | None, source: Source, names: list[str]) -> str:
 def _say_trust(quality: Any, survival: str, n_serious: int) -> str:
     n_flagged, n = len(quality.reasons()), len(quality.ch_names)
     if "not survive" in survival:
-        return "Do not trust this yet: cutting out blinks and pops removes much of it."
+        return (
+            "Do not trust the irreversibility yet: cutting out blinks and pops removes "
+            "much of it."
+        )
     if n_flagged:
         return (
             f"Take care: {n_flagged} of {n} channels show signs of artefacts, which "
@@ -141,10 +150,11 @@ def write_report(
             check_target(path, overwrite, "--overwrite")
     page = Page("mne-nonlin report" + ("" if source else " (simulated data)"), files)
     first = next(iter(wanted))
-    picks, survival = wanted[first].get("picks"), ""
+    survival = ""
     with collect_warnings() as warnings:
         insts = _open(source, list(wanted), montage, seed)
         distinct = {id(inst): inst for inst in insts.values()}.values()
+        picks = unite_picks(insts[first], wanted)
         done, *_ = (apply_steps(inst, steps, picks) for inst in distinct)
         results = _compute(wanted, insts, frame, seed, n_jobs)
         reject = wanted[first].get("reject_by_annotation", True)
@@ -164,6 +174,8 @@ def write_report(
                 results[name], trial, wanted[name], seed, n_jobs
             )
             page.text("Without blinks and pops", [survival])
+        elif "irreversibility" in wanted and "rejection" not in done:
+            page.text("Without blinks and pops", [_NOT_CHECKED])
         found = [_add_analysis(page, n, results[n], insts[n], frame) for n in results]
         for name in wanted if source is None and len(distinct) > 1 else ():
             page.section = ANALYSES[name].title
@@ -177,8 +189,7 @@ def write_report(
     if routine := [text for text in warnings if text not in serious]:
         page.section = "Other warnings"
         page.text("", routine)
-    params = {name: result.params for name, result in results.items()}
-    add_methods(page, done, params, frame.has_conditions)
+    add_methods(page, done, results, frame.has_conditions)
     parameters = done | frame.given() | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)

@@ -59,6 +59,12 @@ def say_ms(seconds: Any) -> str:
     return f"{say_list(values)} ms"
 
 
+def say_scale(delays: Any, low: float, high: float) -> str:
+    """Write the part of a time scale that the delays cover, if any."""
+    low, high = max(low, min(delays)), min(high, max(delays))
+    return f"{1e3 * low:.3g} to {1e3 * high:.3g} ms" if low <= high else ""
+
+
 def say_ranges(ranges: dict[str, Any], unit: str) -> str:
     return say_list(
         f"{name} ({a:g} to {b:g} {unit})" for name, (a, b) in ranges.items()

@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -28,6 +28,25 @@ class _ReadyToStart(Exception):
 
 class _Abandoned(Exception):
     """Nobody waits for this thread's work any more."""
+
+
+class Call:
+    """A user's call, which says at most once that it is long, whatever it is made of."""
+
+    def __init__(self) -> None:
+        self.has_warned = False
+
+    @contextmanager
+    def repeating(self, n: int) -> Iterator[None]:
+        """Count the work that starts in here as one of n alike."""
+        token = _OUTER.set((self, n))
+        try:
+            yield
+        finally:
+            _OUTER.reset(token)
+
+
+_OUTER: ContextVar[tuple[Call, int] | None] = ContextVar("outer", default=None)
 
 
 def is_rehearsal() -> bool:
@@ -59,7 +78,8 @@ class Progress:
         self._label, self._n_steps, self._cure = label, n_steps, cure
         self._n_done, self._lock = 0, threading.Lock()
         self._paced_from: tuple[float, int] | None = None
-        self._has_warned = self._is_over = False
+        self._call, self._n_repeats = _OUTER.get() or (Call(), 1)
+        self._is_over = False
         self._bar = mne.utils.ProgressBar(
             n_steps, mesg=label, mininterval=0.2, delay=0.5
         )
@@ -74,16 +94,18 @@ class Progress:
 
     def expect(self, seconds: float) -> None:
         """Warn, once, if the call will take that long."""
-        if seconds > _LONG_SECONDS and not self._has_warned:
-            self._has_warned, minutes = True, seconds / 60
+        seconds *= self._n_repeats
+        if seconds > _LONG_SECONDS and not self._call.has_warned:
+            self._call.has_warned, minutes = True, seconds / 60
             span = (
                 f"{minutes:.0f} minutes"
                 if minutes < 120
                 else f"{minutes / 60:.0f} hours"
             )
+            cure = "take a longer step, " * (self._n_repeats > 1) + self._cure
             warn(
                 f"{LONG_CALL} {span} ({self._label.lower()}). To shorten it, "
-                f"{self._cure}, or raise n_jobs."
+                f"{cure}, or raise n_jobs."
             )
 
     def advance(self) -> None:
@@ -99,10 +121,16 @@ class Progress:
 
 
 def map_in_threads(
-    function: Callable[[Any], Any], tasks: Sequence[Any], n_jobs: int
+    function: Callable[[Any], Any],
+    tasks: Sequence[Any],
+    n_jobs: int,
+    are_long: bool = False,
 ) -> Iterator[Any]:
-    """Yield the results in order, so that sums do not depend on the threads."""
-    if n_jobs == 1 or len(tasks) < 2:
+    """Yield the results in order, so that sums do not depend on the threads.
+
+    Tasks that ``are_long`` always get a thread, as a kernel is deaf to Ctrl-C.
+    """
+    if not are_long and (n_jobs == 1 or len(tasks) < 2):
         return map(function, tasks)
     pool = ThreadPoolExecutor(n_jobs)
     return _keep_ahead(pool, function, tasks, 2 * n_jobs)
@@ -133,9 +161,10 @@ def run_tasks(
     n_jobs: int,
     label: str,
     cure: str = _LESS,
+    are_long: bool = False,
 ) -> Iterator[Any]:
-    """Do tasks of a few seconds at most, each as one step of progress."""
+    """Do tasks, each as one step of progress."""
     with Progress(label, len(tasks), cure) as progress:
-        for result in map_in_threads(function, tasks, n_jobs):
+        for result in map_in_threads(function, tasks, n_jobs, are_long):
             progress.advance()
             yield result

@@ -1,5 +1,6 @@
 """MNE's ``picks`` argument, resolved to integers once."""
 
+from contextlib import suppress
 from typing import Any
 
 import mne
@@ -65,3 +66,16 @@ def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
     if len(set(rows)) < rows.size:
         raise ValueError(f"picks={picks!r} names a channel twice.")
     return rows
+
+
+def unite_picks(inst: Any, analyses: dict[str, dict[str, Any]]) -> Any:
+    """Give picks that cover the channels of every analysis."""
+    each: list[Any] = [params.get("picks") for params in analyses.values()]
+    first, *others = each
+    if all(np.array_equal(first, picks) for picks in others):
+        return first
+    rows: set[int] = set()
+    for picks in each:
+        with suppress(ValueError):  # that analysis will fail by itself, and say why
+            rows.update(resolve_picks(inst.info, picks).tolist())
+    return [inst.ch_names[row] for row in sorted(rows)] or first

@@ -110,6 +110,10 @@ class Source(Samples):
             )
         return self._require(segments, stretches, duration)
 
+    def require_clean_stretches(self) -> Segment:
+        stretches = self.clean_stretches()
+        return self._require([stretches] if stretches else [], stretches, None)[0]
+
     def _require(
         self, segments: list[Segment], stretches: Segment, duration: float | None
     ) -> list[Segment]:
@@ -234,7 +238,11 @@ class Source(Samples):
             fill((range(1), self.rows[:1]))
         cure = "use shorter segments, fewer channels or a lower sampling rate"
         tasks = [(group, rows) for group in groups for rows in batches]
-        list(run_tasks(fill, tasks, self.n_jobs, label, cure))
+        list(
+            run_tasks(
+                fill, tasks, self.n_jobs, label, cure, quadratic and size > 10_000
+            )
+        )
         self.warn_of_data()
         return out
 

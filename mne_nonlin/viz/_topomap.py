@@ -105,10 +105,10 @@ def _mark(ax: Any, drawn: _Map, mask_params: dict[str, Any] | None) -> set[str]:
     return {kind for kind, is_there in needed.items() if is_there}
 
 
-def _explain(marks: set[str], meaning: str, stacked: bool) -> list[str]:
+def _explain(marks: set[str], meaning: str, stacked: bool, filled: str) -> list[str]:
     lines, symbols = [], []
     if "tested" in marks:
-        lines += [f"● {meaning}", "○ within chance, faded"]
+        lines += [f"{filled} {meaning}", "○ within chance, faded"]
         symbols += ["+ not tested"] * ("untested" in marks)
     elif "untested" in marks:
         lines.append("means of recordings, not tested" if stacked else "not tested")
@@ -153,6 +153,9 @@ def plot_topomaps(
     per_row = len(panels) * len(layouts[0])
     if per_row > 6:
         per_row = 5 if len(layouts[0]) == 1 else 4
+        together = len(layouts[0]) * len({[*at.values()][-1] for _, at in panels})
+        if together < per_row:  # such as the two scales of one window
+            per_row -= per_row % together
     elif per_row == len(layouts[0]):
         per_row *= 4 // per_row
     if not share_scale:  # what shares a scale stands side by side
@@ -199,7 +202,8 @@ def plot_topomaps(
                 bar.ax.set_title("right\nhigher", fontsize="small")
                 bar.ax.set_xlabel("left\nhigher", fontsize="small")
     notes = ["each pair at its right sensor"] * asymmetry
-    if notes := notes + _explain(marks, meaning, "recording" in values.dims):
+    filled = "marked:" if style.mask_params else "●"
+    if notes := notes + _explain(marks, meaning, "recording" in values.dims, filled):
         per_line = min(len(maps), per_row) if axes is None else 1
         lines = [notes[k : k + per_line] for k in range(0, len(notes), per_line)]
         text = "\n".join("   ".join(line) for line in lines)

@@ -1,5 +1,6 @@
 """Many series at once, and calls that take long."""
 
+import threading
 from itertools import count
 
 import numpy as np
@@ -42,3 +43,31 @@ def test_an_interrupt_stops_the_work_that_is_waiting(n_jobs):
     with pytest.raises(KeyboardInterrupt):
         nl.compute_measure(noise_raw(2000), interrupted, n_jobs=n_jobs)
     assert next(calls) < 120  # of 1,200 series
+
+
+def test_windows_give_the_estimate_of_them_all_in_the_first(monkeypatch):
+    class Clock:
+        monotonic = count(step=10.0).__next__
+
+    def compute(part):
+        calls.append(part)
+        list(_parallel.run_tasks(str, range(6), 1, "Work"))  # a minute
+        return nl.compute_complexity(part, measures="katz", segment_duration=1)
+
+    calls = []
+    monkeypatch.setattr(_parallel, "time", Clock)
+    with pytest.raises(RuntimeWarning, match="about 20 minutes.*longer step"):
+        nl.over_time(compute, noise_raw(20), 1)
+    assert len(calls) == 1
+
+
+def test_long_kernels_leave_the_main_thread_free_for_an_interrupt():
+    def name(_):
+        return threading.current_thread().name
+
+    (used,) = _parallel.run_tasks(name, [0], 1, "Work", are_long=True)
+    assert used != name(0)
+
+
+def test_dfa_does_not_fit_rounding():
+    assert np.isnan(nl.core.dfa(np.repeat(coloured(500), 4)))

@@ -139,3 +139,10 @@ def test_a_group_keeps_its_colour_and_its_name():
     unknown = make_study(np.ones((2, 6)), group=["a", "\U000f0123"])
     with pytest.warns(RuntimeWarning, match="cannot be drawn"):
         unknown.plot(by="group")
+
+
+def test_a_small_plain_figure_holds_the_whole_colour_bar():
+    result = nl.compute_irreversibility(noise_raw(10), rng=0).average_scales()
+    fig, ax = plt.subplots(figsize=(3.5, 3.5))
+    result.sel(scale="fast").plot_topomap(axes=ax, mask_params={"marker": "*"})
+    assert fig.get_tightbbox().x1 <= 3.5 and "●" not in figure_text(fig)
