@@ -20,7 +20,7 @@ from mne.minimum_norm import apply_inverse_raw, make_inverse_operator
 import mne_nonlin as nl
 
 info = nl.simulation.simulate_eeg(1).info
-sphere = mne.make_sphere_model((0.0, 0.0, 0.04), 0.09)
+sphere = mne.make_sphere_model((0.0, 0.0, 0.045), 0.09)
 grid = mne.setup_volume_source_space(pos=20.0, sphere=sphere)
 forward = mne.make_forward_solution(info, None, grid, sphere)
 places, src = forward["source_rr"], forward["src"]

@@ -31,7 +31,7 @@ class _Abandoned(Exception):
 
 
 class Call:
-    """A user's call, which says at most once that it is long, whatever it is made of."""
+    """A user's call, which says once at most that it is long, whatever its parts."""
 
     def __init__(self) -> None:
         self.has_warned = False

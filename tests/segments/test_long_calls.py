@@ -50,15 +50,15 @@ def test_windows_give_the_estimate_of_them_all_in_the_first(monkeypatch):
         monotonic = count(step=10.0).__next__
 
     def compute(part):
-        calls.append(part)
         list(_parallel.run_tasks(str, range(6), 1, "Work"))  # a minute
+        n_warnings.append(len(caught))
         return nl.compute_complexity(part, measures="katz", segment_duration=1)
 
-    calls = []
+    n_warnings = []
     monkeypatch.setattr(_parallel, "time", Clock)
-    with pytest.raises(RuntimeWarning, match="about 20 minutes.*longer step"):
+    with pytest.warns(RuntimeWarning, match="about 20 minutes.*longer step") as caught:
         nl.over_time(compute, noise_raw(20), 1)
-    assert len(calls) == 1
+    assert n_warnings == [1] * 20
 
 
 def test_long_kernels_leave_the_main_thread_free_for_an_interrupt():
