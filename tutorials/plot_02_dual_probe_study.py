@@ -19,6 +19,8 @@ import pandas as pd
 
 import mne_nonlin as nl
 
+# Segments this short miss a few rare patterns, which would warn for most recordings.
+warnings.filterwarnings("ignore", "Over a tenth of the 24 patterns")
 raws, metadata = nl.simulation.simulate_cohort(duration=60, rng=0)
 print(metadata.groupby(["group", "visit"]).size())
 entropy = nl.concatenate_results(map(nl.compute_permutation_entropy, raws), metadata)

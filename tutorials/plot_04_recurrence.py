@@ -47,10 +47,8 @@ study = nl.average_channels(nl.concatenate_results(results, metadata))
 for variable in ("recurrence_rate", "determinism"):
     test = nl.stats.compare_groups(study, "condition", variable, paired_by="subject")
     print(f"{variable}: z = {test.get_data():.2f}, p = {test.get_data('p_value'):.3f}")
-    verdict = (
-        "changes" if test.get_data("p_value") <= 0.05 else "does not clearly change"
-    )
-    print(f"  So arithmetic {verdict} it.")
+    is_sure = test.get_data("p_value") <= 0.05 / 2  # as there are two tests
+    print(f"  Allowing for two tests, that is {'a' if is_sure else 'no clear'} change.")
 fig = test.plot_boxes()
 
 # %%

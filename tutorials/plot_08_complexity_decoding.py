@@ -53,8 +53,8 @@ extractor = nl.decoding.FeatureExtractor(
 model = make_pipeline(extractor, StandardScaler(), LogisticRegression(C=0.1))
 scores = cross_val_score(model, X, y, groups=people, cv=GroupKFold(4))
 print("Accuracy in each fold:", scores.round(2))
-verdict = "above chance in every fold" if (scores > 0.5).all() else "not reliably"
-print(f"So new people are classified {verdict}, at {scores.mean():.0%} on average.")
+verdict = "above" if (scores > 0.5).all() else "not reliably above"
+print(f"So new people are classified {verdict} chance, at {scores.mean():.0%}.")
 
 # %%
 # The columns have names.

@@ -51,6 +51,7 @@ fig = show("With blinks", blinking).plot_topomap()
 # Catch them
 # ----------
 # The flags give the cause away, and cutting the transients takes the finding with it.
+# What remains is what this copy had by chance.
 
 reasons = nl.compute_quality(blinking).reasons()
 print(f"{len(reasons)} channels are flagged. Fp1:", reasons["Fp1"])
