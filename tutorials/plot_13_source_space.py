@@ -55,7 +55,7 @@ fig, ax = plt.subplots(figsize=(5, 4), layout="constrained")
 dots = ax.scatter(*100 * places[order, :2].T, 250, found.data[order, 0], marker="s")
 ax.plot(*100 * places[planted, :2], "r+", ms=12, label="planted")
 ax.set(xlabel="Left to right (cm)", ylabel="Back to front (cm)", aspect="equal")
-ax.legend()
+ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
 bar = fig.colorbar(dots, label="Debiased rate (nats/s)")
 
 # %%

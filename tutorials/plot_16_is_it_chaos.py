@@ -46,8 +46,9 @@ show(nl.compute_lyapunov)
 # %%
 # How many directions do the states fill?
 # ---------------------------------------
-# All three curves look straight. But only that of Lorenz keeps its slope, near 2.05,
-# when the vectors get one more coordinate. The others fill whatever they are given.
+# All three curves look straight. But only that of Lorenz keeps its slope when the
+# vectors get one more coordinate. Theory puts it at 2.05, and so short a piece gives a
+# little less. The others fill whatever they are given.
 
 show(nl.compute_correlation_dimension)
 
