@@ -93,10 +93,9 @@ def chaos(raws):
 def real_joint(raws):
     found = []
     for raw in raws:
-        parts = [
-            raw,
-            *(raw.copy().crop(*ends) for ends in ((0, 20), (0, 39), (39, 78))),
-        ]
+        half = raw.times[-1] / 2
+        spans = (0, None), (0, 20), (0, half), (half, None)
+        parts = [raw.copy().crop(*ends) for ends in spans]
         results = [
             nl.compute_joint_irreversibility(p, delays=0.02, rng=0) for p in parts
         ]
@@ -104,12 +103,14 @@ def real_joint(raws):
             [[r.get_data(v)[0] for v in ("debiased", "p_value")] for r in results]
         )
     nats, p = np.transpose(found)
-    say("Joint: median debiased times 20 ms", 0.02 * np.median(nats[0]))
+    say(
+        "Joint: median and mean nats", [0.02 * f(nats[0]) for f in (np.median, np.mean)]
+    )
     say(
         "  people with p = 0.005; with p <= 0.01 from 20 s",
         [sum(p[0] == 0.005), sum(p[1] <= 0.01)],
     )
-    say("  correlation of two spans of 39 s", np.corrcoef(nats[2:])[0, 1])
+    say("  correlation of the halves", np.corrcoef(nats[2:])[0, 1])
 
 
 def between():
