@@ -3,8 +3,9 @@
 import numpy as np
 
 from ._jit import fused_kernel, kernel
+from ._shannon import fast_log
 
-_BLOCK = 128  # cells at a time, whose values stay in the processor's cache
+_BLOCK = 64  # cells at a time, whose values stay in the processor's cache
 
 
 @fused_kernel
@@ -22,18 +23,38 @@ def _sum_block(
     n_people, n_columns = basis.shape
     squares = np.empty(_BLOCK)
     fitted[:], variances[:] = 0.0, 0.0
-    for i in range(n_people):
-        person = np.uint64(order[i])
+    # Several people or columns go in one pass, as it is the stores that take the time.
+    n_grouped = n_people // 4 * 4
+    for i in range(0, n_grouped, 4):
+        y0, y1, y2, y3 = y[order[i]], y[order[i + 1]], y[order[i + 2]], y[order[i + 3]]
         for k in range(n_columns):
-            factor = basis[i, k] * signs[i]
+            a, b = basis[i, k] * signs[i], basis[i + 1, k] * signs[i + 1]
+            c, d = basis[i + 2, k] * signs[i + 2], basis[i + 3, k] * signs[i + 3]
             for cell in range(_BLOCK):
-                fitted[k, cell] += factor * y[person, cell]
+                fitted[k, cell] += (a * y0[cell] + b * y1[cell]) + (
+                    c * y2[cell] + d * y3[cell]
+                )
+    for i in range(n_grouped, n_people):
+        for k in range(n_columns):
+            for cell in range(_BLOCK):
+                fitted[k, cell] += basis[i, k] * signs[i] * y[order[i], cell]
+    f0, f1, f2 = fitted[0], fitted[min(1, n_columns - 1)], fitted[min(2, n_columns - 1)]
     for i in range(n_people):
         person, stratum, sign = np.uint64(order[i]), np.uint64(strata[i]), signs[i]
-        first = basis[i, 0]
+        a = basis[i, 0]
+        b = basis[i, 1] if n_columns > 1 else 0.0
+        c = basis[i, 2] if n_columns > 2 else 0.0
+        if n_columns <= 3 and weights.shape[1] == 1:  # the usual test, in one pass
+            factor = weights[i, 0]
+            for cell in range(_BLOCK):
+                rest = sign * y[person, cell] - a * f0[cell] - b * f1[cell]
+                variances[stratum, 0, cell] += factor * (rest - c * f2[cell]) ** 2
+            continue
         for cell in range(_BLOCK):
-            squares[cell] = sign * y[person, cell] - first * fitted[0, cell]
-        for k in range(1, n_columns):
+            squares[cell] = (
+                sign * y[person, cell] - a * f0[cell] - b * f1[cell] - c * f2[cell]
+            )
+        for k in range(3, n_columns):
             factor = basis[i, k]
             for cell in range(_BLOCK):
                 squares[cell] -= factor * fitted[k, cell]
@@ -149,3 +170,15 @@ def score_last_columns(
                 for cell in range(size):
                     out[k, s, first + cell] = found[k, cell]
     return out
+
+
+@fused_kernel
+def normal_score(t: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Give the z that is about as rare as each t, by Wallace's approximation."""
+    z = np.empty(t.shape)
+    for row in range(t.shape[0]):
+        for cell in range(t.shape[1]):
+            score, n = t[row, cell], df[row, cell]
+            size = (8 * n + 1) / (8 * n + 3) * np.sqrt(n * fast_log(1 + score**2 / n))
+            z[row, cell] = size * np.sign(score)
+    return z

@@ -95,8 +95,3 @@ def sort_people(values: np.ndarray) -> np.ndarray:
     ordered = np.sort(values, axis=1)
     step = -(-values.shape[1] // 64)
     return np.lexsort([*values.T[::step], *ordered.T[::step]])
-
-
-def normal_score(t: np.ndarray, df: np.ndarray) -> np.ndarray:
-    """Give the z that is about as rare as t, by Wallace's approximation."""
-    return np.sign(t) * (8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t * t / df))

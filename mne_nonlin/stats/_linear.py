@@ -11,7 +11,7 @@ from scipy import stats
 from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
 from .._messages import warn
-from ..core._regression import score_last_columns
+from ..core._regression import normal_score, score_last_columns
 from ..result._base import Result
 from ..result._design import find_people, get_column
 from ..segments._parallel import count_jobs, run_tasks
@@ -31,8 +31,6 @@ from ._formula import Design, has_full_rank, read_design, split_formula, unfold_
 from ._spread import combine_df, pool_log_variances
 
 __all__ = ["linear_model"]
-
-_NEGLIGIBLE = 1.0  # a t below this need not be made comparable: it finds nothing
 
 
 class _Fit:
@@ -139,8 +137,7 @@ class _Term:
             root, a, b = np.cbrt(scores / divisor), 2 / (9 * self.q), 2 / (9 * df)
             scores = ((1 - b) * root - (1 - a)) / np.sqrt(a + b * root**2)
         else:
-            large = np.abs(scores) > _NEGLIGIBLE
-            scores[large] = families.normal_score(scores[large], df[large])
+            scores = normal_score(scores, df)
         scores[~np.isfinite(scores)] = 0.0
         return scores
 

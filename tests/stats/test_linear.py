@@ -8,6 +8,7 @@ from scipy import stats as scipy_stats
 from statsmodels.stats.oneway import anova_oneway
 
 from mne_nonlin import stats
+from mne_nonlin.core._regression import normal_score
 
 RNG = np.random.default_rng(0)
 TABLE = {"group": list("abc") * 10, "age": RNG.uniform(20, 70, 30)}
@@ -116,3 +117,10 @@ def test_groups_that_do_not_vary_give_nan_and_no_intercept_no_omnibus_test():
     assert np.isnan(model.sel(term="group").get_data("p_value")).all()
     model = stats.linear_model(make_study(VALUES, **TABLE), "0 + group")
     assert "group" not in model.to_xarray()["term"]
+
+
+@pytest.mark.parametrize("df", [5.0, 12.0, 58.0])
+def test_a_normal_score_is_as_rare_as_its_t(df):
+    t = np.array([[-6.0, -2.0, -0.01, 0.0, 0.5, 2.0, 4.0, np.nan]])
+    exact = scipy_stats.norm.isf(scipy_stats.t.sf(t, df))
+    assert_allclose(normal_score(t, np.full(t.shape, df)), exact, rtol=0.005)
