@@ -33,7 +33,8 @@ def _curve_lengths(rows: np.ndarray, kmax: int) -> np.ndarray:
     n, lengths = rows.shape[1], np.empty((len(rows), kmax))
     weights = np.empty((kmax, 512 + kmax))
     for k in range(1, kmax + 1):
-        weights[k - 1] = 1.0 / ((n - 1 - np.arange(512 + kmax) % k) // k)
+        for curve in range(k):
+            weights[k - 1, curve::k] = 1.0 / ((n - 1 - curve) // k)
     for row in range(len(rows)):
         for k in range(1, kmax + 1):
             total, period = 0.0, k * -(-512 // k)

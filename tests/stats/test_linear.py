@@ -123,4 +123,5 @@ def test_groups_that_do_not_vary_give_nan_and_no_intercept_no_omnibus_test():
 def test_a_normal_score_is_as_rare_as_its_t(df):
     t = np.array([[-6.0, -2.0, -0.01, 0.0, 0.5, 2.0, 4.0, np.nan]])
     exact = scipy_stats.norm.isf(scipy_stats.t.sf(t, df))
-    assert_allclose(normal_score(t, np.full(t.shape, df)), exact, rtol=0.005)
+    # Wallace's formula itself is 0.7 % off in the far tail of 5 degrees of freedom.
+    assert_allclose(normal_score(t, np.full(t.shape, df)), exact, rtol=0.01)
