@@ -40,11 +40,11 @@ html_static_path, html_css_files = ["_static"], ["manual.css"]
 html_theme_options = {
     # Not beside the tutorials, whose code needs the width.
     "secondary_sidebar_items": dict.fromkeys(
-        ["guide/*", "api", "generated/*", "performance"], ["page-toc"]
+        ["guide/*", "api", "generated/*", "performance", "validation"], ["page-toc"]
     ),
 }
 html_context = {"default_mode": "light"}
-html_sidebars = {"index": [], "install": [], "performance": []}
+html_sidebars = {"index": [], "install": [], "performance": [], "validation": []}
 
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
