@@ -20,7 +20,7 @@ from helpers import coloured, make_raw, make_study, reversible
 from validate_artefacts import artefacts
 from validate_between import between
 from validate_debiased import debiased
-from validate_groups import groups, mixed
+from validate_groups import groups, mixed, outlier
 from validate_kills import kills
 
 
@@ -143,7 +143,7 @@ def real():
 
 
 if __name__ == "__main__":
-    parts = {"chance": chance, "groups": groups, "mixed": mixed, "kills": kills}
+    parts = {part.__name__: part for part in (chance, groups, outlier, mixed, kills)}
     if "MNE_NONLIN_TEST_DATA" in os.environ:
         parts |= {
             "between": between,

@@ -71,6 +71,17 @@ def groups():
             say(name, shares)
 
 
+def outlier():
+    """Take the highest share of the model's clusters again, on many new studies."""
+    found = []
+    with warnings.catch_warnings(action="ignore"):
+        for rng in map(np.random.default_rng, (1, 2)):
+            for _ in range(750):
+                result = TESTS["model, cluster"](simulate((10, 10), 3, 4, rng))
+                found.append(np.nanmin(result.get_data("p_corrected")) <= 0.05)
+    say("Clusters of the model, ten against ten with unequal SDs", np.mean(found))
+
+
 def mixed():
     """Each fit is slow, so this counts single tests: 171 in each of four studies."""
     rng = np.random.default_rng(0)
