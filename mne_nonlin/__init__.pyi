@@ -17,12 +17,7 @@ from .analyses.complexity._permutation_entropy import (
     PermutationEntropy,
     compute_permutation_entropy,
 )
-from .analyses.coupling._balance import (
-    LinkOccurrence,
-    StructuralBalance,
-    link_occurrence,
-    structural_balance,
-)
+from .analyses.coupling._balance import StructuralBalance, structural_balance
 from .analyses.coupling._information import (
     MutualInformation,
     TransferEntropy,
@@ -31,6 +26,7 @@ from .analyses.coupling._information import (
 )
 from .analyses.coupling._interdependence import Interdependence, compute_interdependence
 from .analyses.coupling._network import SignedNetwork, compute_signed_network
+from .analyses.coupling._occurrence import LinkOccurrence, link_occurrence
 from .analyses.irreversibility._asymmetry import (
     InterhemisphericAsymmetry,
     IntrahemisphericAsymmetry,

@@ -1,6 +1,5 @@
-"""Structural balance of signed networks, and how often links sit in triads."""
+"""Structural balance of signed networks."""
 
-from itertools import permutations
 from typing import Any
 
 import mne
@@ -10,29 +9,25 @@ import xarray as xr
 from ..._checks import check_choice, join_names
 from ..._docs import fill_doc
 from ..._messages import warn
-from ...core._balance import balance_measures, triads_per_link
-from ...result._access import array_of
+from ...core._balance import balance_measures
 from ...result._base import Result, labelled
-from ...result._design import get_column
-from ...result._stack import check_stacked
-from .._pairwise import PairResult, off_diagonal
 from ._network import SignedNetwork
+from ._weights import (
+    TRIADS,
+    complete_rows,
+    keep_common_channels,
+    square_weights,
+    submatrix,
+)
 
-__all__ = [
-    "LinkOccurrence",
-    "StructuralBalance",
-    "link_occurrence",
-    "structural_balance",
-]
+__all__ = ["StructuralBalance", "structural_balance"]
 
-_TRIADS = ("T0", "T1", "T2", "T3")
 _SIGNS = ("positive", "negative")
-_NO_TEST = "Not a test: chance alone marks a few links in each band"
 _LABELS = {
     "energy": "Balance energy",
     **{f"n_{sign}": f"{sign.capitalize()} links" for sign in _SIGNS},
-    **{triad: f"{triad} triads" for triad in _TRIADS},
-    **{f"surprise_{triad}": f"Surprise of {triad}" for triad in _TRIADS},
+    **{triad: f"{triad} triads" for triad in TRIADS},
+    **{f"surprise_{triad}": f"Surprise of {triad}" for triad in TRIADS},
     **{f"tmh_{sign}": f"Hubness of {sign} links" for sign in _SIGNS},
     **{f"degree_{sign}": f"{sign.capitalize()} degree" for sign in _SIGNS},
 }
@@ -94,7 +89,7 @@ class StructuralBalance(Result):
         from ...viz._values import plot_point_panels
 
         return plot_point_panels(
-            [self._array(n) for n in (*_TRIADS, "energy")], by, axes, show
+            [self._array(n) for n in (*TRIADS, "energy")], by, axes, show
         )
 
     @fill_doc
@@ -125,39 +120,6 @@ class StructuralBalance(Result):
         check_choice(sign, "sign", _SIGNS)
         return plot_correlation(
             self._array("energy"), self._array(f"tmh_{sign}"), by, axes, show
-        )
-
-
-class LinkOccurrence(PairResult):
-    """Links by how often they sit in one type of triad; see :func:`link_occurrence`."""
-
-    _roles = {"": ("source", "target")}
-
-    @fill_doc
-    def plot_contrast(self, *, axes: Any = None, show: bool = True) -> Any:
-        """Draw the links in one group's top tenth and the other's bottom tenth.
-
-        This is no test: chance alone marks a few links in each band. To test a link,
-        give the networks to :func:`mne_nonlin.stats.compare_groups`.
-
-        Parameters
-        ----------
-        {axes}
-
-        {figure}
-        """
-        from ...viz._links import plot_signed_links
-
-        if "contrast" not in self._data:
-            raise ValueError(
-                "A contrast takes two groups: pass by= to link_occurrence."
-            )
-        words = [
-            f"frequent in {a}, rare in {b}"
-            for a, b in permutations(self.params["groups"])
-        ]
-        return plot_signed_links(
-            self.info, self._array("contrast"), words, False, _NO_TEST, axes, show
         )
 
 
@@ -210,48 +172,6 @@ def _from_matrix(network: Any, info: mne.Info | None) -> SignedNetwork:
     return SignedNetwork(info, data, {})
 
 
-def _weights(network: SignedNetwork) -> xr.DataArray:
-    names = network.ch_names
-    return (
-        array_of(network, "weight")
-        .reindex(source=names, target=names)
-        .transpose(..., "source", "target")
-    )
-
-
-def _keep_common_channels(weight: xr.DataArray) -> xr.DataArray:
-    """Blank the channels that some recording lacks, so that counts can be compared."""
-    if "recording" not in weight.dims:
-        return weight
-    known = off_diagonal(weight).notnull()
-    known = known.any(set(weight.dims) - {"recording", "source"})
-    common = known.all("recording")
-    if (lost := known.any("recording") & ~common).any():
-        warn(
-            f"Some recordings lack {join_names(lost['source'].values[lost.values])}, "
-            f"so all are measured on the {common.sum().item()} common channels. The "
-            "weights still come from each one's own: to be strict, compute the "
-            "networks with picks set to the common ones."
-        )
-        weight = weight.where(common.values[:, None] & common.values)
-    return weight
-
-
-def _complete_rows(weight: np.ndarray) -> np.ndarray:
-    """Drop the channel with the most unknown links until none is unknown."""
-    unknown, rows = (
-        ~np.isfinite(weight) & ~np.eye(len(weight), dtype=bool),
-        np.arange(len(weight)),
-    )
-    while (gaps := unknown[np.ix_(rows, rows)].sum(axis=1)).any():
-        rows = np.delete(rows, gaps.argmax())
-    return rows
-
-
-def _submatrix(weight: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    return np.where(np.eye(len(rows)), 0.0, weight[np.ix_(rows, rows)])
-
-
 def _zscore(degree: xr.DataArray) -> xr.DataArray:
     spread = degree.std("channel")
     scaled = (degree - degree.mean("channel")) / spread.where(spread > 0)
@@ -295,7 +215,10 @@ def structural_balance(
     """
     if not isinstance(network, SignedNetwork):
         network = _from_matrix(network, info)
-    weight, names = _keep_common_channels(_weights(network)), np.array(network.ch_names)
+    weight, names = (
+        keep_common_channels(square_weights(network)),
+        np.array(network.ch_names),
+    )
     if names.size < 3:
         raise ValueError(f"A triad takes 3 channels, and the network has {names.size}.")
     template = weight.isel(target=0, drop=True).rename(source="channel")
@@ -305,11 +228,11 @@ def structural_balance(
     }
     left_out: set[str] = set()
     for index in np.ndindex(weight.shape[:-2]):
-        rows = _complete_rows(weight.values[index])
+        rows = complete_rows(weight.values[index])
         left_out.update(np.delete(names, rows))
         if rows.size >= 3:
             for name, value in balance_measures(
-                _submatrix(weight.values[index], rows)
+                submatrix(weight.values[index], rows)
             ).items():
                 values[name][(*index, rows) if np.ndim(value) else index] = value
     if "recording" in weight.dims:  # these have had their warning
@@ -327,79 +250,3 @@ def structural_balance(
     }
     data = _add_relative_measures(xr.Dataset(variables, template.coords))
     return StructuralBalance(network.info.copy(), data, network.params)
-
-
-def _contrast(occurrence: np.ndarray) -> np.ndarray:
-    """Give 1 for links in the first's top and the second's bottom tenth, or -1."""
-    links = occurrence[..., *np.triu_indices(occurrence.shape[-1], 1)]
-    low, high = np.nanquantile(links, [0.1, 0.9], axis=-1)[..., None, None]
-    top, bottom = (
-        (occurrence >= high) & (high > low),
-        (occurrence <= low) & (high > low),
-    )
-    signs = 1.0 * (top[0] & bottom[1]) - (top[1] & bottom[0])
-    return signs * ~np.eye(occurrence.shape[-1], dtype=bool)
-
-
-def link_occurrence(
-    study: SignedNetwork, by: str | None = None, triad: str = "T2"
-) -> LinkOccurrence:
-    """Count how often each link sits in one type of triad, over a group's networks.
-
-    Parameters
-    ----------
-    study : SignedNetwork
-        Stacked networks.
-    by : str | None
-        The metadata column of the groups; None makes one group, ``"all"``.
-    triad : "T0" | "T1" | "T2" | "T3"
-        The type of triad.
-
-    Returns
-    -------
-    occurrence : LinkOccurrence
-        Over group, band, source and target: ``occurrence``, summed over recordings,
-        and ``positive_share``, the share of those times that the link was positive.
-        For two groups, ``contrast`` is 1 for links in the first group's top tenth and
-        the second's bottom tenth, -1 for the reverse, and else 0.
-    """
-    if not isinstance(study, SignedNetwork):
-        raise TypeError(
-            f"study must be stacked signed networks, got {type(study).__name__}."
-        )
-    check_stacked(study)
-    check_choice(triad, "triad", _TRIADS)
-    weight = _keep_common_channels(_weights(study)).transpose("recording", ...)
-    labels = np.array(["all"] * len(weight)) if by is None else get_column(study, by)
-    groups, counts = np.unique(labels), np.full(weight.shape, np.nan)
-    for index in np.ndindex(weight.shape[:-2]):
-        if (rows := _complete_rows(weight.values[index])).size >= 3:
-            matrix = _submatrix(weight.values[index], rows)
-            counts[index][np.ix_(rows, rows)] = triads_per_link(matrix, int(triad[1]))
-    if (np.isnan(counts).any(axis=0) & ~np.isnan(counts).all(axis=0)).any():
-        warn(
-            "Links that some recordings lack occur less often. Pick the channels "
-            "that all have."
-        )
-    total, positive, known = (
-        np.array([np.nansum(part[labels == group], axis=0) for group in groups])
-        for part in (counts, counts * (weight.values > 0), np.isfinite(counts))
-    )
-    total[known == 0] = np.nan
-    dims = ("group", *weight.dims[1:])
-    variables = {
-        "occurrence": labelled(dims, total, f"Occurrence in {triad} triads"),
-        "positive_share": labelled(
-            dims,
-            positive / np.where(total, total, np.nan),
-            "Positive share",
-            "fraction",
-        ),
-    }
-    if groups.size == 2:
-        variables["contrast"] = labelled(
-            dims[1:], _contrast(total), "Contrast of groups"
-        )
-    coords = {dim: weight[dim].values for dim in dims[1:]} | {"group": groups}
-    params = study.params | {"by": by, "groups": groups.astype(str), "triad": triad}
-    return LinkOccurrence(study.info.copy(), xr.Dataset(variables, coords), params)
