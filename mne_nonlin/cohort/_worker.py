@@ -72,9 +72,6 @@ class Plan:
     def recall(self, file: str) -> Reading | None:
         return recall_reading(self.note(file), self.reading_digest)
 
-    def first_setting(self, name: str, default: Any) -> Any:
-        return next(iter(self.analyses.values())).get(name, default)
-
     def seed_of(self, file: str) -> int:
         return int(digest(self.seed, file)[:16], 16)
 
@@ -132,7 +129,8 @@ class _Recording:
 
     def _screen(self, inst: Any) -> Screening | None:
         """Look at the channels that are analysed, unless that is bound to fail."""
-        reject = self.plan.first_setting("reject_by_annotation", True)
+        first = next(iter(self.plan.analyses.values()))
+        reject = first.get("reject_by_annotation", True)
         try:
             return screen(inst, unite_picks(inst, self.plan.analyses), reject)
         except (TypeError, ValueError):  # an Evoked from preprocess, or no clean data

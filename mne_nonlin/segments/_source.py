@@ -238,11 +238,8 @@ class Source(Samples):
             fill((range(1), self.rows[:1]))
         cure = "use shorter segments, fewer channels or a lower sampling rate"
         tasks = [(group, rows) for group in groups for rows in batches]
-        list(
-            run_tasks(
-                fill, tasks, self.n_jobs, label, cure, quadratic and size > 10_000
-            )
-        )
+        are_long = quadratic and size > 10_000  # seconds in one call of a kernel
+        list(run_tasks(fill, tasks, self.n_jobs, label, cure, are_long))
         self.warn_of_data()
         return out
 

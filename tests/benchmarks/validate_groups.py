@@ -52,34 +52,32 @@ def simulate(sizes, spread, missing, rng):
     return make_study(x, INFO, two=group, age=age, pair=pair, score=score)
 
 
+def share_of_findings(run, design, n_studies, rng):
+    with warnings.catch_warnings(action="ignore"):
+        found = (run(simulate(*design, rng)) for _ in range(n_studies))
+        return np.mean([np.nanmin(f.get_data("p_corrected")) <= 0.05 for f in found])
+
+
 def groups():
     rng = np.random.default_rng(0)
     designs = [((n, n), *kind) for n in (5, 10, 30) for kind in [(1, 0), (3, 4)]]
     designs.append(((20, 6), 3, 4))
     print("Any finding, for (sizes, ratio of SDs, channels missing):", designs)
-    with warnings.catch_warnings(action="ignore"):
-        for name, run in TESTS.items():
-            shares = []
-            for sizes, *kind in designs:
-                sizes = (sizes[0], *sizes) if name.startswith("factor") else sizes
-                found = (run(simulate(sizes, *kind, rng)) for _ in range(N_STUDIES))
-                shares.append(
-                    np.mean(
-                        [np.nanmin(f.get_data("p_corrected")) <= 0.05 for f in found]
-                    )
-                )
-            say(name, shares)
+    for name, run in TESTS.items():
+        shares = []
+        for sizes, *kind in designs:
+            sizes = (sizes[0], *sizes) if name.startswith("factor") else sizes
+            shares.append(share_of_findings(run, (sizes, *kind), N_STUDIES, rng))
+        say(name, shares)
 
 
 def outlier():
     """Take the highest share of the model's clusters again, on many new studies."""
-    found = []
-    with warnings.catch_warnings(action="ignore"):
-        for rng in map(np.random.default_rng, (1, 2)):
-            for _ in range(750):
-                result = TESTS["model, cluster"](simulate((10, 10), 3, 4, rng))
-                found.append(np.nanmin(result.get_data("p_corrected")) <= 0.05)
-    say("Clusters of the model, ten against ten with unequal SDs", np.mean(found))
+    shares = [
+        share_of_findings(TESTS["model, cluster"], ((10, 10), 3, 4), 750, rng)
+        for rng in map(np.random.default_rng, (1, 2))
+    ]
+    say("Clusters of the model, ten against ten with unequal SDs", np.mean(shares))
 
 
 def mixed():
