@@ -55,6 +55,7 @@ from .analyses.state_space._embedding import Embedding, estimate_embedding
 from .analyses.state_space._recurrence import Recurrence, compute_recurrence
 from .cohort._cohort import Cohort
 from .cohort._run import run_cohort
+from .io._leads import set_standard_montage
 from .io._recording import read_recording
 from .preprocessing._parcels import make_parcel_signals
 from .preprocessing._pca import denoise_pca
@@ -65,7 +66,6 @@ from .preprocessing._transients import annotate_transients
 from .result._base import Result, read_result
 from .result._stack import average_channels, concatenate_results, grand_average
 from .result._traits import Traits
-from .sensors._montage import set_standard_montage
 from .sensors._pairs import find_homologous_pairs
 from .sensors._probe import make_dual_probe_info, set_dual_probe
 

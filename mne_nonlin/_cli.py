@@ -25,7 +25,7 @@ _STEPS = (
 )
 _FRAME = ("window", "step", "by_condition", "subtract_evoked")
 _DESIGN = ("by", "paired_by", "reference", "test", "covariates", "subject")
-_COHORT_FILES = ("encoding", "sheet", "montage", "figures", "figure_format")
+_COHORT_FILES = ("encoding", "sheet", "figures", "figure_format")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,6 +64,13 @@ def _read_selection(text: str) -> tuple[str, list[str]]:
     if not (column and equals):
         raise argparse.ArgumentTypeError(f"give COLUMN=LABEL, got {text!r}")
     return column, labels.split(",")
+
+
+def _read_ch_type(text: str) -> tuple[list[str], str]:
+    names, _, kind = text.rpartition("=")
+    if not (names and kind):
+        raise argparse.ArgumentTypeError(f"give NAME=TYPE, got {text!r}")
+    return [name.strip() for name in names.split(",")], kind.strip()
 
 
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
@@ -108,7 +115,7 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
         "--eeg-reference",
         type=lambda text: [name.strip() for name in text.split(",")],
         metavar="NAME[,NAME...]",
-        help="average, or the channels of a new reference",
+        help="average, REST, or the channels of a new reference",
     )
     add(
         "--reject",
@@ -125,6 +132,15 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
         "--montage",
         metavar="NAME",
         help="one of MNE's montages, or a file of positions",
+    )
+    add(
+        "--ch-type",
+        action="append",
+        default=[],
+        type=_read_ch_type,
+        metavar="NAME[,NAME...]=TYPE",
+        help="the type of channels whose labels do not tell, such as X1=ecg; may be "
+        "repeated",
     )
     add("--window", type=float, metavar="S", help="analyse sliding windows this long")
     add("--step", type=float, metavar="S", help="between windows (default: a window)")
@@ -271,6 +287,12 @@ def _take(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names}
 
 
+def _read_reading(args: argparse.Namespace) -> dict[str, Any]:
+    """Give the arguments of ``read_recording``."""
+    ch_types = {name: kind for names, kind in args.ch_type for name in names}
+    return {"montage": args.montage, "ch_types": ch_types}
+
+
 def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     from .analyses._frame_options import Frame
     from .preprocessing._prepare import Steps
@@ -279,7 +301,8 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
 
     if args.file is None and Path(str(args.by_condition)).is_file():
         args.file, args.by_condition = Path(args.by_condition), True  # it took the file
-    options = _take(args, "montage", "seed", "n_jobs", "overwrite")
+    options = _take(args, "seed", "n_jobs", "overwrite")
+    options["reading"] = _read_reading(args)
     options["files"] = FigureFiles.check(args.figures, args.figure_format)
     options["steps"] = Steps(**_take(args, *_STEPS))
     options["frame"] = Frame(**_take(args, *_FRAME))
@@ -306,6 +329,7 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
             args.out,
             **_take(args, *_DESIGN, *_COHORT_FILES, *_STEPS, *_FRAME),
             **_take(args, "n_jobs", "scheduler", "cache_key", "spectrum_check"),
+            **_read_reading(args),
             select=select,
             variables=args.variable,
             correction=None if args.correction == "none" else args.correction,

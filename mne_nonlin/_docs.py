@@ -119,7 +119,12 @@ variable : str | None
     "montage": """\
 montage : str | path-like | mne.channels.DigMontage | None
     For EEG leads without positions: one of MNE's montages by name, or a file of
-    positions. None takes the 10-05 system.""",
+    positions. A table needs the columns name, x, y and z, in m, cm, mm or radii of the
+    head. None takes the 10-05 system.""",
+    "ch_types": """\
+ch_types : dict | None
+    The types of channels whose labels do not tell, as in ``{"X1": "ecg"}``. They
+    overrule the labels, the file and its sidecars.""",
     "tail": """\
 tail : 0 | 1 | -1
     0 tests both ways, 1 only for a positive effect and -1 only for a negative one.

@@ -10,8 +10,8 @@ import pandas as pd
 from .._checks import check_choice, join_names
 from .._labels import find_gaps, find_subject_column, fold_label, is_sure_subject_column
 from .._messages import warn
+from ..io._columns import MOST_CODES, warn_of_quantities
 from ..io._rows import column_name
-from ..io._table import MOST_CODES, warn_of_quantities
 from ..result._access import dataset_of, with_dataset
 from ..result._base import Result
 from ..result._design import describe_lone_labels, is_condition, order_groups, unfold

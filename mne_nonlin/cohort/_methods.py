@@ -3,6 +3,7 @@
 import pandas as pd
 
 from .._labels import CHANNEL_DIMS, find_subject_column
+from .._people import number_people
 from .._words import say_count, say_list
 from ..result._access import dataset_of, table_dims_of
 from ._answers import Answer
@@ -25,9 +26,11 @@ _MODELS = {
 def describe_people(frame: pd.DataFrame, design: Design, answers: list[Answer]) -> str:
     """Say how many people were analysed, and in which groups or conditions."""
     column = design.people or find_subject_column(frame.columns)
-    people = (
-        frame[column].astype(object).fillna(frame["file"]) if column else frame["file"]
-    )
+    people = frame["file"]
+    if column:
+        table = frame.assign(**{column: frame[column].astype(object).fillna(people)})
+        numbers = number_people(table, column, design.by, bool(design.paired_by))
+        people = pd.Series(numbers, frame.index)
     n_people = people.nunique()
     text = f"We analysed {say_count(len(frame), 'recording')}"
     text += (

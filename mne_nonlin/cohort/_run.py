@@ -20,12 +20,13 @@ from .._stages import announce, find_listener, listening
 from .._words import say_count
 from ..analyses._frame_options import Frame
 from ..io._paths import locate
+from ..io._positions import read_montage
 from ..io._table import read_table
 from ..preprocessing._prepare import Steps
 from ..report._figure_files import FigureFiles
 from ..segments._parallel import count_jobs
 from ..segments._waiting import Bar
-from ..sensors._montage import read_montage
+from ..sensors._channel_types import check_ch_types
 from ._backends import run_locally, run_on_dask
 from ._cohort import Cohort
 from ._common import use_common_channels
@@ -212,6 +213,7 @@ def run_cohort(
     figures: PathLike | None = None,
     figure_format: str = "svg",
     montage: Any = None,
+    ch_types: dict[str, str] | None = None,
     cache_key: str | None = None,
     rng: Rng = 0,
     n_jobs: int | None = None,
@@ -292,6 +294,7 @@ def run_cohort(
     figure_format : "svg" | "pdf"
         Their format.
     {montage}
+    {ch_types}
     cache_key : str | None
         Your own name for the state of whatever cannot be checked for changes, such as
         ``"v1"``. With it, results are reused although ``preprocess`` or a parameter
@@ -342,16 +345,16 @@ def run_cohort(
     digester = Digester(cache_key)
     shared = {"preprocess": preprocess} | steps.given() | parts.given()
     with collect_warnings() as of_table:
-        frame, folder, is_bids = read_table(
+        frame, folder, doubts = read_table(
             table, encoding=encoding, sheet=sheet, select=select
         )
         plan = Plan(
             wanted,
             folder,
-            is_bids,
             Path(out).expanduser().absolute(),
             steps,
             read_montage(montage),
+            check_ch_types(ch_types),
             preprocess,
             digest({name: digester(name, value) for name, value in shared.items()}),
             seed,
@@ -373,6 +376,9 @@ def run_cohort(
             test=test,
             correction=correction,
         )
+        for column in (design.column, design.people, *design.covariates):
+            for text in doubts.get(column or "", ()):
+                warn(text)
         _check_files(plan, frame, design.column)
     spectrum_check &= design.by is not None
     plan = replace(plan, spectrum_check=spectrum_check, variables=design.variables)

@@ -24,7 +24,7 @@ from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
 from ..preprocessing._transients import check_rule, cut_transients
 from ..report._figure_files import FigureFiles
-from ..result._access import array_of, dataset_of, with_dataset
+from ..result._access import dataset_of, is_empty, with_dataset
 from ..result._base import Result, check_result, read_result
 from ..result._uncertainty import list_internals
 from ..segments._excerpt import Excerpt
@@ -43,10 +43,10 @@ class Plan:
 
     analyses: dict[str, dict[str, Any]]
     folder: Path
-    is_bids: bool
     out: Path
     steps: Steps
     montage: mne.channels.DigMontage | None
+    ch_types: dict[str, str]
     preprocess: Callable[[Any], Any] | None
     shared_digest: str  # of preprocess, the steps and the frame
     seed: int
@@ -73,7 +73,7 @@ class Plan:
         """What, besides its files, decides how a recording is read."""
         positions = self.montage and self.montage.get_positions()
         return digest(
-            str(self.folder), self.is_bids, positions, __version__, mne.__version__
+            str(self.folder), self.ch_types, positions, __version__, mne.__version__
         )
 
     def recall(self, file: str) -> Reading | None:
@@ -121,10 +121,11 @@ class _Recording:
     def _read(self) -> Reading:
         plan, started = self.plan, time.time_ns()
         path = locate(plan.folder, self.file)
-        root = plan.folder if plan.is_bids else None
         with collect_warnings() as noted:
-            self._inst = read_recording(path, montage=plan.montage, bids_root=root)
-        sources = list_sources(path, self._inst, root)
+            self._inst = read_recording(
+                path, montage=plan.montage, ch_types=plan.ch_types
+            )
+        sources = list_sources(path, self._inst)
         content = digest_recording(self._inst)
         reading = Reading(
             plan.reading_digest, sources, stamp_files(sources), content, [*noted]
@@ -184,7 +185,7 @@ def _compute(recording: _Recording, name: str) -> Result:
     with collect_warnings() as of_computing:
         result = _run(plan, file, name, inst)
     check_result(result, f"What {name} gives")
-    if not any(array_of(result, variable).count() for variable in result.variables):
+    if is_empty(result):
         raise ValueError(f"No channel has a value. {' '.join(of_computing)}".strip())
     noted = of_preparing + of_computing
     # Inside the file, so that a result and its key are written as one.

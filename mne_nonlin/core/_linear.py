@@ -53,7 +53,8 @@ def band_power(
     bands : array, shape (n_bands, 2)
         The edges, in Hz. An edge that two bands share goes to the upper band.
     relative : bool
-        Whether to divide by the power that lies in any of the bands.
+        Whether to divide by the power that lies in any of the bands. A single band
+        is divided by the power of the whole spectrum.
 
     Returns
     -------
@@ -83,6 +84,9 @@ def band_power(
         )
     power = density @ inside.T * step
     if relative:
+        counted = inside.any(axis=0)
+        if inside[:, counted].all():  # one band would be its own whole, and give 1
+            counted = np.ones_like(counted)
         with np.errstate(invalid="ignore"):
-            power /= (density @ inside.any(axis=0) * step)[..., None]
+            power /= (density @ counted * step)[..., None]
     return power

@@ -12,7 +12,7 @@ import mne
 import pandas as pd
 
 from .._docs import Verbose, verbose
-from ..sensors._montage import set_standard_montage
+from ..io._leads import set_standard_montage
 from ..simulation._irreversible import simulate_eeg
 from ._eegmat import find_folder, list_files
 

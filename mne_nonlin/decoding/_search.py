@@ -144,7 +144,8 @@ def search_features(
     >>> sets = search.best_sets()
     """
     codes, groups = split_in_two(study, by, reference)
-    subject, folds = find_people(study, subject)
+    # One ID stays in one fold, even if it has both labels.
+    subject, folds = find_people(study, subject, by, paired=True)
     check_choice(protocol, "protocol", ("nested", "flat"))
     n_permutations = check_int(n_permutations, "n_permutations", 0, 9999)
     sizes = check_sizes(sizes)

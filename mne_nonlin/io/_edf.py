@@ -12,7 +12,9 @@ from .._checks import join_names
 from .._messages import warn
 from ..segments._marks import JOIN
 from ..segments._private import set_locked
-from ..sensors._labels import other_type, parse_site
+from ..sensors._channel_types import other_type
+from ..sensors._labels import parse_site
+from ._bids_names import BidsFile
 from ._edf_file import EdfFile, Signal
 from ._sidecars import add_sidecars
 from ._vendors import decode_label
@@ -139,6 +141,26 @@ def _read_data(
     return data
 
 
+def _check_extra_bytes(file: EdfFile) -> None:
+    """Tell bytes that have shifted the samples from those that merely follow them."""
+    content, n_extra = file.path.read_bytes(), file.n_extra_bytes
+    is_crlf = content.count(b"\r\n") == content.count(b"\n") >= n_extra
+    is_utf8 = (
+        not content.isascii() and content.decode(errors="ignore").encode() == content
+    )
+    if is_crlf or is_utf8:
+        raise ValueError(
+            f"{file.path} is damaged: it was copied as text, which inserted {n_extra} "
+            "bytes among its samples. Copy it again, in binary mode."
+        )
+    is_padding = not content[-n_extra:].strip(b"\0\x1a \r\n")
+    if file.n_records == file.n_promised and not is_padding:
+        warn(
+            f"{file.path.name} is {n_extra} bytes longer than its header says. If they "
+            "were inserted, the samples after them are wrong: look at the traces."
+        )
+
+
 def _check_contents(file: EdfFile) -> None:
     path, n_present, n_promised = file.path, file.n_records, file.n_promised
     if all(signal.is_annotation for signal in file.signals):
@@ -154,6 +176,8 @@ def _check_contents(file: EdfFile) -> None:
         )
     if not n_present:
         raise ValueError(f"{path} holds a header, but no samples.")
+    if n_promised > 0 and file.n_extra_bytes:
+        _check_extra_bytes(file)
     if n_present > n_promised:
         warn(
             f"The header of {path.name} does not count all its records, as if the "
@@ -161,7 +185,7 @@ def _check_contents(file: EdfFile) -> None:
         )
 
 
-def read_edf(path: Path, bids_root: Path | None) -> mne.io.BaseRaw:
+def read_edf(path: Path, in_bids: BidsFile | None) -> mne.io.BaseRaw:
     """Load EDF or BDF content, whatever the suffix, with any sidecars of BIDS."""
     file = EdfFile(path)
     _check_contents(file)
@@ -179,6 +203,6 @@ def read_edf(path: Path, bids_root: Path | None) -> mne.io.BaseRaw:
     raw = mne.io.RawArray(data, info, verbose=False)
     raw.filenames = [path.absolute()]
     raw.set_annotations(_parse_annotations(notes, clock, raw.ch_names))
-    if bids_root is not None:
-        add_sidecars(raw, path, bids_root, clock.close_gaps)
+    if in_bids is not None:
+        add_sidecars(raw, in_bids, clock.close_gaps)
     return raw

@@ -85,6 +85,7 @@ class EdfFile:
         self._sample_bytes = 3 if is_bdf else 2
         self._record_bytes = self._sample_bytes * size
         self.n_records = n_bytes // self._record_bytes if size else 0
+        self.n_extra_bytes = n_bytes - self.n_promised * self._record_bytes
 
     def explain_header(self, error: Exception) -> ValueError:
         return ValueError(

@@ -11,6 +11,7 @@ from typing import Any
 import mne
 
 from .._messages import collect_warnings, describe_error, warn
+from ._bids_names import find_bids_file
 from ._edf import read_edf
 from ._formats import BRAINVISION, EDF, Format, identify
 from ._joins import mark_pauses
@@ -107,9 +108,12 @@ def _read(path: Path, kind: Format) -> Any:
 def load(path: Path, bids_root: Path | None) -> Any:
     """Load a Raw or Epochs with all its marks."""
     path, kind = identify(path)
+    in_bids = find_bids_file(path, bids_root)
+    if in_bids is None and bids_root is not None:
+        warn(f"{path.name} has no BIDS name of a recording, so no sidecar is read.")
     if kind is EDF:
-        return read_edf(path, bids_root)
+        return read_edf(path, in_bids)
     inst = _read(path, kind)
-    if bids_root is not None:
-        add_sidecars(inst, path, bids_root)
+    if in_bids is not None:
+        add_sidecars(inst, in_bids)
     return inst

@@ -11,6 +11,7 @@ from typing import Any
 
 import mne
 
+from ._bids_names import find_bids_file
 from ._formats import BRAINVISION, FIF, FOUR_D, Format, identify
 from ._vendors import read_brainvision_header
 
@@ -80,16 +81,15 @@ def _list_side_files(path: Path, kind: Format, inst: Any) -> list[Path]:
     return files
 
 
-def list_sources(path: Path, inst: Any, bids_root: Path | None) -> list[str]:
+def list_sources(path: Path, inst: Any) -> list[str]:
     """Name what a recording was read from: files, folders, and patterns with a star."""
     main, kind = identify(path)
     samples = filter(None, getattr(inst, "filenames", ()))
     sources = [path, main, *samples, *_list_side_files(main, kind, inst)]
     patterns = [str(source) for source in sources]
-    if bids_root is not None:  # sidecars are inherited from every folder above
-        for folder in path.parents:
-            if folder.is_relative_to(bids_root):
-                patterns += [f"{folder}/*.json", f"{folder}/*.tsv"]
+    if in_bids := find_bids_file(main):  # sidecars are inherited from folders above
+        for folder in in_bids.folders:
+            patterns += [f"{folder}/*.json", f"{folder}/*.tsv"]
     return list(dict.fromkeys(patterns))
 
 

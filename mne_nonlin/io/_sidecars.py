@@ -1,59 +1,130 @@
-"""What the sidecars of a BIDS dataset add to a recording that is already read."""
+"""What the sidecars of a BIDS dataset add to a recording that is already read.
+
+mne-bids opens the recording itself, which loses an EDF file's gaps and rates, and it
+writes lock files into the dataset. So the sidecars are read here.
+"""
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._messages import describe_error, import_optional, warn
+from .._checks import join_names
+from .._messages import warn
 from ..segments._marks import JOIN, classify
+from ..sensors._channel_types import set_types
+from ..sensors._derivations import ELECTRODE_TYPES
+from ..sensors._labels import match_spellings
+from ._bids_events import parse_events
+from ._bids_names import BidsFile, parse_name
+from ._positions import read_places
+from ._rows import find_header, read_rows
+from ._text import decode
 
-_REQUIREMENT = "mne-nonlin[bids]"
 _Retime = Callable[[np.ndarray], np.ndarray]
+_TYPES = {"trig": "stim", "veog": "eog", "heog": "eog", "temp": "temperature"}
+_TYPES |= {
+    kind: kind for kind in (*ELECTRODE_TYPES, "eog", "ecg", "emg", "resp", "gsr")
+}
+_KNOWN_TO_THE_FILE = ("meg", "hlu", "nirs", "eyegaze", "pupil", "n/a")
+_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+# These systems have x towards the nose and y towards the left ear.
+_NOSE_FIRST = ("CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ")
 
 
-def _describe_channels(inst: Any, where: Any) -> None:
-    """Set channel types, bad channels, positions, the date and the participant."""
-    # The public readers open the file themselves, and so lose the gaps and the rates of
-    # an EDF file. Only this step of theirs takes a recording.
-    module = import_optional("mne_bids.read", _REQUIREMENT)
-    if not hasattr(module, "_attach_sidecars"):
-        raise ImportError(
-            "This version of mne-bids cannot add sidecars to a recording: "
-            f"pip install --upgrade '{_REQUIREMENT}'"
+def _read_facts(paths: list[Path]) -> dict[str, Any]:
+    """Merge JSON sidecars, of which the later ones overrule the earlier."""
+    facts: dict[str, Any] = {}
+    for path in paths:
+        try:
+            facts |= json.loads(decode(path.read_bytes(), None).strip() or "{}")
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{path.name} is no sound JSON: {error}") from None
+    return facts
+
+
+def _read_records(paths: list[Path], key: str) -> list[dict[str, str]]:
+    """Give the rows of the most specific of some tables, by their columns' names."""
+    if not paths or not paths[-1].read_bytes().strip():
+        return []
+    start = partial(find_header, keys=[key])
+    (_, header), *rows = read_rows(paths[-1], start, f"column {key!r}. Add it")
+    standard = ("name", "type", "status", "onset", "duration")
+    header = [name.lower() if name.lower() in standard else name for name in header]
+    return [dict(zip(header, cells + [""] * len(header))) for _, cells in rows]
+
+
+def _describe_channels(inst: Any, file: BidsFile) -> None:
+    """Set the types and the bad channels of ``channels.tsv``."""
+    paths = file.list_sidecars("channels.tsv")
+    records = _read_records(paths, "name")
+    names = match_spellings([record["name"] for record in records], inst.ch_names)
+    present = {n: record for n, record in zip(names, records) if n in inst.ch_names}
+    if absent := [name for name in names if name not in present]:
+        warn(
+            f"{paths[-1].name} lists {join_names(absent, 8)}, which the recording "
+            "lacks, so their type and status are not used. Spell them alike."
         )
-    module._attach_sidecars(inst, where, on_ch_mismatch="raise")
+    types = {}
+    for name, record in present.items():
+        kind = record.get("type", "").lower()
+        if kind and not kind.startswith(_KNOWN_TO_THE_FILE):
+            types[name] = _TYPES.get(kind, "misc")
+    set_types(inst, types)
+    status = {n: record.get("status", "").lower() for n, record in present.items()}
+    inst.info["bads"] = [
+        name
+        for name in inst.ch_names
+        if status.get(name) == "bad"
+        or (name in inst.info["bads"] and status.get(name) != "good")
+    ]
 
 
-def _add_hed_tags(events: dict[str, Any], table: Path, legend: Path | None) -> Any:
-    """Give the events' extras with their HED tags, from the table and its sidecar."""
-    module = import_optional("mne_bids.read", _REQUIREMENT)
-    try:
-        rows = module._make_annotation_kwargs(module._from_tsv(table), table)[1]
-        tags = module._collect_hed_strings(events, rows, legend)
-        return module._inject_hed_into_extras(events["extras"], len(tags or ()), tags)
-    except AttributeError:  # no measure needs the tags, and these steps are private
-        return events["extras"]
+def _place_electrodes(inst: Any, file: BidsFile) -> None:
+    """Set the positions of ``electrodes.tsv``, in the axes and unit of MNE."""
+    if not (tables := file.list_sidecars("electrodes.tsv")):
+        return
+    in_head = [path for path in tables if parse_name(path)[0].get("space") == "CapTrak"]
+    table = (in_head or tables)[-1]
+    space = parse_name(table)[0].get("space")
+    legends = file.list_sidecars("coordsystem.json")
+    facts = _read_facts([p for p in legends if parse_name(p)[0].get("space") == space])
+    prefix = "iEEG" if file.datatype == "ieeg" else "EEG"
+    if (unit := facts.get(f"{prefix}CoordinateUnits")) == "pixels":  # on a photograph
+        return
+    places = read_places(table)
+    if facts.get(f"{prefix}CoordinateSystem", space) in _NOSE_FIRST:
+        places = {name: np.array([-y, x, z]) for name, (x, y, z) in places.items()}
+    kinds = dict(zip(inst.ch_names, inst.get_channel_types()))
+    spots = {
+        name: place * _METRES.get(str(unit), 1.0)
+        for name, place in zip(
+            match_spellings([*places], inst.ch_names), places.values()
+        )
+        if kinds.get(name) in ELECTRODE_TYPES
+    }
+    if spots:
+        montage = mne.channels.make_dig_montage(spots, coord_frame="head")
+        inst.set_montage(montage, on_missing="ignore", verbose="error")
 
 
-def _read_events(bids: Any, where: Any, retime: _Retime) -> mne.Annotations | None:
-    is_rest = (where.task or "").startswith(("rest", "noise"))
-    on_error = "ignore" if is_rest else "warn"
-    if not (table := where.find_matching_sidecar("events", ".tsv", on_error=on_error)):
-        return None
-    events = bids.events_file_to_annotation_kwargs(table)
-    legend = where.find_matching_sidecar("events", ".json", on_error="ignore")
-    extras = _add_hed_tags(events, table, legend)
-    starts = retime(events["onset"])
-    ends = retime(events["onset"] + events["duration"])
-    return mne.Annotations(starts, ends - starts, events["description"], extras=extras)
-
-
-def _replace_events(raw: mne.io.BaseRaw, events: mne.Annotations) -> None:
+def _replace_events(raw: mne.io.BaseRaw, file: BidsFile, retime: _Retime) -> None:
     """Put the events in the place of the file's, but keep its joins and bad spans."""
+    if not (paths := file.list_sidecars("events.tsv")):
+        return
+    legend = _read_facts(file.list_sidecars("events.json"))
+    try:
+        onsets, durations, names, extras = parse_events(
+            _read_records(paths, "onset"), legend
+        )
+    except ValueError as error:
+        raise ValueError(f"in {paths[-1].name}, {error}") from None
+    starts, ends = retime(onsets), retime(onsets + durations)
+    events = mne.Annotations(starts, ends - starts, names, extras=extras)
     known = set(
         zip(events.onset.round(4), events.duration.round(4), events.description)
     )
@@ -66,10 +137,8 @@ def _replace_events(raw: mne.io.BaseRaw, events: mne.Annotations) -> None:
     raw.set_annotations(events)
 
 
-def _mark_epochs(raw: mne.io.BaseRaw, where: Any) -> None:
+def _mark_epochs(raw: mne.io.BaseRaw, facts: dict[str, Any], source: str) -> None:
     """Put joins between the epochs that a continuous format holds end to end."""
-    sidecar = where.find_matching_sidecar(where.datatype, ".json", on_error="ignore")
-    facts = json.loads(Path(sidecar).read_text("utf-8")) if sidecar else {}
     if (kind := facts.get("RecordingType")) not in ("epoched", "discontinuous"):
         return
     marks, sfreq, length = raw.annotations, raw.info["sfreq"], facts.get("EpochLength")
@@ -83,29 +152,34 @@ def _mark_epochs(raw: mne.io.BaseRaw, where: Any) -> None:
         marks.append(raw.first_time + missing / sfreq, 0.0, [JOIN] * missing.size)
     elif not (known > 0).any():
         warn(
-            f"{Path(sidecar).name} calls the recording {kind}, but no mark and no "
-            "EpochLength that fits says where its parts meet. It is read as "
-            f"continuous: annotate each join as {JOIN!r}."
+            f"{source} calls the recording {kind}, but no mark and no EpochLength that "
+            "fits says where its parts meet. It is read as continuous: annotate each "
+            f"join as {JOIN!r}."
         )
 
 
-def add_sidecars(
-    inst: Any, path: Path, bids_root: Path, retime: _Retime = np.asarray
-) -> None:
-    """Apply the sidecars of ``path`` to its Raw or Epochs, in place.
+def _add_sidecars(inst: Any, file: BidsFile, retime: _Retime) -> None:
+    _describe_channels(inst, file)
+    _place_electrodes(inst, file)
+    facts = _read_facts(file.list_sidecars(f"{file.datatype}.json"))
+    if isinstance(frequency := facts.get("PowerLineFrequency"), int | float):
+        inst.info["line_freq"] = frequency
+    person = {"his_id": file.path.name.partition("_")[0]}
+    inst.info["subject_info"] = {**(inst.info["subject_info"] or {}), **person}
+    if isinstance(inst, mne.io.BaseRaw):
+        _replace_events(inst, file, retime)
+        _mark_epochs(inst, facts, f"Its {file.datatype}.json")
+
+
+def add_sidecars(inst: Any, file: BidsFile, retime: _Retime = np.asarray) -> None:
+    """Apply a recording's sidecars to its Raw or Epochs, in place.
 
     ``retime`` turns the times of ``events.tsv`` into those of the samples.
     """
-    bids = import_optional("mne_bids", _REQUIREMENT)
     try:
-        where = bids.get_bids_path_from_fname(path).update(root=bids_root)
-        _describe_channels(inst, where)
-        if isinstance(inst, mne.io.BaseRaw):
-            if (events := _read_events(bids, where, retime)) is not None:
-                _replace_events(inst, events)
-            _mark_epochs(inst, where)
-    except (KeyError, IndexError, RuntimeError, TypeError, ValueError) as error:
+        _add_sidecars(inst, file, retime)
+    except (OSError, ValueError) as error:
         raise ValueError(
-            f"{path} is readable, but not with its BIDS name and sidecars "
-            f"({describe_error(error)}). Mend those, or read it without bids_root."
+            f"{file.path} is readable, but its BIDS sidecars are not: "
+            f"{str(error).rstrip('.')}. Mend or fetch that file."
         ) from error

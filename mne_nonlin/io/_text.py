@@ -61,7 +61,7 @@ def decode(content: bytes, encoding: str | None) -> str:
     return _decode_unmarked(content)
 
 
-def _names_recording(cell: str) -> bool:
+def names_recording(cell: str) -> bool:
     is_whole = cell.count('"') % 2 == 0
     return is_whole and bool(_NAMES_RECORDING.search(cell.strip().strip('"')))
 
@@ -72,7 +72,7 @@ def _is_another_row(first: list[str], later: list[str]) -> bool:
         return False
     columns = [*zip(first, later), *zip(reversed(first), reversed(later))]
     has_ditto = len(first) == len(later) and any(c.strip() == '"' for c in first)
-    return has_ditto or any(all(map(_names_recording, pair)) for pair in columns)
+    return has_ditto or any(all(map(names_recording, pair)) for pair in columns)
 
 
 def split_records(text: str, delimiter: str) -> Iterator[tuple[list[str], bool]]:

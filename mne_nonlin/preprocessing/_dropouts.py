@@ -15,6 +15,7 @@ from ..segments._marks import DROPOUT, annotate, read_marks
 from ..segments._picks import resolve_picks
 from ..segments._samples import Samples
 from ..segments._spans import Span, Spans, Stretch, merge
+from ..sensors._derivations import ELECTRODE_TYPES, choose_own_reference
 from ._filters import open_signals
 
 _MOST_SPREAD = 0.25  # a channel that lacks more is not mixed into the others
@@ -62,10 +63,40 @@ def _keep(samples: Samples, spans: Spans) -> None:
     _warn_of_costly_marks(marks, samples.n_times)
 
 
+def _is_dead(samples: Samples, row: int) -> bool:
+    whole = [(0, samples.n_times)]
+    epochs = range(samples.n_epochs)
+    return all(samples.dropouts.get((epoch, row)) == whole for epoch in epochs)
+
+
+def _open_leads(inst: Any) -> Samples:
+    """Open the signals, of which the recording's own reference is no dropout."""
+    samples = open_signals(inst)
+    names, kinds = samples.info.ch_names, samples.info.get_channel_types()
+    leads = [row for row, kind in enumerate(kinds) if kind in ELECTRODE_TYPES]
+    dead = [row for row in leads if _is_dead(samples, row)]
+    if not dead or dead == leads:
+        return samples
+    data = samples.read(samples.rows, samples.whole(0))
+    # A file of integers may hold zero as half a step.
+    rounding = 0.1 * np.median([np.nan_to_num(data[row]).std() for row in leads])
+    zeros = [names[row] for row in dead if np.abs(data[row]).max() <= rounding]
+    if reference := choose_own_reference(inst.info, zeros):
+        for epoch in range(samples.n_epochs):
+            del samples.dropouts[epoch, names.index(reference)]
+    return samples
+
+
+def list_dead(inst: Any, names: list[str]) -> list[str]:
+    """Give those of the named channels that are flat or NaN throughout."""
+    samples = _open_leads(inst)
+    return [n for n in names if _is_dead(samples, samples.info.ch_names.index(n))]
+
+
 def mark_dropouts(inst: Any, *, in_epochs_too: bool = False) -> None:
     """Mark the dropouts of a loaded recording in place, before anything hides them."""
     if in_epochs_too or isinstance(inst, mne.io.BaseRaw):
-        samples = open_signals(inst)
+        samples = _open_leads(inst)
         _keep(samples, samples.dropouts)
 
 
@@ -83,7 +114,7 @@ def mixing(
     What is bad in a channel that is mixed in becomes bad in all that it reaches. With
     ``may_drop``, a channel that would cost the others too much is marked bad instead.
     """
-    samples = open_signals(inst)
+    samples = _open_leads(inst)
     row_of = {name: row for row, name in enumerate(samples.info.ch_names)}
     spans = {key: list(gaps) for key, gaps in samples.dropouts.items()}
     for sources, targets in groups:

@@ -10,9 +10,10 @@ from .._checks import check_bool, check_positive, check_real, join_names
 from .._docs import Verbose, verbose
 from .._messages import warn
 from ..segments._samples import check_recording
-from ._dropouts import mark_dropouts, mixing
+from ._dropouts import mark_dropouts
 from ._filters import apply_filters, check_frequency, list_notches
 from ._heartbeat import subtract_heartbeat
+from ._rereference import check_reference, rereference
 from ._resample import resample_around_gaps
 from ._transients import check_rule, cut_transients
 
@@ -112,36 +113,6 @@ def _crop(inst: Any, start: float | None, end: float | None) -> str:
     return f"{start:g} to {end:g} s"
 
 
-def _check_reference(inst: Any, reference: Any) -> list[str]:
-    """Give the channels that make up the new reference."""
-    eeg = [inst.ch_names[k] for k in mne.pick_types(inst.info, eeg=True, exclude=())]
-    if not eeg:
-        raise ValueError("eeg_reference needs EEG channels, and there are none.")
-    names = np.ravel(reference).tolist()
-    if names == ["average"]:
-        return eeg
-    rows = mne.pick_types(inst.info, eeg=True, misc=True)  # an unplaced lead is misc
-    good = [inst.ch_names[row] for row in rows]
-    if unknown := [name for name in names if name not in good]:
-        raise ValueError(
-            f"eeg_reference names {join_names(unknown)}: give 'average', or good EEG "
-            f"channels from {join_names(good)}."
-        )
-    return names
-
-
-def _rereference(inst: Any, reference: Any) -> str:
-    sources, eeg = (_check_reference(inst, r) for r in (reference, "average"))
-    is_average = np.ravel(reference).tolist() == ["average"]
-    with mixing(inst, [(sources, eeg)], may_drop=is_average):
-        inst.set_eeg_reference(
-            "average" if is_average else sources, ch_type="eeg", verbose="error"
-        )
-    if len(sources) == 1:  # it is now zero throughout
-        inst.info["bads"] += sources
-    return "the average" if is_average else f"the mean of {join_names(sources)}"
-
-
 def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
     """Prepare a recording in place, and say in words what was done."""
     sfreq = inst.info["sfreq"]
@@ -149,7 +120,7 @@ def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
     notches = list_notches(steps.notch, sfreq) if "notch" in steps.given() else []
     rule, lowpass = check_rule(steps.reject), steps.lowpass
     if steps.eeg_reference is not None:
-        _check_reference(inst, steps.eeg_reference)
+        check_reference(inst.info, steps.eeg_reference)
     is_raw, done = isinstance(inst, mne.io.BaseRaw), steps.describe()
     with mne.use_log_level("warning"):
         if not is_raw:  # MNE crops loaded Epochs only
@@ -159,9 +130,7 @@ def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
         inst.load_data()
     mark_dropouts(inst, in_epochs_too=bool(steps.resample))
     if steps.eeg_reference is not None:
-        done["EEG reference"] = _rereference(inst, steps.eeg_reference)
-        if picks is not None and "misc" in inst.get_channel_types(picks):
-            warn("The picked 'misc' leads keep their old reference, unlike the EEG.")
+        done["EEG reference"] = rereference(inst, steps.eeg_reference, picks)
     if lowpass and lowpass >= sfreq / 2:
         reason = f"{lowpass:g} Hz is not below half the sampling rate of {sfreq:g} Hz"
         done["low-pass"], lowpass = "", None
@@ -217,10 +186,13 @@ def prepare(
         A frequency to remove with all its harmonics, or a list of frequencies.
     resample : float | None
         The new sampling rate, in Hz.
-    eeg_reference : "average" | str | list of str | None
-        The new reference. A dropout in a channel of it is one in all EEG channels. A
-        single reference channel becomes zero, and is marked as bad. Leads of the type
-        ``misc`` keep their old reference.
+    eeg_reference : "average" | "REST" | str | list of str | None
+        The new reference, as in :func:`mne.set_eeg_reference`. REST uses a sphere that
+        is fitted to the electrodes. Without scalp EEG, ECoG and sEEG each get their
+        own average. Bipolar leads, and leads against different electrodes such as the
+        opposite mastoids, are refused. A dropout in a channel of the reference is one
+        in all channels. A single reference channel becomes zero, and is marked as bad.
+        Leads of the type ``misc`` keep their old reference.
     reject : "auto" | float | dict | None
         ``"auto"`` marks what :func:`annotate_transients` finds, and a number is its
         ``threshold``. A dict gives the largest peak-to-peak amplitude of each channel

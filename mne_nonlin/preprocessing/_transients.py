@@ -141,14 +141,11 @@ def _resolve_limits(info: mne.Info, rule: dict[str, float]) -> np.ndarray:
 
 
 def _drop_large_epochs(samples: Samples, limit: np.ndarray) -> None:
-    """Do as ``drop_bad``, which a NaN blinds and which refuses a looser limit."""
+    """Do as ``drop_bad``, which misses NaN and remembers earlier limits and windows."""
     epochs, names = samples.inst, np.array(samples.info.ch_names)
-    ends = [epochs.reject_tmin, epochs.reject_tmax]
-    first = 0 if ends[0] is None else np.searchsorted(epochs.times, ends[0])
-    stop = None if ends[1] is None else np.searchsorted(epochs.times, ends[1], "right")
     large = {}
     for epoch, index in enumerate(epochs.selection.tolist()):
-        data = samples.read(samples.rows, samples.whole(epoch))[:, first:stop]
+        data = samples.read(samples.rows, samples.whole(epoch))
         with np.errstate(invalid="ignore"):
             is_over = np.fmax.reduce(data, 1) - np.fmin.reduce(data, 1) > limit
         if is_over.any():

@@ -9,6 +9,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._checks import join_names
 from .._files import check_target
 from .._messages import Notice, Severity, collect_warnings, show_warnings, warn
 from .._stages import announce
@@ -18,7 +19,7 @@ from ..analyses._quality import inspect_channels
 from ..analyses._table import ANALYSES, resolve_analyses
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
-from ..result._access import array_of, condense, key_variables_of
+from ..result._access import array_of, condense, is_empty, key_variables_of
 from ..segments._picks import unite_picks
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
@@ -46,12 +47,12 @@ from ._verdicts import (
 
 
 def _open(
-    source: Path | None, names: list[str], montage: Any, seed: int
+    source: Path | None, names: list[str], reading: dict[str, Any], seed: int
 ) -> dict[str, Any]:
     """Give each analysis its recording: the file's, or a simulation that suits it."""
     if source is not None:
         announce(f"Reading {source.name}.")
-        return dict.fromkeys(names, read_recording(source, montage=montage))
+        return dict.fromkeys(names, read_recording(source, **reading))
     announce("Simulating a recording.")
     made = {ANALYSES[name].simulate: None for name in names}
     made = {simulate: simulate(rng=seed) for simulate in made}
@@ -86,6 +87,11 @@ def _compute(
             results[name] = frame.run(
                 ANALYSES[name], inputs[name], params, seed, n_jobs
             )
+    if empty := [name for name, result in results.items() if is_empty(result)]:
+        text = f"Every value of {join_names(empty)} is NaN."
+        if len(empty) == len(results):
+            raise ValueError(f"{text} Nothing was written. {' '.join(later)}".strip())
+        later.append(text)
     for text in later:
         warn(text)
     return results
@@ -165,7 +171,7 @@ def write_report(
     *,
     steps: Steps,
     frame: Frame,
-    montage: Any,
+    reading: dict[str, Any],
     seed: int,
     n_jobs: int | None,
     overwrite: bool,
@@ -184,7 +190,7 @@ def write_report(
     first = next(iter(wanted))
     verdicts: list[tuple[str, Cleaning, Verdict]] = []
     with collect_warnings() as warnings:
-        insts = _open(source, list(wanted), montage, seed)
+        insts = _open(source, list(wanted), reading, seed)
         distinct = {id(inst): inst for inst in insts.values()}.values()
         picks = unite_picks(insts[first], wanted)
         announce("Preparing the data.")

@@ -74,3 +74,10 @@ def update_tests(result: Result) -> Result:
 def condense(result: Result) -> Result:
     """Give a result in the few labels that a page can show for each part."""
     return result._condense()
+
+
+def is_empty(result: Result) -> bool:
+    """Tell whether every value is NaN. Counts and flags are no values."""
+    arrays = [result._data[name] for name in result.variables]
+    measured = [array for array in arrays if array.dtype.kind == "f"] or arrays
+    return not any(array.count() for array in measured)

@@ -15,6 +15,7 @@ from .._labels import (
 )
 from .._messages import warn
 from .._order import order_labels
+from .._people import number_people
 from ._base import Result
 from ._stack import check_stacked
 
@@ -52,7 +53,12 @@ def get_column(study: Result, name: str, rows: Any = slice(None)) -> np.ndarray:
     return values
 
 
-def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
+def find_people(
+    study: Result,
+    subject: str | None,
+    compared: str | None = None,
+    paired: bool = False,
+) -> tuple[str, np.ndarray]:
     """Give the column that names the people, and each recording's person from 0."""
     if subject is None:
         subject = find_subject_column(list_columns(study)) or "recording"
@@ -67,7 +73,9 @@ def find_people(study: Result, subject: str | None) -> tuple[str, np.ndarray]:
                 people = pd.factorize(values)[0]
                 people[gaps] = len(people) + np.arange(gaps.sum())
                 return subject, pd.factorize(people)[0]
-    return subject, pd.factorize(get_column(study, subject))[0]
+    table = pd.DataFrame({c: study._data[c].values for c in list_columns(study)})
+    table[subject] = get_column(study, subject)
+    return subject, number_people(table, subject, compared, paired)
 
 
 def order_groups(study: Result, by: str, reference: Any) -> tuple[np.ndarray, list]:

@@ -59,8 +59,9 @@ def _say_place(dim: str, label: Any) -> str:
 
 def say_title(values: Any, where: str = "") -> str:
     """Name some values, with a contrast or a side in brackets."""
-    name, _, rest = values.attrs.get("long_name", str(values.name)).partition(", ")
-    return f"{name} ({rest}){where}" if rest else name + where
+    title = values.attrs.get("long_name", str(values.name))
+    name, _, rest = title.partition(", ")
+    return f"{name} ({rest}){where}" if rest and "(" not in title else title + where
 
 
 def condense_quietly(result: Any) -> Any:

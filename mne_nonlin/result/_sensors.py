@@ -92,7 +92,8 @@ def unite(infos: list[mne.Info]) -> tuple[mne.Info, xr.DataArray | None]:
     for k in order[1:]:
         united = _add_channels(united, infos[k])
     united = geometry.pick_names(united, names)
-    united["bads"] = []
+    good = {name for info in infos for name in {*info.ch_names} - {*info["bads"]}}
+    united["bads"] = [name for name in names if name not in good]
     return united, places if differ else None
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -13,6 +14,7 @@ from .._checks import RATE_ROUNDING, is_same_rate, join_names
 from .._labels import CHANNEL_DIMS, TIME_DIMS, column_values, describe_levels
 from .._messages import warn
 from ..segments._picks import resolve_picks
+from ..sensors._labels import standard_name
 from ..sensors._sources import has_vertices, subject_of
 from ._base import Result, check_result, mean_over, name_container
 from ._comparison import note_setups, warn_of_references
@@ -25,6 +27,12 @@ from ._surrogates import SURROGATE
 from ._uncertainty import Estimate, add_tests, has_spread, list_added, pad_blocks
 
 _AXES = (*TIME_DIMS, "scale", "band", "hemisphere", "region")  # scalar labels after sel
+_QUANTITIES = {
+    "eeg": "a voltage",
+    "csd": "a current source density (CSD)",
+    "mag": "a magnetic field",
+    "grad": "a planar gradient",
+}
 
 
 def _find_common(results: list[Result]) -> list[str]:
@@ -60,6 +68,15 @@ def list_averaged(result: Result) -> list[str]:
     return [name for name, one in traits.items() if not (one.is_test or one.is_angle)]
 
 
+def _list_quantities(info: mne.Info) -> dict[str, str]:
+    """Say what each channel measures, where its type tells."""
+    return {
+        standard_name(name) or name: _QUANTITIES[kind]
+        for name, kind in zip(info.ch_names, info.get_channel_types())
+        if kind in _QUANTITIES
+    }
+
+
 def check_params(first: Result, other: Result, where: str, model: str) -> None:
     if type(other) is not type(first):
         raise ValueError(
@@ -76,6 +93,14 @@ def check_params(first: Result, other: Result, where: str, model: str) -> None:
             raise ValueError(
                 f"{where} was made with {key}={theirs!r}, but {model} with "
                 f"{key}={ours!r}. {cure}"
+            )
+    ours, theirs = (_list_quantities(result.info) for result in (first, other))
+    for name in ours:
+        if theirs.get(name, ours[name]) != ours[name]:
+            raise ValueError(
+                f"{name} is {theirs[name]} in {where[0].lower()}{where[1:]}, but "
+                f"{ours[name]} in {model}, and their units differ. Convert every "
+                "recording, or none."
             )
     if has_vertices(first.info) and subject_of(first.info) != subject_of(other.info):
         raise ValueError(

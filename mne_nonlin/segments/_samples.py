@@ -14,6 +14,8 @@ import numpy as np
 from .._checks import check_bool, frozen
 from ..core._bridges import find_blurred_bridges, find_bridges
 from ..core._dropouts import SURROUNDINGS, find_dropouts
+from ..sensors._channel_types import list_eeg
+from ..sensors._derivations import find_linked
 from ..sensors._geometry import pick_names
 from ..sensors._sources import has_vertices
 from ._estimates import ESTIMATES, Trials, estimate_as_raw
@@ -43,6 +45,7 @@ _SHORT_RUN, _LONG_RUN = (0.04, 8), (0.25, 32)
 # A channel is dead throughout if its dropouts leave less than both of these.
 _INSTANT_SECONDS, _INSTANT_SHARE = 1.0, 0.1
 _MOST_PAIRED_VERTICES = 1000
+_FEWEST_SAMPLES, _SAMPLES_OF_LINKED = 16, 256  # from which linked references are told
 
 
 def check_recording(inst: Any) -> None:
@@ -124,6 +127,17 @@ class Samples:
         self._lock: Any = nullcontext() if inst.preload else threading.Lock()
         self._loaded = loaded_samples(inst)
         self.marks, self._marked_dropouts = read_marks(inst, self.info.ch_names, reject)
+        self._mark_linked_references()
+
+    def _mark_linked_references(self) -> None:
+        """List linked references as bad: one signal twice is no pair of two sides."""
+        rows = np.flatnonzero(np.isin(self.info.ch_names, list_eeg(self.info)))
+        if rows.size > 1 and self.n_times >= _FEWEST_SAMPLES:
+            start = max(self.n_times - _SAMPLES_OF_LINKED, 0) // 2
+            stop = min(start + _SAMPLES_OF_LINKED, self.n_times)
+            linked = rows[find_linked(self.read(rows, Stretch(0, start, stop)))]
+            names = [self.info.ch_names[row] for row in linked]
+            self.info["bads"] += [n for n in names if n not in self.info["bads"]]
 
     def _open_excerpt(self, excerpt: Excerpt, reject: bool, all_pairs: bool) -> None:
         memory, key = excerpt.memory, (self.picks.tobytes(), reject, self.allow_flat)

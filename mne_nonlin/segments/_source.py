@@ -11,6 +11,7 @@ from .._labels import column_values
 from .._messages import warn
 from .._words import say_count, say_setting
 from ..core._dropouts import find_flat
+from ..sensors._channel_types import warn_of_false_eeg
 from ._conditions import list_present_events
 from ._evoked import FEWEST_TRIALS
 from ._overlap import choose_disjoint
@@ -62,6 +63,7 @@ class Source(Samples):
     ) -> None:
         super().__init__(inst, picks, reject_by_annotation, n_jobs, **options)
         self._unusable: set[int] = set()
+        self._has_all_channels = picks is None
         if self._lacks_evoked and self.n_epochs < FEWEST_TRIALS:
             raise NoCleanData(
                 f"Subtracting the evoked response takes {FEWEST_TRIALS} trials or "
@@ -263,6 +265,8 @@ class Source(Samples):
     def warn_of_data(self) -> None:
         """Name the projectors that were not applied, and the channels with gaps."""
         _warn_of_projectors(self.info)
+        if self._has_all_channels:
+            warn_of_false_eeg(self.info, "are analysed as EEG")
         names, lost = np.array(self.info.ch_names), self.share_in_dropouts()
         if unusable := sorted(self._unusable):
             lost[unusable] = 0
@@ -270,7 +274,8 @@ class Source(Samples):
                 f"NaN, infinity, a flat line or a bad span of their own makes the "
                 f"result NaN in one or more segments of {join_names(names[unusable])}. "
                 "Mark them as bad, in the file or in info['bads'], or annotate those "
-                "spans as bad for all channels."
+                "spans as bad for all channels. The recording's own reference is flat "
+                "until you choose a new one."
             )
         if lost.any():
             report = warn if lost.max() > _NOTABLE_LOSS else mne.utils.logger.info

@@ -10,8 +10,9 @@ from mne.io.curry.curry import RawCurry
 from scipy.spatial.distance import cdist
 
 from .._checks import join_names
-from .._messages import warn
+from .._messages import Severity, warn
 from . import _labels as labels
+from ._units import infer_unit
 
 _FURTHEST = 0.05  # metres from its usual place that a lead may lie, seen from above
 _ACROSS = 0.01  # metres beyond the midline that a cap may have slipped
@@ -19,6 +20,12 @@ _CLEARLY_BETTER = 0.005  # metres of mean distance that tell two fits apart
 _QUARTER_TURN = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
 _TURNS = np.array([np.linalg.matrix_power(_QUARTER_TURN, k) for k in range(4)])
 _MIRROR = np.diag([-1, 1, 1])
+_ELECTRODES = (
+    FIFF.FIFFV_EEG_CH,
+    FIFF.FIFFV_SEEG_CH,
+    FIFF.FIFFV_ECOG_CH,
+    FIFF.FIFFV_DBS_CH,
+)
 _OFF_THE_SCALP = (
     FIFF.FIFFV_MEG_CH,
     FIFF.FIFFV_REF_MEG_CH,
@@ -39,19 +46,18 @@ class Fit(NamedTuple):
 
 
 @cache
-def _usual_places(cap: str | None = None) -> dict[str, np.ndarray]:
+def usual_places(cap: str | None = None, in_mni: bool = False) -> dict[str, np.ndarray]:
+    """Give a cap's positions by their names in lower case; None is the 10-05 system."""
     make = mne.channels.make_standard_montage
     montage = labels.ten_five_montage() if cap is None else make(cap)
-    to_head = mne.channels.compute_native_head_t(montage, verbose="error")
-    return {
-        name.lower(): mne.transforms.apply_trans(to_head, place)
-        for name, place in montage.get_positions()["ch_pos"].items()
-    }
+    if not in_mni:
+        montage = mne.channels.transform_to_head(montage)
+    return {name.lower(): at for name, at in montage.get_positions()["ch_pos"].items()}
 
 
 def is_on_template(loc: np.ndarray) -> bool:
     """Tell whether leads have the places of MNE's 10-05 montage on an adult's head."""
-    gaps = loc[:, None] - np.array([*_usual_places().values()])
+    gaps = loc[:, None] - np.array([*usual_places().values()])
     return bool((np.linalg.norm(gaps, axis=2) < 1e-5).any())
 
 
@@ -66,7 +72,7 @@ def _compare(found: np.ndarray, usual: np.ndarray) -> tuple[float, np.ndarray]:
 
 def _is_numbered_cap(electrodes: list[str], found: np.ndarray, misfit: float) -> bool:
     """Know a few leads of a BioSemi cap, whose C3 is not the C3 of the 10-20 system."""
-    for usual in map(_usual_places, labels.NUMBERED_CAPS):
+    for usual in map(usual_places, labels.NUMBERED_CAPS):
         if set(electrodes) <= set(usual):
             distance, far = _compare(found, np.array([usual[e] for e in electrodes]))
             if not far.any() and distance < min(misfit, _ACROSS):
@@ -90,8 +96,17 @@ def _fit(leads: tuple[str, ...], packed_places: bytes, by_landmarks: int) -> Fit
         return Fit(named, by_landmarks)
     rows = np.array(list(electrodes))
     found = places[rows]
-    usual = np.array([_usual_places()[name] for name in electrodes.values()])
-    turned = [_compare(found @ turn.T, usual) for turn in _TURNS]
+    # EEGLAB's default positions are in the MNI frame, whose origin is not the head's.
+    frames = [
+        np.array([usual_places(None, in_mni)[name] for name in electrodes.values()])
+        for in_mni in (False, True)
+    ]
+
+    def compare(axes: np.ndarray) -> tuple[float, np.ndarray]:
+        fits = [_compare(found @ axes.T, usual) for usual in frames]
+        return min(fits, key=lambda fit: (fit[1].sum(), fit[0]))
+
+    turned = [compare(turn) for turn in _TURNS]
     for k in (by_landmarks, 0):
         if not turned[k][1].any():
             return Fit(named, k)
@@ -100,8 +115,7 @@ def _fit(leads: tuple[str, ...], packed_places: bytes, by_landmarks: int) -> Fit
     if _is_numbered_cap(list(electrodes.values()), found, misfit):
         return Fit(quarter_turns=by_landmarks)
     mirror_misfit, far_if_mirrored = min(
-        (_compare(found @ (turn @ _MIRROR).T, usual) for turn in _TURNS),
-        key=lambda fit: fit[0],
+        (compare(turn @ _MIRROR) for turn in _TURNS), key=lambda fit: fit[0]
     )
     # Leads in one plane, such as C3, Cz and C4, fit a turn and a mirror image alike.
     # That matters only if there are other leads, which the two would place apart.
@@ -157,8 +171,32 @@ def _turn(info: mne.Info, quarter_turns: int) -> mne.Info:
     return info
 
 
+def _find_scales(info: mne.Info) -> dict[int, tuple[float, str]]:
+    """Give the factor to metres, and the unit, of each kind of lead in another unit."""
+    scales = {}
+    for kind in _ELECTRODES:
+        if places := [ch["loc"][:3] for ch in info["chs"] if ch["kind"] == kind]:
+            scale = infer_unit(np.array(places), kind == FIFF.FIFFV_EEG_CH)
+            if scale[0] != 1:
+                scales[kind] = scale
+    return scales
+
+
+def _rescale(info: mne.Info, scales: dict[int, tuple[float, str]]) -> None:
+    for ch in info["chs"]:
+        if ch["kind"] in scales:
+            ch["loc"][:6] *= scales[ch["kind"]][0]
+    if scales and info["dig"]:
+        points = np.array([point["r"] for point in info["dig"]])
+        factor, _ = infer_unit(points, FIFF.FIFFV_EEG_CH in scales)
+        for point in info["dig"]:
+            point["r"] = point["r"] * factor
+
+
 def in_head_axes(info: mne.Info) -> mne.Info:
-    """Give the Info itself or, if its electrodes lie in turned axes, a right copy."""
+    """Give the Info itself or, if its electrodes have other axes or units, a copy."""
+    if scales := _find_scales(info):
+        _rescale(info := info.copy(), scales)
     quarter_turns = fit_labels(info).quarter_turns
     return _turn(info.copy(), quarter_turns) if quarter_turns else info
 
@@ -187,8 +225,16 @@ def _has_unchecked_leads(info: mne.Info) -> bool:
 
 
 def check_positions(inst: Any) -> None:
-    """Set turned axes right, in place, and name the leads that are still misplaced."""
+    """Set units and axes right, in place, and name the leads that are misplaced."""
     info = labels.check_editable(inst)
+    if scales := _find_scales(info):
+        _rescale(info, scales)
+        units = join_names({unit for _, unit in scales.values()})
+        warn(
+            f"By their size, the electrode positions were in {units}. They were "
+            "converted to metres.",
+            Severity.ROUTINE,
+        )
     if quarter_turns := fit_labels(info).quarter_turns:
         _turn(info, quarter_turns)
         warn(

@@ -16,13 +16,13 @@ from ._axes import fit_labels, in_head_axes, is_on_template, warn_of_misplaced
 from ._labels import fold_channel, is_placed, parse_contact, parse_ctf_name, parse_site
 from ._probe import N_PER_SIDE, probe_locs, probe_slots
 from ._sources import is_source_space, parse_source
+from ._units import HEAD_RADIUS, is_head_sized
 
 NO_POSITIONS = (
     "The channels have no positions. Set them before the analysis, with "
     "mne_nonlin.set_standard_montage, mne_nonlin.set_dual_probe or set_montage."
 )
 _MIDLINE = 0.005  # metres to either side that count as neither hemisphere
-_HEAD_RADIUS = 0.095  # MNE's default
 # MNE's default sphere lies behind the template's head, and leaves Fp1 and Fp2 outside.
 _TEMPLATE_SPHERE = [0.0, 0.02, 0.035, 0.12]
 _SCALP_CENTRE = np.array([0.0, 0.016, 0.02])
@@ -187,7 +187,7 @@ def _find_usual_sphere(info: mne.Info) -> list[float] | None:
     """Give the sphere for a map of electrodes, if they are on a head's scale."""
     distance = np.linalg.norm(loc := head_positions(info), axis=1)
     is_meg = info.get_channel_types()[0] in ("mag", "grad")
-    if is_meg or not 0.04 < np.nan_to_num(distance).max() < 0.2:
+    if is_meg or not is_head_sized(np.nan_to_num(distance).max()):
         return None
     if is_on_template(loc):
         return _TEMPLATE_SPHERE
@@ -196,8 +196,8 @@ def _find_usual_sphere(info: mne.Info) -> list[float] | None:
             info, "extra", units="m", verbose="error"
         )
     except (RuntimeError, ValueError):  # no head shape was digitised
-        return [0, 0, 0, _HEAD_RADIUS]
-    return [*centre, radius] if 0.04 < radius < 0.2 else None
+        return [0, 0, 0, HEAD_RADIUS]
+    return [*centre, radius] if is_head_sized(radius) else None
 
 
 def project_head(info: mne.Info, sphere: Any = None) -> np.ndarray:

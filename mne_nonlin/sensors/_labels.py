@@ -10,17 +10,9 @@ import numpy as np
 
 # Caps that their full set of labels gives away. E1 to E128 fit several nets.
 NUMBERED_CAPS = ("biosemi256", "biosemi160", "biosemi128")
-_EARS = {"a1", "a2", "m1", "m2"}
-_REFERENCES = _EARS | {"ref", "le", "re", "ar", "av", "avg", "car", "a1a2", "m1m2"}
+EARS = {"a1", "a2", "m1", "m2"}
+_REFERENCES = EARS | {"ref", "le", "re", "ar", "av", "avg", "car", "a1a2", "m1m2"}
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_OTHER_TYPES = {
-    "ecg": r"(?<![a-z])e[ck]g",
-    "eog": r"(?<![a-z])([hvlr]?eog|[lr]oc\b)",
-    "emg": r"(?<![a-z])emg",
-    "resp": r"(?<![a-z])resp",
-    "misc": r"(?<![a-z])(photic|pulse|spo2|sao2|event|marker|trig|"
-    r"temp(erature)?(?![a-z]))",
-}
 
 
 @cache
@@ -38,28 +30,30 @@ def _spellings() -> dict[str, str]:
 def _split(label: str) -> list[str]:
     text = re.sub(r"^eeg[\s:_-]*", "", label.strip().lower())
     text = re.sub(r"(?<=\w)-\d$", "", text)  # MNE numbers the labels that repeat
+    text = re.sub(r"^([a-z]{1,2}[\dz])([am][12])$", r"\1-\2", text)  # as in C4M1
     parts = [part.strip(". ") for part in re.split(r"[-:_]", text)]
     return [part for part in parts if part] or [""]
 
 
-def _joins_ears(label: str) -> bool:
+def joins_ears(label: str) -> bool:
     parts = _split(label)
-    return len(parts) == 2 and set(parts) <= _EARS
+    return len(parts) == 2 and set(parts) <= EARS
 
 
-def other_type(label: str) -> str | None:
-    """Give the type of a lead whose label says that it is no EEG."""
-    for kind, pattern in _OTHER_TYPES.items():
-        if re.search(pattern, label.lower()):
-            return kind
-    return "misc" if _joins_ears(label) else None
+def second_electrode(label: str) -> str | None:
+    """Give, in lower case, the electrode that a label such as F3-M2 subtracts."""
+    if len(parts := _split(label)) != 2:
+        return None
+    are_contacts = all(re.fullmatch(r"[a-z']+ ?\d+", part) for part in parts)
+    is_electrode = parts[1] in _spellings() or ("-" in label and are_contacts)
+    return parts[1] if is_electrode and not parts[1].startswith("ref") else None
 
 
 def electrode_of(label: str, reference: str | None = None) -> str | None:
     """Give a referential lead's electrode in lower case, or None for anything else."""
     site, *rest = _split(label)
     is_referential = len(rest) <= 1 and set(rest) <= {*_REFERENCES, reference}
-    return site if is_referential and not _joins_ears(label) else None
+    return site if is_referential and not joins_ears(label) else None
 
 
 def standard_name(label: str, reference: str | None = None) -> str | None:

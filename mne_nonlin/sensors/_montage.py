@@ -1,47 +1,14 @@
-"""Types, names and positions for the leads of an EEG cap."""
+"""Names and positions for the leads of an EEG cap."""
 
-from pathlib import Path
 from typing import Any
 
 import mne
 
 from .._checks import join_names
-from .._docs import Verbose, verbose
-from .._files import PathLike
 from .._messages import warn
 from . import _labels as labels
-from ._axes import check_positions
-
-
-def read_montage(montage: Any) -> mne.channels.DigMontage | None:
-    if montage is None or isinstance(montage, mne.channels.DigMontage):
-        return montage
-    if not isinstance(montage, PathLike):
-        raise TypeError(
-            f"montage must be a name, a file or a DigMontage, got {montage!r}."
-        )
-    if (path := Path(montage).expanduser()).is_file():
-        if path.suffix == ".fif":
-            return mne.channels.read_dig_fif(path)
-        return mne.channels.read_custom_montage(path)
-    try:
-        return mne.channels.make_standard_montage(str(montage))
-    except ValueError:
-        known = join_names(mne.channels.get_builtin_montages(), 60)
-        raise ValueError(
-            f"There is no montage {str(montage)!r}. Give a file, or one of {known}."
-        ) from None
-
-
-def set_types(inst: Any, types: dict[str, str]) -> None:
-    """Change the type of leads, and take them out of the projectors over the EEG."""
-    for projector in labels.check_editable(inst)["projs"]:
-        vectors = projector["data"]
-        kept = [k for k, name in enumerate(vectors["col_names"]) if name not in types]
-        vectors["col_names"] = [vectors["col_names"][k] for k in kept]
-        vectors["data"], vectors["ncol"] = vectors["data"][:, kept], len(kept)
-    if types:
-        inst.set_channel_types(types, on_unit_change="ignore")
+from ._channel_types import list_eeg
+from ._derivations import note_references
 
 
 def _rename(inst: Any, renames: dict[str, str]) -> None:
@@ -97,20 +64,13 @@ def _set_positions(inst: Any, montage: Any, sites: dict[str, str]) -> None:
         ch["loc"][:] = at[sites[name]] if name in sites else kept[name]
 
 
-def place_leads(inst: Any, montage: Any) -> list[str]:
-    """Type, rename and place the EEG leads in place, and name the unplaced ones."""
-    info, cap = labels.check_editable(inst), read_montage(montage)
-
-    def list_leads(unplaced: bool = False) -> list[str]:
-        rows = mne.pick_types(info, eeg=True, exclude=())
-        placed = labels.is_placed(info)
-        return [info.ch_names[row] for row in rows if not (unplaced and placed[row])]
-
-    set_types(inst, {n: kind for n in list_leads() if (kind := labels.other_type(n))})
-    cap, matches = _match_leads(list_leads(), cap)
+def place_leads(inst: Any, montage: mne.channels.DigMontage | None) -> list[str]:
+    """Rename and place the EEG leads in place, and name the unplaced ones."""
+    info = labels.check_editable(inst)
+    cap, matches = _match_leads(list_eeg(info), montage)
     if montage is not None and not matches:
         raise ValueError(
-            f"The montage has none of the leads {join_names(list_leads(), 6)}: it "
+            f"The montage has none of the leads {join_names(list_eeg(info), 6)}: it "
             f"names {join_names(cap.ch_names, 6)}. Choose another, or rename them."
         )
     renames: dict[str, str] = {}
@@ -120,59 +80,13 @@ def place_leads(inst: Any, montage: Any) -> list[str]:
     if renames:
         _rename(inst, renames)
     named = {renames.get(lead, lead) for lead in matches} & set(cap.ch_names)
-    if sites := {name: name for name in list_leads(unplaced=True) if name in named}:
+    if sites := {name: name for name in list_unplaced(info) if name in named}:
         _set_positions(inst, cap, sites)
-    return list_leads(unplaced=True)
+    references = {renames.get(n, n): labels.second_electrode(n) for n in matches}
+    note_references(info, references)
+    return list_unplaced(info)
 
 
-def warn_of_unplaced(names: list[str]) -> None:
-    if names:
-        warn(
-            f"No position is known for {join_names(names)}. Maps leave them out; "
-            "rename them, or name their montage."
-        )
-
-
-@verbose
-def set_standard_montage(
-    inst: Any, *, montage: Any = None, verbose: Verbose = None
-) -> Any:
-    """Clean vendor labels, type the non-EEG leads and set 10-20 positions, in place.
-
-    ``EEG Fp1-REF``, ``EEG Fp1-LE``, ``Fp1.`` and ``FP1`` all become ``Fp1``, as does
-    ``Fp1-CPz`` if the leads share that reference. T3 to T6 keep their names. ECG, EOG
-    and EMG leads get their type, and markers and ear-to-ear leads become ``misc``.
-
-    A bipolar lead such as ``FP1-F7`` keeps its name and gets no position. Labels that
-    number a bank or a depth electrode, such as C1 to C32, are not taken for 10-20
-    names, but a whole BioSemi cap gets MNE's montage for it. Positions that are set
-    already stay, but are turned if their labels show them to be in other axes than
-    MNE's. A warning names what is unplaced, or lies far from where its label says.
-
-    Parameters
-    ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info
-        The recording.
-    {montage}
-    {verbose}
-
-    Returns
-    -------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info
-        The same object.
-
-    Examples
-    --------
-    >>> import mne
-    >>> import numpy as np
-    >>> import mne_nonlin as nl
-    >>> info = mne.create_info(["EEG C3", "EEG C4"], 250.0, "eeg")
-    >>> raw = nl.set_standard_montage(mne.io.RawArray(np.zeros((2, 250)), info))
-    >>> raw.ch_names
-    ['C3', 'C4']
-    """
-    if "eeg" not in labels.check_editable(inst).get_channel_types():
-        raise ValueError("There are no EEG channels to place: check the channel types.")
-    check_positions(labels.check_editable(inst))
-    warn_of_unplaced(place_leads(inst, montage))
-    return inst
+def list_unplaced(info: mne.Info) -> list[str]:
+    is_placed = dict(zip(info.ch_names, labels.is_placed(info)))
+    return [lead for lead in list_eeg(info) if not is_placed[lead]]

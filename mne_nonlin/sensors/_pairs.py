@@ -84,8 +84,13 @@ def _group_alike(info: mne.Info) -> list[np.ndarray]:
     return [np.array(rows) for rows in groups.values()]
 
 
-def _may_pair(left: tuple[str, int] | None, right: tuple[str, int] | None) -> bool:
-    return not (left and right) or (left[0] == right[0] and left[1] < right[1])
+def _may_pair(
+    left: tuple[str, int] | None, right: tuple[str, int] | None, gap: float, most: float
+) -> bool:
+    """Judge by the gap from the mirror image, which mirrored names allow to be wide."""
+    if left and right:
+        return left[0] == right[0] and left[1] < right[1] and gap <= _FURTHEST
+    return gap <= most
 
 
 def _by_position(info: mne.Info, rows: np.ndarray, sides: np.ndarray) -> list[tuple]:
@@ -100,9 +105,14 @@ def _by_position(info: mne.Info, rows: np.ndarray, sides: np.ndarray) -> list[tu
     apart[apart <= (_ONE_HOUSING if is_meg else 0)] = np.inf
     mirror = _find_mirror(places) if is_meg else _Mirror()
     gap = cdist(mirror.reflect(loc[left]), loc[right])
-    close = gap <= min(np.median(apart.min(axis=1)) / 2, _FURTHEST)
+    most = min(np.median(apart.min(axis=1)) / 2, _FURTHEST)
     contacts = geometry.contacts(info)
-    close &= [[_may_pair(contacts[i], contacts[j]) for j in right] for i in left]
+    close = np.array(
+        [
+            [_may_pair(contacts[i], contacts[j], g, most) for j, g in zip(right, gaps)]
+            for i, gaps in zip(left, gap)
+        ]
+    )
     cost = gap
     if is_meg:  # several sensors may share a place, and sense along different axes
         axes = geometry.sensing_directions(info)
@@ -134,7 +144,7 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     sensors are paired within one sensor type and wavelength, where the mirrored
     position is within half the sensor spacing and 18 mm. MEG sensors must also sense in
     mirrored directions, to within 40 degrees. Implanted contacts with names such as
-    ``LA1`` and ``RA1`` must also have mirrored names.
+    ``LA1`` and ``RA1`` pair by those names, if they mirror each other to within 18 mm.
 
     Electrode positions in turned axes are taken as their labels show them to be meant.
     Any other conflict between labels and positions gives a warning.
@@ -146,7 +156,8 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
     Parameters
     ----------
     info : mne.Info
-        The sensors. Bad and reference channels are left out.
+        The sensors. Bad and reference channels are left out. The Info of a result
+        lists linked references, such as the two mastoids, as bad.
 
     Returns
     -------
@@ -177,6 +188,12 @@ def find_homologous_pairs(info: mne.Info) -> list[tuple[str, str]]:
         sides = np.where(unnamed, geometry.hemispheres(info), 0)
         for rows in _group_alike(info):
             pairs += _by_name(parsed, rows) + _by_position(info, rows, sides)
+    if not pairs and good.size and {-1, 1} <= {*sides}:
+        raise ValueError(
+            "There are no homologous pairs: no sensor lies close to the mirror image "
+            "of another, within half their spacing and 18 mm. Check the positions, and "
+            "that x = 0 is the midline."
+        )
     if not pairs:
         raise ValueError(
             "There are no homologous pairs: that takes good channels on both sides, "

@@ -8,8 +8,8 @@ from scipy import signal
 
 from .._checks import Rng, check_choice, check_positive, check_rng, to_samples
 from .._docs import Verbose, verbose
+from ..io._leads import set_standard_montage
 from ..sensors._geometry import positions
-from ..sensors._montage import set_standard_montage
 from ._irreversible import simulate_eeg
 
 WAVE = "a wave of 10 Hz travels from the front of the head to the back"

@@ -15,8 +15,8 @@ from .._checks import (
     check_rng,
 )
 from .._docs import Verbose, verbose
+from ..io._leads import set_standard_montage
 from ..sensors._geometry import hemispheres, positions
-from ..sensors._montage import set_standard_montage
 from ..sensors._probe import make_dual_probe_info
 
 _CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()

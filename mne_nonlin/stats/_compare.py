@@ -81,7 +81,7 @@ def gather_groups(
 ) -> tuple[dict[str, pd.DataFrame], str]:
     """Give each group's people, the reference last, and the column that names them."""
     codes, labels = split_in_two(cells.study, by, reference)
-    subject, people = find_people(cells.study, subject)
+    subject, people = find_people(cells.study, subject, by, paired)
     groups = {
         labels[k]: mean_by_person(cells.with_copies[codes == k], people[codes == k])
         for k in (1, 0)
@@ -91,7 +91,8 @@ def gather_groups(
         if both.size:
             warn(
                 f"{both.size} people are in both groups, but the test takes the groups "
-                f"as independent. Pair them by {subject!r}."
+                f"as independent. Pair them by {subject!r} or, if they are different "
+                "people, give each their own ID."
             )
         return groups, subject
     if both.size < 2:

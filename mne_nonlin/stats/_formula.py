@@ -11,7 +11,7 @@ import pandas as pd
 from .._checks import join_names
 from .._labels import find_gaps, restore_levels
 from .._messages import warn
-from ..io._table import read_quantities, warn_of_quantities
+from ..io._columns import read_quantities, warn_of_quantities
 from ..result._access import dataset_of
 from ..result._base import Result
 from ..result._design import get_column, list_columns, read_column, unfold

@@ -3,6 +3,7 @@
 import mne
 import numpy as np
 import pytest
+from helpers import make_raw
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
@@ -195,3 +196,11 @@ def test_the_usual_bands_have_names():
     assert nl.compute_insideout(raw, band="alpha", rng=0).params["band"] == [8, 12]
     with pytest.raises(ValueError, match="delta"):
         nl.compute_band_power(raw, bands="sigma")
+
+
+def test_one_band_is_relative_to_the_whole_spectrum():
+    times = np.arange(1000) / 250
+    waves = np.sin(2 * np.pi * np.c_[[10, 60]] * times)
+    raw = make_raw(np.array([[1, 1], [2, 1]]) @ waves, names=["F3", "F4"])
+    power = nl.compute_band_power(raw, bands="alpha").average()
+    assert_allclose(power.get_data()[:, 0], [1 / 2, 4 / 5])

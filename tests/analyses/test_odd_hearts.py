@@ -63,7 +63,7 @@ def test_a_lead_still_flags_where_the_beats_cannot_be_followed():
 
 def test_a_real_loose_lead(data_dir):
     raw = mne.io.read_raw(data_dir / "eegmat" / "Subject02_1.edf", preload=True)
-    raw.set_channel_types({"ECG ECG": "ecg"}).crop(0, 170)
+    raw.drop_channels("EEG A2-A1").set_channel_types({"ECG ECG": "ecg"}).crop(0, 170)
     assert "ecg_correlation" in nl.compute_quality(raw).unchecked()
 
 

@@ -6,6 +6,7 @@ import pytest
 from helpers import coloured, write_edf
 from numpy.testing import assert_allclose, assert_array_equal
 
+import mne_nonlin as nl
 from mne_nonlin.io._edf import read_edf
 
 
@@ -117,3 +118,20 @@ def test_a_file_that_is_cut_anywhere_is_called_truncated(tmp_path, n_bytes):
     path.write_bytes(path.read_bytes()[:n_bytes])
     with pytest.raises(ValueError, match="truncated"):
         read_edf(path, None)
+
+
+def test_bytes_that_were_inserted_are_told_from_padding(tmp_path):
+    path = write_edf(tmp_path / "a.edf", [("C3", 1e-5 * coloured(2560), 256)])
+    content = path.read_bytes()
+    for damaged in (
+        content.replace(b"\n", b"\r\n"),
+        content.decode("latin-1").encode(),
+    ):
+        path.write_bytes(damaged)
+        with pytest.raises(ValueError, match="copied as text"):
+            nl.read_recording(path)
+    path.write_bytes(content[:900] + b"abc" + content[900:])
+    with pytest.warns(RuntimeWarning, match="3 bytes longer"):
+        nl.read_recording(path)
+    path.write_bytes(content + bytes(100))
+    assert nl.read_recording(path).n_times == 2560

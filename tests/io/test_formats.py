@@ -270,7 +270,7 @@ def test_a_folder_is_known_by_what_it_holds(tmp_path, member, name):
 
 
 def notices(path, change):
-    sources = list_sources(path, nl.read_recording(path), None)
+    sources = list_sources(path, nl.read_recording(path))
     before = stamp_files(sources)
     change()
     return stamp_files(sources) != before

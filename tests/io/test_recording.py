@@ -102,8 +102,7 @@ def test_bids_keeps_the_files_own_marks_beside_its_events(tmp_path):
     raw.save(path := folder / "sub-01_task-rest_meg.fif")
     events = "onset\tduration\ttrial_type\n0.5\t0\ttone\n"
     (folder / "sub-01_task-rest_events.tsv").write_text(events)
-    with pytest.warns(RuntimeWarning):  # of the sidecars that are missing
-        found = nl.read_recording(path, bids_root=tmp_path)
+    found = nl.read_recording(path, bids_root=tmp_path)
     assert marks(found) == [(1, "tone"), (1.5, "BAD_x"), (2.5, "edge")]
 
 

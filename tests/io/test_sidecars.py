@@ -7,7 +7,6 @@ from helpers import coloured, write_edf
 
 import mne_nonlin as nl
 
-pytest.importorskip("mne_bids")
 NAMES = ["C3", "C4", "Cz"]
 SIGNALS = [(name, 1e-5 * coloured(600), 100) for name in NAMES]
 
@@ -89,10 +88,93 @@ def test_joins_that_cannot_be_found_are_named(tmp_path, kind):
         nl.read_recording(path, bids_root=tmp_path)
 
 
-def test_a_wrong_sidecar_is_not_blamed_on_the_recording(tmp_path):
-    path = write_edf(write_sidecars(tmp_path, ".edf", NAMES[::-1]), SIGNALS)
-    with pytest.raises(ValueError, match="is readable, but.*channels.tsv"):
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("channels.tsv", "label\ttype\nC3\tEEG\n"),
+        ("eeg.json", "{'PowerLineFrequency': 50}"),
+        ("events.tsv", "onset\tduration\nsoon\t1\n"),
+        ("electrodes.tsv", "name\tx\ty\tz\nC3\t1\tleft\t2\n"),
+    ],
+)
+def test_a_wrong_sidecar_is_not_blamed_on_the_recording(tmp_path, name, text):
+    path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
+    path.with_name(f"sub-01_task-rest_{name}").write_text(text)
+    with pytest.raises(ValueError, match=f"is readable, but.*{name}"):
         nl.read_recording(path, bids_root=tmp_path)
+
+
+def test_channels_are_matched_by_name_and_the_absent_are_named(tmp_path):
+    path = write_sidecars(tmp_path, ".edf", ["X1", *NAMES[::-1]])
+    write_edf(path, [(f"EEG {name}", *rest) for name, *rest in SIGNALS])
+    with pytest.warns(RuntimeWarning, match="channels.tsv lists X1, which"):
+        raw = nl.read_recording(path)
+    assert raw.info["bads"] == ["C4"] and raw.get_channel_types()[2] == "eog"
+
+
+@pytest.mark.parametrize("way", ["path", "relative", "link", "copied out"])
+def test_sidecars_are_found_however_the_file_is_named(tmp_path, monkeypatch, way):
+    path = write_edf(write_sidecars(tmp_path / "study", ".edf"), SIGNALS)
+    if way == "relative":
+        monkeypatch.chdir(path.parent)
+        path = f"../eeg/{path.name}"
+    elif way == "link":
+        (link := tmp_path / "first.edf").symlink_to(path)
+        path = link
+    elif way == "copied out":
+        path = path.parent.rename(tmp_path / "loose") / path.name
+    before = sorted(tmp_path.rglob("*"))
+    assert nl.read_recording(path).info["bads"] == ["C4"]
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize("inner", ["", "c,rfDC"])
+def test_a_4d_folder_has_its_sidecars(tmp_path, monkeypatch, inner):
+    (folder := tmp_path / "sub-01/meg/sub-01_task-rest_meg").mkdir(parents=True)
+    (folder / "c,rfDC").write_bytes(b"4D")
+    table = "name\ttype\tstatus\nA1\tMEGMAG\tgood\nA2\tMEGMAG\tbad\n"
+    folder.with_name("sub-01_task-rest_channels.tsv").write_text(table)
+    info = mne.create_info(["A1", "A2"], 100.0, "mag")
+    raw = mne.io.RawArray(1e-13 * coloured((2, 600)), info)
+    monkeypatch.setattr(mne.io, "read_raw_bti", lambda *_: raw)
+    assert nl.read_recording(folder / inner).info["bads"] == ["A2"]
+
+
+def test_the_most_specific_sidecar_counts_and_another_tasks_does_not(tmp_path):
+    path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
+    (tmp_path / "task-rest_channels.tsv").write_text("name\tstatus\nC3\tbad\n")
+    (tmp_path / "task-other_events.tsv").write_text("onset\tduration\n1\t1\n")
+    raw = nl.read_recording(path)
+    assert raw.info["bads"] == ["C4"] and not len(raw.annotations)
+    path.with_name("sub-01_task-rest_channels.tsv").unlink()
+    assert nl.read_recording(path).info["bads"] == ["C3"]
+
+
+@pytest.mark.parametrize(("system", "unit"), [("CapTrak", "m"), ("EEGLAB", "mm")])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # of mne-bids
+def test_channels_events_and_positions_equal_those_of_mne_bids(tmp_path, system, unit):
+    mne_bids = pytest.importorskip("mne_bids")
+    events = "onset\tduration\ttrial_type\tvalue\tblock\n1\t0\tgo\t1\t1\n"
+    events += "2\tn/a\tgo\t2\t1\n3\t1\tstop\t3\t2\n4\t0\tn/a\t4\t2\n"
+    path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
+    path.with_name("sub-01_task-rest_events.tsv").write_text(events)
+    places = np.array([[-0.06, 0.01, 0.09], [0.06, 0.02, 0.09]])
+    if system == "EEGLAB":
+        places = 1e3 * places[:, [1, 0, 2]] * [1, -1, 1]
+    rows = [f"{n}\t{x}\t{y}\t{z}\n" for n, (x, y, z) in zip(NAMES, places)]
+    stem = f"sub-01_space-{system}"
+    path.with_name(f"{stem}_electrodes.tsv").write_text(
+        "name\tx\ty\tz\n" + "".join(rows)
+    )
+    facts = {"EEGCoordinateSystem": system, "EEGCoordinateUnits": unit}
+    path.with_name(f"{stem}_coordsystem.json").write_text(json.dumps(facts))
+    ours = nl.read_recording(path)
+    theirs = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path))
+    assert ours.get_channel_types() == theirs.get_channel_types()
+    assert (ours.info["bads"], marks(ours)) == (theirs.info["bads"], marks(theirs))
+    assert list(ours.annotations.extras) == list(theirs.annotations.extras)
+    at = [[ch["loc"][:3] for ch in raw.info["chs"][:2]] for raw in (ours, theirs)]
+    np.testing.assert_allclose(*at, atol=1e-9)
 
 
 def test_hed_tags_stay_with_their_events(tmp_path):

@@ -240,3 +240,38 @@ def test_bids_files_that_make_no_recording_are_named(tmp_path):
         assert read_table(tmp_path).frame["subject"].tolist() == ["a"]
     said = " ".join(str(warning.message) for warning in caught)
     assert all(name in said for name in [*lost, "sub-c"])
+
+
+def test_the_tables_decimal_mark_settles_thousands(tmp_path):
+    text = "file;age;dose\na.fif;21,5;950\nb.fif;34,25;1.200\n"
+    swapped = text.replace(".2", "#2").replace(",", ".").replace("#", ",")
+    for form in (text, swapped):
+        with pytest.warns(RuntimeWarning, match="200 is read as 1200"):
+            assert read(tmp_path, form)["dose"].tolist() == [950, 1200]
+    frame = pd.DataFrame({"file": ["a", "b"], "age": ["2,5", "3"], "dose": [1.234, 1]})
+    assert read_table(frame).frame["dose"].tolist() == [1.234, 1]
+
+
+@pytest.mark.parametrize(
+    "title", ["File:,study.xlsx,", "File,study.xlsx\nPath,C:/data"]
+)
+def test_a_title_that_names_a_file_is_no_header(tmp_path, title):
+    found = read(tmp_path, f"{title}\n\n{CLEAN}")
+    np.testing.assert_equal(found.to_dict("list"), EXPECTED)
+
+
+@pytest.mark.parametrize("word", ["Total", "Mean (SD)", "n = 3", "* excluded"])
+def test_a_footer_is_no_recording(tmp_path, word):
+    with pytest.warns(RuntimeWarning, match="Row 5 .* no file"):
+        found = read(tmp_path, f"{CLEAN}{word},,,about 1\n")
+    np.testing.assert_equal(found.to_dict("list"), EXPECTED)
+    assert len(read(tmp_path, f"{CLEAN}total.edf,9,control,1\n")) == 4
+
+
+def test_a_colour_in_the_last_cell_of_a_sheet_costs_nothing(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["file"])
+    book.active.append(["a.edf"])
+    book.active["XFD1048576"].fill = openpyxl.styles.PatternFill("solid", "FFFF00")
+    book.save(tmp_path / "t.xlsx")
+    assert read_table(tmp_path / "t.xlsx").frame.values.tolist() == [["a.edf"]]

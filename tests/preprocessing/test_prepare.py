@@ -168,3 +168,11 @@ def test_a_notch_reaches_the_ends_of_short_epochs():
         for one in (humming, raw)
     )
     assert np.abs(found - expected).max() < 1e-6
+
+
+def test_a_limit_covers_the_whole_epoch_whatever_window_mne_remembers():
+    raw = noise_raw(20)
+    raw[0, 900] = 1e-3
+    events = mne.make_fixed_length_events(raw, duration=2)
+    epochs = mne.Epochs(raw, events, None, 0, 1.99, None, reject_tmax=0.5, preload=True)
+    assert 1 not in nl.prepare(epochs, reject={"eeg": 200e-6}).selection

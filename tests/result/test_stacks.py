@@ -101,3 +101,13 @@ def test_a_group_keeps_the_z_of_interdependence_and_noise_passes_no_correction()
     assert_allclose(mean.get_data("z"), study.get_data("z").mean(axis=0))
     third = np.sort(z, axis=None)[-3]
     assert drawn_links(mean.plot_arrows(min_z=third).axes[0]) == named_links(z >= third)
+
+
+def test_source_density_neither_stacks_with_voltage_nor_is_subtracted_from_it():
+    raw = nl.simulation.simulate_eeg(4, rng=0)
+    density = mne.preprocessing.compute_current_source_density(raw)
+    both = [nl.compute_band_power(one, relative=False) for one in (raw, density)]
+    with pytest.raises(ValueError, match="CSD.*voltage"):
+        nl.concatenate_results(both)
+    with pytest.raises(ValueError, match="CSD.*voltage"):
+        both[0] - both[1]

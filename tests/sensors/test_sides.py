@@ -186,3 +186,13 @@ def test_numbered_leads_of_a_curry_file_are_not_trusted(data_dir, tmp_path):
         (tmp_path / file.name).write_bytes(content)
     with pytest.warns(RuntimeWarning, match="Left and right may be swapped"):
         nl.read_recording(next(tmp_path.glob("*.cdt")))
+
+
+def test_named_contacts_pair_across_a_wider_gap_and_a_failure_says_how_wide():
+    right = np.array([(0.02 + 0.005 * k, 0.0, 0.01) for k in range(4)])
+    at = np.r_[right * [-1, 1, 1] + [0, 0.003, 0], right]
+    names = [f"{side}H{k}" for side in "LR" for k in range(4)]
+    info = place(mne.create_info(names, 500.0, "seeg"), at)
+    assert nl.find_homologous_pairs(info) == list(zip(names[:4], names[4:]))
+    with pytest.raises(ValueError, match="close to the mirror image"):
+        nl.find_homologous_pairs(place(mne.create_info(8, 500.0, "seeg"), at))

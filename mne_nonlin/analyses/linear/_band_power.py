@@ -47,7 +47,8 @@ def compute_band_power(
         Names and ``(low, high)`` in Hz. None takes 0.5-7, 8-12, 13-20 and 21-35 Hz.
         Or names of the usual bands, "delta" to "gamma"; "classic" takes all five.
     relative : bool
-        Whether to give the share of the power that lies in any of the bands.
+        Whether to give the share of the power that lies in any of the bands. A single
+        band gives its share of the whole spectrum, which depends on your filters.
     {segment_duration}
     {common}
 
@@ -96,6 +97,8 @@ def compute_band_power(
         "relative": relative,
         "segment_duration": source.duration(segments),
     }
+    if relative and len(bands) == 1:
+        params["relative_to"] = "whole spectrum"
     return BandPower(source.info, data, params)
 
 
@@ -107,6 +110,7 @@ BAND_POWER = Analysis(
     methods=lambda result: (
         f"{'Relative' if result.params['relative'] else 'Absolute'} power was taken "
         f"from periodograms{say_segments(result)}, in the bands "
-        f"{say_ranges(result.params['bands'], 'Hz')}."
+        f"{say_ranges(result.params['bands'], 'Hz')}"
+        + (", over the whole spectrum." if "relative_to" in result.params else ".")
     ),
 )
