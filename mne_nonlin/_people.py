@@ -8,19 +8,22 @@ from ._labels import find_column, find_gaps, find_subject_column, fold_label
 from ._messages import warn
 
 # Studies often number their people afresh within each of these.
-_NESTING = ("group", "diagnosis", "site", "centre", "center", "cohort")
+_DIAGNOSES = ("diagnosis", "dx")  # which may also change between one person's visits
+_NESTING = ("group", "site", "centre", "center", "cohort", "population", *_DIAGNOSES)
 _OF_PEOPLE = {"patient", "patients", "case", "cases", "healthy", "hc"}
 _YEARS_APART = 5
 
 
 def _are_other_people(rows: pd.DataFrame, subject: str, group: str) -> bool:
     """Tell whether the table shows that equal IDs in two groups are two people."""
-    if _OF_PEOPLE & set(map(fold_label, rows[group])):
-        return True
     if sex := find_column(rows.columns, ("sex", "gender")):
         known = rows[~find_gaps(rows[sex].to_numpy())]
         if (known.groupby(subject, observed=True)[sex].nunique() > 1).sum() > 1:
             return True
+    if find_column([group], _DIAGNOSES) or rows[subject].nunique() < 2:
+        return False
+    if _OF_PEOPLE & set(map(fold_label, rows[group])):
+        return True
     age = find_column(rows.columns, ("age",))
     if age is None or rows[age].dtype.kind not in "iuf":
         return False
@@ -40,12 +43,16 @@ def number_people(
     if find_subject_column([subject]) is None:  # such as matched pairs, or families
         return people
     for group in filter(None, (find_column(table.columns, [n]) for n in _NESTING)):
-        if (group == compared and paired) or find_gaps(table[group].to_numpy()).any():
+        if find_gaps(table[group].to_numpy()).any():
             continue
         is_shared = table[group].groupby(people).transform("nunique") > 1
         if not is_shared.any():
             continue
         shared = table[is_shared]
+        if paired and compared in table:
+            cells = shared.groupby([subject, group], observed=True)[compared]
+            if (cells.nunique() == 1).all():  # the user pairs across these very groups
+                continue
         fact = (
             f"The {subject} {join_names(shared[subject].unique(), 5)} occurs in more "
             f"than one {group}"

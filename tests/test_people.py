@@ -43,3 +43,9 @@ def test_groups_that_the_user_pairs_stay_paired():
     study = make_study(VALUES, **COLUMNS, group=np.repeat(["control", "patient"], 12))
     test = nl.stats.compare_groups(study, "group", test="ttest", paired_by="subject")
     assert test.get_data("n_people") == 6
+
+
+def test_a_diagnosis_that_changes_between_visits_splits_nobody():
+    study = make_study(VALUES, **COLUMNS, diagnosis=["healthy", "MCI"] * 12)
+    test = nl.stats.compare_groups(study, "visit", test="ttest", paired_by="subject")
+    assert test.get_data("n_people") == 6

@@ -10,6 +10,7 @@ from ._rows import read_number
 _Records = list[dict[str, str]]
 _MISSING = ("", "n/a", "nan", "NaN")
 _NAMING = ("trial_type", "stim_type", "value")
+_OF_MNE = ("description", "ch_names", "hed_string", "orig_time")  # refused in extras
 _NO_EXTRAS = ("", "onset", "duration", "sample", "HED", *_NAMING)
 
 
@@ -73,8 +74,7 @@ def parse_events(
     extras: list[dict[str, Any]] = [{} for _ in records]
     for column in records[0] if records else ():
         if column not in _NO_EXTRAS:
-            # MNE keeps these names for itself.
-            key = f"{column}_" if column in ("description", "ch_names") else column
+            key = f"{column}_" if column in _OF_MNE else column
             for extra, value in zip(extras, _convert([r[column] for r in records])):
                 extra[key] = value
     for extra, record in zip(extras, records):

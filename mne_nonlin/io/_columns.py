@@ -26,13 +26,14 @@ def _read_numbers(texts: pd.Series, decimal: str, thousands: str) -> pd.Series:
 
 
 def find_decimal_mark(frame: pd.DataFrame) -> str | None:
-    """Give the decimal mark, if cells such as 21,5 show one and no others."""
+    """Give the decimal mark that cells such as 21,5 show: "?" if they leave a doubt."""
     cells = pd.Series(frame.to_numpy().ravel(), dtype=object)
-    point, comma = (_read_numbers(cells, *marks).notna() for marks in (".,", ",."))
-    has_points, has_commas = (point & ~comma).any(), (comma & ~point).any()
-    if has_points == has_commas:
-        return None
-    return "." if has_points else ","
+    numbers = _split_units(cells)[0].dropna()
+    point, comma = (_read_numbers(numbers, *marks).notna() for marks in (".,", ",."))
+    n_points, n_commas = (point & ~comma).sum(), (comma & ~point).sum()
+    if not n_commas:
+        return "." if n_points else None
+    return "," if n_commas > 1 and not n_points else "?"  # a lone 3,7 may be a list
 
 
 def _as_numbers(
@@ -41,7 +42,7 @@ def _as_numbers(
     texts = cells.str.normalize("NFKC").str.replace("\u2212", "-")
     known = texts != ""
     readings = [_read_numbers(texts, *marks) for marks in (".,", ",.")]
-    if decimal == "," or (decimal is None and texts.str.contains(",").any()):
+    if decimal == "," or (decimal != "." and texts.str.contains(",").any()):
         readings.reverse()
     numbers, other = sorted(readings, key=lambda reading: -reading.count())
     if (odd := known & numbers.isna()).any() or not known.any():
@@ -53,15 +54,16 @@ def _as_numbers(
         return None
     if other.count() == known.sum() and not other.equals(numbers):
         first = (known & (other != numbers)).idxmax()
-        if decimal is not None and decimal not in texts[first]:
+        mark = "," if "," in texts[first] else "."
+        if decimal in _MARKS and decimal != mark:
             warn(
                 f"In the column {name!r}, {cells[first]} is read as {numbers[first]:g},"
                 f" as the table's other numbers have a decimal {_MARKS[decimal]}."
             )
-        elif decimal is None and "," in texts[first]:
+        elif decimal == "?" or (decimal is None and mark == ","):
             warn(
-                f"In the column {name!r}, {cells[first]} is read with a decimal comma. "
-                "If commas mark thousands, remove them."
+                f"In the column {name!r}, {cells[first]} is read with a decimal "
+                f"{_MARKS[mark]}. If {_MARKS[mark]}s mark thousands, remove them."
             )
     for _, same in texts[texts.str.contains(r"[.,]0*[1-9]")].groupby(numbers):
         if (same.value_counts() > 1).sum() > 1:  # each is used again, as codes are

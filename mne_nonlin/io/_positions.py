@@ -24,9 +24,18 @@ _LANDMARKS = {
 _FORM = "Give a table with the columns name, x, y and z"
 
 
+def _list_words(text: str) -> list[str]:
+    return re.findall("[a-z]+", text.casefold())
+
+
+def _split_at_spaces(rows: Rows) -> Rows:
+    """Split the lines in which no delimiter was found."""
+    return [(n, cells[0].split() if len(cells) == 1 else cells) for n, cells in rows]
+
+
 def _find_axes(cells: list[str]) -> list[int]:
     """Give the columns of x, y and z, under names such as X, pos_x or x (mm)."""
-    words = [re.findall("[a-z]+", cell.casefold()) for cell in cells]
+    words = [_list_words(cell) for cell in cells]
     found = [[k for k, own in enumerate(words) if axis in own] for axis in "xyz"]
     columns = [candidates[0] for candidates in found if candidates]
     return columns if len({*columns}) == 3 else []
@@ -39,23 +48,22 @@ def _is_position(cells: list[str]) -> bool:
 def _find_start(rows: Rows) -> int | None:
     """Find the header or, in a table without one, the first position."""
     for fits in (_find_axes, _is_position):
-        for k, (_, cells) in enumerate(rows):
+        for k, (_, cells) in enumerate(_split_at_spaces(rows)):
             if fits(cells):
                 return k
     return None
 
 
 def _find_names(rows: Rows, axes: list[int]) -> int:
-    """Give the column of the electrodes' names: by its header, or the first of text."""
+    """Give the column of the electrodes' names: one of text, best by its header."""
     (_, header), *body = rows
-    if (named := find_column(header, _NAME_COLUMNS)) is not None:
-        return header.index(named)
     others = [k for k in range(len(header)) if k not in axes]
     if not others:
         raise ValueError(f"it has no column of names. {_FORM}")
     first = body[0][1] if body else header
     texts = [k for k in others if k < len(first) and np.isnan(read_number(first[k]))]
-    return (texts or others)[0]
+    named = [k for k in texts or others if find_column([header[k]], _NAME_COLUMNS)]
+    return (named or texts or others)[0]
 
 
 def _parse_places(rows: Rows) -> dict[str, np.ndarray]:
@@ -83,14 +91,24 @@ def _parse_places(rows: Rows) -> dict[str, np.ndarray]:
             )
         if not np.array_equal(places.setdefault(name, place), place):
             raise ValueError(f"it gives two positions for {name}")
+    words = set(_list_words(" ".join(header)))
+    if {"theta", "radius"} <= words:  # EEGLAB's table
+        places = turn_from_nose_first(places)
+    if words & {"in", "inch", "inches"} and not words & {"m", "cm", "mm"}:
+        places = {name: 0.0254 * place for name, place in places.items()}
     return places
 
 
+def turn_from_nose_first(places: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Give MNE's axes to positions with x to the nose and y to the left ear."""
+    return {name: np.array([-y, x, z]) for name, (x, y, z) in places.items()}
+
+
 def read_places(path: Path) -> dict[str, np.ndarray]:
-    """Read a table of electrodes as it stands: in its own unit and axes."""
+    """Read a table of electrodes in its own unit, from its own origin."""
     rows = read_rows(path, _find_start, f"positions. {_FORM}")
     try:
-        return _parse_places(rows)
+        return _parse_places(_split_at_spaces(rows))
     except ValueError as error:
         raise ValueError(f"Cannot read the positions in {path}: {error}.") from None
 
@@ -113,8 +131,9 @@ def _read_table(path: Path) -> mne.channels.DigMontage:
 
 def _read_file(path: Path) -> mne.channels.DigMontage:
     suffix = path.suffix.lower()
-    is_spherical = suffix == ".txt" and b"theta" in path.read_bytes()[:200].lower()
-    if suffix not in (".fif", *_OF_MNE) and not is_spherical:
+    words = set(_list_words(path.read_bytes()[:200].decode("latin-1").split("\n")[0]))
+    is_spherical = suffix == ".txt" and {"theta", "phi"} <= words
+    if {"x", "y", "z"} <= words or not (suffix in (".fif", *_OF_MNE) or is_spherical):
         return _read_table(path)
     read = mne.channels.read_custom_montage
     try:
@@ -127,7 +146,8 @@ def _read_file(path: Path) -> mne.channels.DigMontage:
 
 
 def _convert_to_metres(montage: mne.channels.DigMontage, path: Path) -> None:
-    places = np.reshape([*montage.get_positions()["ch_pos"].values()], (-1, 3))
+    by_name = montage.get_positions()["ch_pos"]
+    places = np.reshape([*by_name.values()], (-1, 3))
     if np.isnan(size := measure_head(places)):
         raise ValueError(f"{path} holds no positions. {_FORM}.")
     factor, unit = infer_unit(places)
@@ -136,6 +156,10 @@ def _convert_to_metres(montage: mne.channels.DigMontage, path: Path) -> None:
             f"The positions in {path} lie about {size:.3g} from their origin, which "
             "fits no head in m, cm or mm, nor a radius of 1. Convert them to metres "
             "from the middle of the head."
+        )
+    if far := [n for n, place in by_name.items() if np.linalg.norm(place) > 3 * size]:
+        raise ValueError(
+            f"In {path}, {join_names(far)} lies far outside the head: correct it."
         )
     mne.utils.logger.info(f"The positions in {path.name} are in {unit}.")
     for point in montage.dig:

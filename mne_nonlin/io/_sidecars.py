@@ -21,7 +21,7 @@ from ..sensors._derivations import ELECTRODE_TYPES
 from ..sensors._labels import match_spellings
 from ._bids_events import parse_events
 from ._bids_names import BidsFile, parse_name
-from ._positions import read_places
+from ._positions import read_places, turn_from_nose_first
 from ._rows import find_header, read_rows
 from ._text import decode
 
@@ -96,9 +96,12 @@ def _place_electrodes(inst: Any, file: BidsFile) -> None:
     prefix = "iEEG" if file.datatype == "ieeg" else "EEG"
     if (unit := facts.get(f"{prefix}CoordinateUnits")) == "pixels":  # on a photograph
         return
-    places = read_places(table)
+    try:
+        places = read_places(table)
+    except ValueError as error:  # the labels may still place the leads
+        return warn(f"{error} Its positions are not used.")
     if facts.get(f"{prefix}CoordinateSystem", space) in _NOSE_FIRST:
-        places = {name: np.array([-y, x, z]) for name, (x, y, z) in places.items()}
+        places = turn_from_nose_first(places)
     kinds = dict(zip(inst.ch_names, inst.get_channel_types()))
     spots = {
         name: place * _METRES.get(str(unit), 1.0)

@@ -69,34 +69,41 @@ def _is_dead(samples: Samples, row: int) -> bool:
     return all(samples.dropouts.get((epoch, row)) == whole for epoch in epochs)
 
 
-def _open_leads(inst: Any) -> Samples:
-    """Open the signals, of which the recording's own reference is no dropout."""
-    samples = open_signals(inst)
+def _find_own_reference(samples: Samples) -> str | None:
+    """Name the lead that is zero because the others were measured against it."""
     names, kinds = samples.info.ch_names, samples.info.get_channel_types()
     leads = [row for row, kind in enumerate(kinds) if kind in ELECTRODE_TYPES]
     dead = [row for row in leads if _is_dead(samples, row)]
     if not dead or dead == leads:
-        return samples
+        return None
     data = samples.read(samples.rows, samples.whole(0))
     # A file of integers may hold zero as half a step.
     rounding = 0.1 * np.median([np.nan_to_num(data[row]).std() for row in leads])
-    zeros = [names[row] for row in dead if np.abs(data[row]).max() <= rounding]
-    if reference := choose_own_reference(inst.info, zeros):
+    peaks = np.fmax.reduce(np.abs(data[dead]), axis=1)  # NaN only if all of it is
+    zeros = [names[row] for row, peak in zip(dead, peaks) if peak <= rounding]
+    return choose_own_reference(samples.info, zeros)
+
+
+def _open_leads(inst: Any) -> tuple[Samples, str | None]:
+    """Open the signals, and name the recording's own reference, which is no dropout."""
+    samples = open_signals(inst)
+    if reference := _find_own_reference(samples):
         for epoch in range(samples.n_epochs):
-            del samples.dropouts[epoch, names.index(reference)]
-    return samples
+            del samples.dropouts[epoch, samples.info.ch_names.index(reference)]
+    return samples, reference
 
 
-def list_dead(inst: Any, names: list[str]) -> list[str]:
-    """Give those of the named channels that are flat or NaN throughout."""
-    samples = _open_leads(inst)
-    return [n for n in names if _is_dead(samples, samples.info.ch_names.index(n))]
+def inspect_leads(inst: Any) -> tuple[str | None, list[str]]:
+    """Name the recording's own reference, and what is flat or NaN throughout."""
+    samples, reference = _open_leads(inst)
+    names = samples.info.ch_names
+    return reference, [n for row, n in enumerate(names) if _is_dead(samples, row)]
 
 
 def mark_dropouts(inst: Any, *, in_epochs_too: bool = False) -> None:
     """Mark the dropouts of a loaded recording in place, before anything hides them."""
     if in_epochs_too or isinstance(inst, mne.io.BaseRaw):
-        samples = _open_leads(inst)
+        samples, _ = _open_leads(inst)
         _keep(samples, samples.dropouts)
 
 
@@ -114,7 +121,13 @@ def mixing(
     What is bad in a channel that is mixed in becomes bad in all that it reaches. With
     ``may_drop``, a channel that would cost the others too much is marked bad instead.
     """
-    samples = _open_leads(inst)
+    samples, reference = _open_leads(inst)
+    is_guess = reference and not inst.info["custom_ref_applied"]
+    if is_guess and any(reference in {*s} - {*inst.info["bads"]} for s, _ in groups):
+        warn(
+            f"{reference} is zero throughout, and is taken for the recording's own "
+            "reference. If it is a dead lead, mark it as bad."
+        )
     row_of = {name: row for row, name in enumerate(samples.info.ch_names)}
     spans = {key: list(gaps) for key, gaps in samples.dropouts.items()}
     for sources, targets in groups:
@@ -138,7 +151,9 @@ def mixing(
         for epoch, bad in spread.items():
             for row in (row_of[name] for name in targets if name in row_of):
                 spans[epoch, row] = merge([*spans.get((epoch, row), ()), *bad])
-    originals = samples.read_dropouts()
+    originals = [
+        one for one in samples.read_dropouts() if not np.isfinite(one[2]).all()
+    ]
     for rows, part, _ in originals:  # NaN would reach every channel
         samples.write(rows, part, 0.0)
     yield

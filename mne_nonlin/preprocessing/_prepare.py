@@ -13,7 +13,7 @@ from ..segments._samples import check_recording
 from ._dropouts import mark_dropouts
 from ._filters import apply_filters, check_frequency, list_notches
 from ._heartbeat import subtract_heartbeat
-from ._rereference import check_reference, rereference
+from ._rereference import rereference
 from ._resample import resample_around_gaps
 from ._transients import check_rule, cut_transients
 
@@ -119,8 +119,6 @@ def apply_steps(inst: Any, steps: Steps, picks: Any = None) -> dict[str, str]:
     highpass = steps.highpass and check_frequency(steps.highpass, "highpass", sfreq)
     notches = list_notches(steps.notch, sfreq) if "notch" in steps.given() else []
     rule, lowpass = check_rule(steps.reject), steps.lowpass
-    if steps.eeg_reference is not None:
-        check_reference(inst.info, steps.eeg_reference)
     is_raw, done = isinstance(inst, mne.io.BaseRaw), steps.describe()
     with mne.use_log_level("warning"):
         if not is_raw:  # MNE crops loaded Epochs only
@@ -191,7 +189,8 @@ def prepare(
         is fitted to the electrodes. Without scalp EEG, ECoG and sEEG each get their
         own average. Bipolar leads, and leads against different electrodes such as the
         opposite mastoids, are refused. A dropout in a channel of the reference is one
-        in all channels. A single reference channel becomes zero, and is marked as bad.
+        in all channels. A single reference channel becomes zero, and is marked as bad
+        until the next new reference.
         Leads of the type ``misc`` keep their old reference.
     reject : "auto" | float | dict | None
         ``"auto"`` marks what :func:`annotate_transients` finds, and a number is its

@@ -11,7 +11,7 @@ from ..sensors._channel_types import find_other_types, warn_of_false_eeg
 from ..sensors._derivations import ELECTRODE_TYPES, check_common_reference
 from ..sensors._geometry import pick_names
 from ..sensors._labels import is_placed, match_spellings
-from ._dropouts import list_dead, mixing
+from ._dropouts import inspect_leads, mixing
 
 _SCHEMES = {"average": "the average", "REST": "infinity (REST, in a spherical head)"}
 
@@ -42,7 +42,7 @@ def _read_reference(info: mne.Info, reference: Any) -> str | list[str]:
     return names
 
 
-def check_reference(info: mne.Info, reference: Any) -> tuple[Any, list[str]]:
+def _check_reference(info: mne.Info, reference: Any) -> tuple[Any, list[str]]:
     """Give the scheme or the channels of a new reference, and the types that get it."""
     present = [kind for kind in ELECTRODE_TYPES if _list_leads(info, kind)]
     if not present and "csd" in info.get_channel_types():
@@ -96,9 +96,12 @@ def _make_forward(info: mne.Info) -> Any:
 def rereference(inst: Any, reference: Any, picks: Any = None) -> str:
     """Re-reference a loaded recording in place, and say to what."""
     info = inst.info
-    reference, kinds = check_reference(info, reference)
+    own, dead = inspect_leads(inst)
+    if own in info["bads"] and info["custom_ref_applied"]:  # as we leave it, below
+        info["bads"].remove(own)
+    reference, kinds = _check_reference(info, reference)
     is_scheme = isinstance(reference, str)
-    if not is_scheme and (dead := list_dead(inst, reference)):
+    if dead := [name for name in dead if not is_scheme and name in reference]:
         raise ValueError(
             f"{join_names(dead)} is flat or NaN throughout, so as a reference it would "
             "leave no data. Choose other channels, or 'average'."

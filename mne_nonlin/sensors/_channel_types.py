@@ -15,7 +15,8 @@ from . import _labels as labels
 # Each pattern must begin a word of the label. The first type that fits is taken.
 _PATTERNS = {
     "ecg": r"e[ck]g",
-    "eog": r"[hvlr]?eog|[hv]eo|[lr]oc\b|[lr][hv]e\b|eye|canth|e[12]\W?[am][12]\b",
+    "eog": r"[hvlr]?eog|[hv]eo|[lr]oc\b|[lr][hv]e\b|eye|canth|[isl]o[12]\b|"
+    r"e[12]\W?[am][12]\b",
     "emg": r"emg|chin|subment|mentalis|leg|[lr]leg|tib|[lr]at\b|[lr]at[-_]|masset",
     "resp": r"resp|(air|n|c)?flow|thor|tho\b|chest|abd|effort|belt|nasal|cannula|"
     r"therm|breath|ribcage",
@@ -25,7 +26,9 @@ _PATTERNS = {
     r"acc(el|[xyz\d_]|\b)|gyro|mag\W?[xyz]\b|quat|batt|packet|sample|time|interpolated|"
     r"(raw_)?[ce]q(?![a-z])|pow\.|quality|imped|aux",
 }
-_FEWEST_IN_SERIES = 3
+# In a numbered series, these begin the names of electrodes, as in LAT 1 to LAT 8.
+_ALSO_ELECTRODES = r"([lr](at|oc|he|ve)|[isl]o|acc|e|hr|mic|pos|tho)[ _-]?\d"
+_FEWEST_IN_SERIES = 4
 
 
 def other_type(label: str) -> str | None:
@@ -47,11 +50,10 @@ def find_other_types(leads: tuple[str, ...]) -> Mapping[str, str]:
     sizes = Counter(map(_name_series, leads))
     types = {}
     for lead in leads:
-        # IO1, SO1 and LO1 lie around the eye, unless they begin a depth electrode.
-        is_at_eye = re.fullmatch("[isl]o[12]", lead.lower())
-        if is_at_eye and sizes[_name_series(lead)] < _FEWEST_IN_SERIES:
-            types[lead] = "eog"
-        elif kind := other_type(lead):
+        is_in_series = sizes[_name_series(lead)] >= _FEWEST_IN_SERIES
+        if is_in_series and re.match(_ALSO_ELECTRODES, lead.lower()):
+            continue
+        if kind := other_type(lead):
             types[lead] = kind
     return types
 

@@ -30,7 +30,7 @@ def _spellings() -> dict[str, str]:
 def _split(label: str) -> list[str]:
     text = re.sub(r"^eeg[\s:_-]*", "", label.strip().lower())
     text = re.sub(r"(?<=\w)-\d$", "", text)  # MNE numbers the labels that repeat
-    text = re.sub(r"^([a-z]{1,2}[\dz])([am][12])$", r"\1-\2", text)  # as in C4M1
+    text = re.sub(r"^([a-z]{1,2}[\dz])[ /]?([am][12])$", r"\1-\2", text)  # C4M1
     parts = [part.strip(". ") for part in re.split(r"[-:_]", text)]
     return [part for part in parts if part] or [""]
 

@@ -204,3 +204,5 @@ def test_one_band_is_relative_to_the_whole_spectrum():
     raw = make_raw(np.array([[1, 1], [2, 1]]) @ waves, names=["F3", "F4"])
     power = nl.compute_band_power(raw, bands="alpha").average()
     assert_allclose(power.get_data()[:, 0], [1 / 2, 4 / 5])
+    with pytest.warns(RuntimeWarning, match="'all'.*always 1"):
+        nl.compute_band_power(raw, bands={"alpha": (8, 12), "all": (1, 40)})

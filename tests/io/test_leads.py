@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
-from mne_nonlin.sensors._channel_types import other_type
+from mne_nonlin.sensors._channel_types import find_other_types
 from mne_nonlin.sensors._labels import ten_five_montage
 
 SLEEP = "Chin1-Chin2 LAT RAT Snore Airflow THOR ABDO Pleth SaO2 E1-M2 Position".split()
@@ -48,10 +48,11 @@ def test_body_sensors_are_no_eeg_however_many_and_wherever(tmp_path, others):
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")  # of renamed montages
 def test_no_electrode_of_a_known_cap_or_a_shaft_is_taken_for_a_body_sensor():
-    names = {f"{shaft}{k}" for shaft in ("LAT", "RAT", "LOC", "HR") for k in range(9)}
+    forms = "LAT{}", "LAT {}", "RAT-{}", "ACC{}", "LO{}", "E{}-M1"
+    names = {form.format(k) for form in forms for k in range(1, 9)}
     for cap in mne.channels.get_builtin_montages():
         names.update(mne.channels.make_standard_montage(cap).ch_names)
-    assert [name for name in names if other_type(name)] == []
+    assert find_other_types(tuple(names)) == {}
 
 
 def test_unknown_leads_are_named_with_the_option_that_settles_them(tmp_path):
@@ -109,6 +110,10 @@ FORMS = {
     "centimetres": lambda cap: (1e2 * cap).to_csv(sep=";", decimal=","),
     "title and gap": lambda cap: f"My cap\n\n{cap.to_csv()}EOG,n/a,n/a,n/a\n",
     "landmarks": with_landmarks,
+    "spaces": lambda cap: cap.to_csv(sep=" "),
+    "inches": lambda cap: (cap / 0.0254).add_suffix(" (in)").to_csv(),
+    "numbered": lambda cap: cap.reset_index().to_csv(index_label="Channel"),
+    "EEGLAB": lambda cap: cap.assign(theta=0, radius=0, x=cap.y, y=-cap.x).to_csv(),
 }
 
 
@@ -138,6 +143,7 @@ def test_a_unit_sphere_is_a_head_and_a_lacking_header_is_named(tmp_path):
         ("cap.csv", "name,x,y,z\nE1,1,two,3\n", "row 2, y is 'two'"),
         ("cap.csv", "name,x,y,z\nE1,1,2,3\nE1,3,2,1\n", "two positions for E1"),
         ("cap.csv", "name,x,y,z\nE1,9000,0,0\n", "fits no head"),
+        ("cap.xyz", "name,x,y,z\nA,9,0,0\nB,0,9,0\nC,0,0,900\n", "C lies far"),
         ("cap.sfp", "no positions", "as a .sfp file"),
     ],
 )

@@ -94,7 +94,6 @@ def test_joins_that_cannot_be_found_are_named(tmp_path, kind):
         ("channels.tsv", "label\ttype\nC3\tEEG\n"),
         ("eeg.json", "{'PowerLineFrequency': 50}"),
         ("events.tsv", "onset\tduration\nsoon\t1\n"),
-        ("electrodes.tsv", "name\tx\ty\tz\nC3\t1\tleft\t2\n"),
     ],
 )
 def test_a_wrong_sidecar_is_not_blamed_on_the_recording(tmp_path, name, text):
@@ -185,3 +184,13 @@ def test_hed_tags_stay_with_their_events(tmp_path):
     write_edf(path, SIGNALS)
     notes = nl.read_recording(path, bids_root=tmp_path).annotations
     assert [extra.get("HED") for extra in notes.extras] == ["Red", None, "Green"]
+
+
+@pytest.mark.parametrize("text", ["", "name\tx\ty\tz\nC3\t1\t2\tn/a\n"])
+def test_faulty_positions_cost_only_themselves(tmp_path, text):
+    path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
+    path.with_name("sub-01_electrodes.tsv").write_text(text)
+    events = "onset\tduration\thed_string\n1\t0\tRed\n"
+    path.with_name("sub-01_task-rest_events.tsv").write_text(events)
+    with pytest.warns(RuntimeWarning, match="electrodes.tsv.*not used"):
+        assert nl.read_recording(path).info["bads"] == ["C4"]

@@ -275,3 +275,9 @@ def test_a_colour_in_the_last_cell_of_a_sheet_costs_nothing(tmp_path):
     book.active["XFD1048576"].fill = openpyxl.styles.PatternFill("solid", "FFFF00")
     book.save(tmp_path / "t.xlsx")
     assert read_table(tmp_path / "t.xlsx").frame.values.tolist() == [["a.edf"]]
+
+
+def test_one_comma_only_raises_a_doubt(tmp_path):
+    with pytest.warns(RuntimeWarning, match="1.250 is read with a decimal point"):
+        frame = read(tmp_path, 'file,rt,bads\na.fif,1.250,"3,7"\nb.fif,2.125,\n')
+    assert frame["rt"].tolist() == [1.25, 2.125]

@@ -36,7 +36,17 @@ def test_the_recordings_own_reference_is_no_dead_lead(own, reference, as_epochs)
 def test_it_is_known_in_a_file_that_does_not_say_so(tmp_path):
     data = record().set_eeg_reference(["Cz"]).get_data()
     path = write_edf(tmp_path / "a.edf", [(n, x, 250) for n, x in zip(CAP, data)])
-    assert_equals_mne(nl.read_recording(path), "average")
+    with pytest.warns(RuntimeWarning, match="Cz is zero.*own reference"):
+        assert_equals_mne(nl.read_recording(path), "average")
+
+
+@pytest.mark.parametrize("second", ["average", ["M1", "M2"]])
+def test_two_references_in_a_row_give_the_second(second):
+    first = nl.prepare(record(), eeg_reference="M1")
+    found = nl.prepare(first, eeg_reference=second)
+    assert first.info["bads"] == ["M1"] and not found.info["bads"]
+    expected = record().set_eeg_reference(second).get_data()
+    assert_allclose(found.get_data(), expected, atol=1e-14)
 
 
 def test_it_outlasts_resampling_and_a_projector(tmp_path):
@@ -45,7 +55,7 @@ def test_it_outlasts_resampling_and_a_projector(tmp_path):
     found = nl.prepare(epochs, eeg_reference="average", resample=125)
     assert np.isfinite(found.get_data()).all() and not found.info["bads"]
     raw.set_eeg_reference(projection=True).save(tmp_path / "a_raw.fif", fmt="double")
-    with pytest.warns(RuntimeWarning, match="Applied"):
+    with pytest.warns(RuntimeWarning, match="Applied|own reference"):
         found = nl.read_recording(tmp_path / "a_raw.fif")
     assert_allclose(found.get_data(), raw.apply_proj().get_data(), atol=1e-11)
 
@@ -62,8 +72,12 @@ def test_a_dead_lead_is_no_reference(lead, value):
 
 @pytest.mark.parametrize("reference", ["average", ["T3", "T4"], ["Cz", "Pz"]])
 def test_real_eeg_against_cz_equals_mne(read_rest, reference):
-    raw = read_rest(0).crop(0, 170).set_eeg_reference(["Cz"])
-    assert_equals_mne(raw, reference)
+    raw = read_rest(0)
+    assert_equals_mne(raw.copy().set_eeg_reference(["Cz"]), reference)
+    found = nl.prepare(nl.prepare(raw, eeg_reference="Cz"), eeg_reference=reference)
+    assert_allclose(
+        found.get_data(), raw.set_eeg_reference(reference)[:][0], atol=1e-14
+    )
 
 
 def test_rest_equals_mnes_recipe():
@@ -93,7 +107,7 @@ def test_implanted_contacts_have_an_average_for_each_type():
         assert_equals_mne(raw, "average")
 
 
-@pytest.mark.parametrize("form", ["{}-{}", "EEG {}:{}", "{}{}"])
+@pytest.mark.parametrize("form", ["{}-{}", "EEG {}:{}", "{}{}", "{}/{}", "{} {}"])
 def test_opposite_mastoids_are_remembered_after_renaming_and_saving(tmp_path, form):
     ends = zip("F3 F4 C3 C4".split(), ["M2", "M1"] * 2)
     record([form.format(*pair) for pair in ends]).save(tmp_path / "a_raw.fif")

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..._checks import check_bool
 from ..._docs import Verbose
+from ..._messages import warn
 from ..._words import say_ranges
 from ...core._linear import band_power
 from ...result._base import Result, build_dataset, labelled
@@ -77,6 +78,12 @@ def compute_band_power(
     bands = check_bands(_BANDS if bands is None else bands, source.sfreq)
     relative = check_bool(relative, "relative")
     edges = list(bands.values())
+    span = min(low for low, _ in edges), max(high for _, high in edges)
+    if relative and span in edges and len({*edges}) > 1:
+        warn(
+            f"The band {list(bands)[edges.index(span)]!r} holds all the others, so its "
+            "relative power is always 1. Leave it out of maps and tests."
+        )
     segments = source.unbroken_segments(segment_duration)
     values = source.map_channels(
         lambda x: band_power(x, source.sfreq, edges, relative=relative),
