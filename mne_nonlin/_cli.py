@@ -4,6 +4,7 @@ import argparse
 import ast
 import gc
 import importlib
+import io
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -371,6 +372,9 @@ def _run(args: argparse.Namespace) -> int:
 def main(argv: list[str] | None = None) -> int:
     """Run the command, and give its exit status."""
     try:  # every slow import lies within, so that Ctrl-C is handled from the start
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a log on Windows is cp1252
+                stream.reconfigure(errors="backslashreplace")
         args = _make_parser().parse_args(argv)
         _say_stage(f"Starting the {args.command}: loading the libraries.")
         if argv is None:  # the process is ours

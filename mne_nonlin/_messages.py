@@ -12,6 +12,8 @@ from typing import Any, Self
 
 import mne
 
+from ._packages import is_library
+
 
 class Severity(Enum):
     """How much a warning matters."""
@@ -102,34 +104,58 @@ def import_optional(module: str, requirement: str) -> Any:
 
 
 _RECORDING = threading.RLock()  # Python's warning filters are shared by all threads
+# From a library, these tell a user nothing that they could act on.
+_FOR_DEVELOPERS: tuple[type[Warning], ...] = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    FutureWarning,
+    ImportWarning,
+    EncodingWarning,
+)
 
 
-@contextmanager
-def collect_warnings() -> Iterator[list[Notice]]:
-    """Gather the distinct warnings about the data, filling the list on exit."""
-    messages: list[Notice] = []
-    with _RECORDING, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
-        with mne.use_log_level(min(mne.utils.logger.level, 30)):
-            yield messages
-    relevant = [w for w in caught if issubclass(w.category, RuntimeWarning)]
-    messages += dict.fromkeys(_read_notice(w.message) for w in relevant)
+def _is_for_users(category: type[Warning]) -> bool:
+    """Judge the warning that is being shown, by its category and by who gave it."""
+    if not issubclass(category, _FOR_DEVELOPERS):
+        return not issubclass(category, ResourceWarning)  # the garbage collector's
+    frame: Any = sys._getframe(2)
+    while frame.f_globals.get("__name__") in ("warnings", "_py_warnings"):
+        frame = frame.f_back
+    return not is_library(frame.f_globals.get("__name__", "__main__"))
 
 
 @contextmanager
 def show_warnings(say: Callable[[Notice], None]) -> Iterator[None]:
-    """Hand each distinct warning about the data to a function, as it comes."""
+    """Hand each distinct warning to a function, as it comes."""
     said: set[str] = set()
 
-    def show(message: Any, category: type, *_: Any, **__: Any) -> None:
-        if issubclass(category, RuntimeWarning) and str(message) not in said:
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if str(message) not in said and _is_for_users(category):
             said.add(str(message))
             say(_read_notice(message))
 
     with warnings.catch_warnings():
-        warnings.simplefilter("always", RuntimeWarning)
+        warnings.simplefilter("always")
         warnings.showwarning = show
         yield
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[Notice]]:
+    """Gather the distinct warnings in a list."""
+    messages: list[Notice] = []
+    level = min(mne.utils.logger.level, 30)  # else MNE gives no warnings
+    with _RECORDING, show_warnings(messages.append), mne.use_log_level(level):
+        yield messages
+
+
+@contextmanager
+def surviving(what: str) -> Iterator[None]:
+    """Turn a fault into a warning, where it need cost no more than ``what``."""
+    try:
+        yield
+    except Exception as error:  # other packages' code raises all sorts
+        warn(f"{what} failed, and is left out: {describe_error(error)}", kind=what)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 import gc
 import os
 import sys
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -11,9 +12,12 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 import mne_nonlin as nl
+from mne_nonlin import _messages
 
 # This installs another package's analysis, so whatever takes every analysis takes it.
 sys.path.append(str(Path(__file__).with_name("plugin")))
+# The workers of pytest-xdist then warn of text that is opened without an encoding.
+os.environ["PYTHONWARNDEFAULTENCODING"] = "1"
 matplotlib.use("agg")
 mne.set_log_level("warning")
 settings.register_profile(
@@ -33,6 +37,26 @@ def pytest_collection_finish():
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def show_deprecations(monkeypatch):
+    """Users are spared them, but the tests must hear of what will break."""
+    if "MNE_NONLIN_OLD_LIBRARIES" not in os.environ:
+        monkeypatch.setattr(_messages, "_FOR_DEVELOPERS", (EncodingWarning,))
+
+
+@pytest.fixture(autouse=True)
+def count_no_encoding_warnings(monkeypatch):
+    """pytest.warns would record those of a library that is imported within it."""
+    enter = pytest.WarningsRecorder.__enter__
+
+    def enter_and_filter(recorder):
+        enter(recorder)
+        warnings.simplefilter("ignore", EncodingWarning)
+        return recorder
+
+    monkeypatch.setattr(pytest.WarningsRecorder, "__enter__", enter_and_filter)
 
 
 @pytest.fixture(scope="session")

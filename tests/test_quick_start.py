@@ -43,7 +43,7 @@ def test_a_file_gives_a_map_and_its_sentence(capsys):
 
 @pytest.mark.slow
 def test_a_table_gives_a_report(capsys):
-    Path("study.csv").write_text(read_blocks("doc/quickstart.rst", "text")[0])
+    Path("study.csv").write_text(read_blocks("doc/quickstart.rst", "text")[0], "utf-8")
     for k, file, group in pd.read_csv("study.csv").itertuples():
         write_recording(file, "right" if group == "control" else "left", k)
     names = {"nl": nl}

@@ -15,7 +15,7 @@ from .._docs import Verbose
 from .._labels import CHANNEL_DIMS, PART_DIMS, name_function
 from .._messages import warn
 from ..result._base import Result, build_dataset, labelled
-from ..result._traits import SAMPLED, Traits
+from ..result._traits import SAMPLED, Traits, refine_traits
 from ..result._uncertainty import list_added
 from ..segments._source import Source
 from ._analysis import Analysis
@@ -35,9 +35,8 @@ class Measure(Result):
     ) -> dict[str, Traits]:
         """Assume that an unknown function follows length, spectrum and rate."""
         names = {*data.data_vars, params.get("variable", "value")}  # or an asymmetry's
-        return (
-            dict.fromkeys(names - {*list_added(data), *_RESERVED}, SAMPLED) | cls.traits
-        )
+        cautious = dict.fromkeys(names - {*list_added(data), *_RESERVED}, SAMPLED)
+        return refine_traits(cautious, super()._list_traits(data, params))
 
     def _list_key_variables(self) -> list[str]:
         names = dict.fromkeys([self.main_variable, *self._list_own_variables()])

@@ -43,16 +43,21 @@ class _Table(Mapping[str, "Analysis"]):
     def __contains__(self, name: object) -> bool:
         return name in OURS or name in self._others
 
-    def __getitem__(self, name: str) -> "Analysis":
-        if name in OURS:
-            module = importlib.import_module(getattr(_PACKAGE, OURS[name]).__module__)
-            return getattr(module, name.upper())
+    def find_entry_point(self, name: str) -> Any:
+        """Give the entry point by which another package offers an analysis."""
         point, *rivals = self._others[name].values()
         if rivals:
             raise ValueError(
                 f"The analysis {name!r} is offered by "
                 f"{' and '.join(self._others[name])}. Uninstall all but one."
             )
+        return point
+
+    def __getitem__(self, name: str) -> "Analysis":
+        if name in OURS:
+            module = importlib.import_module(getattr(_PACKAGE, OURS[name]).__module__)
+            return getattr(module, name.upper())
+        point = self.find_entry_point(name)
         try:
             if not isinstance(analysis := point.load(), _PACKAGE.Analysis):
                 raise TypeError("it is no mne_nonlin.Analysis")

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._messages import collect_warnings, warn
+from .._labels import name_function
+from .._messages import collect_warnings, describe_error, surviving, warn
 from .._words import LEVEL, say_count, say_list
 from ..analyses._table import find_analysis
 from ..result._access import (
@@ -85,6 +86,8 @@ def derive(name: str, summary: Result) -> tuple[list[Result], list[str]]:
             studies.append(function(summary))
         except ValueError as error:
             reasons.append(str(error))
+        except Exception as error:  # other packages' code raises all sorts
+            warn(f"{name}: {name_function(function)} failed: {describe_error(error)}")
     return studies, reasons
 
 
@@ -234,6 +237,7 @@ def find_answer(
     # Beside a comparison, everyone's mean is news only if chance has a known value.
     if not answer.families or "p_corrected" in summary.variables:
         for study in (_name_people(study, design) for study in studies):
-            answer.overall.append(study.describe().splitlines())
+            with surviving(f"{answer.title}: the text"):
+                answer.overall.append(study.describe().splitlines())
             answer.overall_signs |= list_group_signs(study)
     return answer

@@ -11,6 +11,7 @@ from .._words import say_count
 from ..result._access import dataset_of
 from ..result._base import Result, read_result
 from ..result._stack import concatenate_results
+from ._folder import find_on_shelf
 
 
 @dataclass(repr=False, eq=False)
@@ -69,7 +70,7 @@ class Cohort:
         return self._summary.copy()
 
     def _read_unchanged(self, path: Path) -> Result:
-        result = read_result(path)
+        result = read_result(path if path.exists() else find_on_shelf(path))
         key = dataset_of(result).attrs.get("cohort_key")
         if key != self._keys.get(path.name, key):
             raise ValueError(

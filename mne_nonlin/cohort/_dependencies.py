@@ -1,21 +1,19 @@
 """Digests of the parameters and functions that a result follows from.
 
 Only what is plainly understood is digested: plain values, plain functions with the
-values that they name, ``functools.partial``, and what a library offers by name.
-Anything else is listed as unclear. Do not teach this module more kinds of object: a
-wrong guess gives a stale result, and computing again only takes time.
+values that they name, and libraries by their versions. Anything else is listed as
+unclear. Do not teach this module more kinds of object: a wrong guess gives a stale
+result, and computing again only takes time.
 """
 
 import datetime
 import dis
-import importlib.util
-import site
 import sys
-import sysconfig
 import uuid
 from collections.abc import Iterator
-from functools import partial, reduce
-from pathlib import Path, PurePath
+from functools import partial
+from operator import attrgetter
+from pathlib import PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -23,18 +21,14 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from .._files import digest_file
+from .._packages import is_library, stamp_imported
 from ._fingerprint import digest
 
-_LIBRARIES = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    *site.getsitepackages(),
-    site.getusersitepackages(),
-)
 _WHOLE_IN_REPR = (
-    *(type(None), type(...), str, bytes, int, float, bool, complex, range),
+    *(type(None), type(...), str, bytes, int, float, bool, complex, range, slice),
     *(datetime.date, datetime.datetime, datetime.timedelta, pd.Timestamp, type(pd.NA)),
 )
+_DATA = (np.generic, pd.DataFrame, pd.Series, pd.Index, pd.Categorical)
 # Ways to a value that the code does not name.
 _OPAQUE = {
     *("eval", "exec", "globals", "__globals__", "__import__", "import_module"),
@@ -43,44 +37,17 @@ _OPAQUE = {
 }
 
 
-def _is_library(module: str) -> bool:
-    package = module.partition(".")[0]
-    if package in ("mne", "mne_nonlin"):  # even where they are installed as editable
-        return True
-    try:
-        found = package != "__main__" and importlib.util.find_spec(package)
-    except ValueError:  # a module that was made on the fly
-        return False
-    origin = (found.origin or "") if found else ""
-    return origin in ("built-in", "frozen") or origin.startswith(_LIBRARIES)
-
-
-def list_user_modules() -> list[ModuleType]:
-    """List the imported modules that are the user's own, and no library's."""
-    return [
-        module
-        for name, module in sys.modules.copy().items()
-        if type(module) is ModuleType
-        and module.__name__ == name
-        and (file := str(vars(module).get("__file__"))).endswith(".py")
-        and not (file.startswith(_LIBRARIES) or _is_library(name))
-    ]
-
-
-def _name_in_library(value: Any) -> list[Any] | None:
+def _name_in_library(value: Any) -> list[str] | None:
     """Name a library's function or class, if that name leads to this very object."""
     home = getattr(value, "__module__", "numpy")  # older ufuncs have none
-    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
-    if not (isinstance(home, str) and isinstance(name, str) and _is_library(home)):
+    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", "")
+    try:
+        is_found = attrgetter(name)(sys.modules[home]) is value
+    except (AttributeError, KeyError, TypeError):
         return None
-    module = sys.modules.get(home)
-    found = reduce(
-        lambda owner, part: getattr(owner, part, None), name.split("."), module
-    )
-    if found is not value or name in _OPAQUE:
-        return None
-    file = getattr(module, "__file__", None)  # a user's own package may be installed
-    return [home, name, file and digest_file(Path(file))]
+    if is_found and name not in _OPAQUE and is_library(home):
+        return [home, name, stamp_imported(home)]
+    return None
 
 
 def _list_steps(code: CodeType) -> Iterator[dis.Instruction]:
@@ -95,52 +62,27 @@ class _Describer:
 
     def __init__(self) -> None:
         self.unclear: list[str] = []
-        self._open: list[int] = []  # what is being described, as it may hold itself
+        self._functions: list[FunctionType] = []  # described already, or under way
 
     def __call__(self, value: Any) -> Any:
-        if type(value) in _WHOLE_IN_REPR or isinstance(value, PurePath):
-            return repr(value)
-        if id(value) in self._open:
-            return ["itself", self._open.index(id(value))]
-        self._open.append(id(value))
-        described = [type(value).__name__, self._describe(value)]
-        self._open.pop()
-        return described
-
-    def _each(self, *values: Any) -> list[Any]:
-        return [self(value) for value in values]
-
-    def _describe(self, value: Any) -> Any:
         kind = type(value)  # a subclass may hold more, or act otherwise
+        if kind in _WHOLE_IN_REPR or isinstance(value, PurePath):
+            return repr(value)
+        if kind is np.ndarray or isinstance(value, _DATA):
+            return joblib.hash(value)
         if kind in (list, tuple):
-            return self._each(*value)
-        if kind is dict:
-            return self._each(*value.items())
+            return [kind.__name__, *map(self, value)]
         if kind in (set, frozenset):
-            return sorted(self._each(*value), key=str)
-        if kind is slice:
-            return self._each(value.start, value.stop, value.step)
-        if kind is np.ndarray or isinstance(value, np.generic):
-            return self(value.tolist()) if value.dtype.hasobject else joblib.hash(value)
-        if kind is pd.DataFrame:
-            return self._each(value.axes, value.attrs, *value.items())
-        if kind is pd.Series:
-            return self._each(value.name, value.attrs, value.index, value.array)
-        if kind is pd.Categorical:
-            return self._each(value.categories, value.ordered, value.codes)
-        if isinstance(value, pd.Index):
-            return self._each(list(value.names), value.to_flat_index().array)
-        if isinstance(value, pd.api.extensions.ExtensionArray):
-            return self._each(str(value.dtype), *value.tolist())
+            return [kind.__name__, *sorted(map(self, value), key=str)]
+        if kind is dict:
+            return [kind.__name__, *map(self, value.items())]
         if kind is partial:
-            return self._each(value.func, value.args, value.keywords, vars(value))
+            return self((value.func, value.args, value.keywords, vars(value)))
         if kind is CodeType:
             layout = value.co_varnames, value.co_argcount, value.co_exceptiontable
-            return self._each(value.co_code, value.co_names, value.co_consts, layout)
+            return self((value.co_code, value.co_names, value.co_consts, layout))
         if isinstance(value, ModuleType):
-            if not _is_library(value.__name__):
-                self.unclear.append(f"the module {value.__name__}")
-            return value.__name__
+            return self._describe_module(value.__name__)
         if callable(value) and (name := _name_in_library(value)):
             return name
         if kind is FunctionType:
@@ -151,21 +93,27 @@ class _Describer:
             self.unclear.append(f"an object of type {kind.__name__}")
         return None
 
+    def _describe_module(self, name: str) -> Any:
+        if is_library(name):
+            return name, stamp_imported(name)
+        self.unclear.append(f"the module {name}")
+        return name
+
     def _describe_function(self, function: FunctionType) -> Any:
-        home, used = function.__globals__, {}
+        if function in self._functions:
+            return self._functions.index(function)
+        self._functions.append(function)
+        used, imported = {}, []
         steps = list(_list_steps(function.__code__))
         for at, step in enumerate(steps):
             name = step.argval
-            if step.opcode not in dis.hasname:
-                continue
-            if name in _OPAQUE:
+            if step.opcode in dis.hasname and name in _OPAQUE:
                 self.unclear.append(name)
             elif step.opname == "IMPORT_NAME":
-                is_relative = steps[at - 2].argval != 0
-                if is_relative or not _is_library(name):
-                    self.unclear.append(f"the import of {name or 'a module'}")
-            elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and name in home:
-                used[name] = home[name]
+                dots = "." * steps[at - 2].argval  # of a relative import
+                imported.append(self._describe_module(dots + name))
+            elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+                used[name] = function.__globals__.get(name)
         captured = []
         for cell in function.__closure__ or ():
             try:
@@ -174,16 +122,7 @@ class _Describer:
                 captured.append([])
         defaults = function.__defaults__, function.__kwdefaults__
         identity = function.__name__, function.__code__, vars(function)
-        return self._each(identity, defaults, captured, used)
-
-
-def digest_plainly(value: Any) -> tuple[str, list[str]]:
-    """Digest what is plainly understood of a value, and name what is not."""
-    describe = _Describer()
-    try:
-        return digest(describe(value)), describe.unclear
-    except (RecursionError, ValueError):
-        return "", ["a variable that is too large or nested too deeply"]
+        return imported, self((identity, defaults, captured, used))
 
 
 class Digester:
@@ -196,8 +135,13 @@ class Digester:
         self.unclear: dict[str, str] = {}  # the first reason, by the setting's name
 
     def __call__(self, name: str, value: Any) -> str:
-        known, unclear = digest_plainly(value)
-        if unclear and self._cache_key is None:
-            self.unclear[name] = unclear[0]
+        describe = _Describer()
+        try:
+            known = describe(value)
+        except Exception:  # hashing users' data raises all sorts
+            known = None
+            describe.unclear.append("a value that cannot be read whole")
+        if describe.unclear and self._cache_key is None:
+            self.unclear[name] = describe.unclear[0]
             return f"unclear {uuid.uuid4()}"
         return digest(known, self._cache_key)

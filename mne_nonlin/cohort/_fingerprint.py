@@ -2,10 +2,13 @@
 
 import hashlib
 import json
+from importlib import metadata
 from typing import Any
 
 import mne
 import numpy as np
+
+from .._packages import stamp_imported
 
 
 def _plain(value: Any) -> Any:
@@ -16,6 +19,12 @@ def _plain(value: Any) -> Any:
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=_plain).encode()).hexdigest()
+
+
+def stamp_software() -> list[str]:
+    """Give the state of this package, and the versions of those that compute for it."""
+    versions = [metadata.version(name) for name in ("numpy", "scipy", "numba")]
+    return [stamp_imported("mne_nonlin"), mne.__version__, *versions]
 
 
 def digest_recording(inst: Any) -> str:

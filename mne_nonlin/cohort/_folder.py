@@ -1,8 +1,9 @@
 """A run's folder: one run at a time, and outputs that change together."""
 
 import os
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,25 @@ OUTPUTS = (VALUES, WIDE, STATISTICS, SUMMARY, REPORT)
 # Older releases wrote no such tables. Without its mark, a file is therefore the user's.
 _MARKS = {WIDE: NOTES, SUMMARY: f"{NOTES}/summary"}
 _STAGED, _READY = f"{NOTES}/staged", f"{NOTES}/ready"
+_RESULT = re.compile(r".*-[0-9a-f]{10}_.+-nl\.h5")
+
+
+def find_on_shelf(path: Path) -> Path:
+    """Give where a result waits while the latest run has no use for it."""
+    return path.parent / Path(NOTES).name / "earlier" / path.name
+
+
+def take_from_shelf(path: Path) -> None:
+    if not path.exists() and find_on_shelf(path).exists():
+        os.replace(find_on_shelf(path), path)
+
+
+def shelve_others(out: Path, used: Collection[str]) -> None:
+    """Put earlier runs' results out of sight, so that none is taken for this run's."""
+    for path in sorted((out / FOLDER).iterdir()):
+        if _RESULT.fullmatch(path.name) and f"{FOLDER}/{path.name}" not in used:
+            find_on_shelf(path).parent.mkdir(exist_ok=True)
+            os.replace(path, find_on_shelf(path))
 
 
 def _put_in_place(out: Path) -> None:

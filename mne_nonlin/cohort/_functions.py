@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import metadata
 from typing import Any
 
 from .._labels import name_function
+from .._packages import stamp_imported, stamp_package
 from ..analyses._table import ANALYSES, OURS, resolve_analyses
 from ._dependencies import Digester
 
@@ -41,6 +44,16 @@ def separate_functions(
     return wanted | {name: {} for name in functions}, functions
 
 
+def _stamp_plugin(name: str) -> list[str]:
+    """Give the state of a plugin's package, and the versions of what it requires."""
+    point = ANALYSES.find_entry_point(name)
+    stamps = [stamp_imported(point.module), stamp_package(point.module)]
+    for requirement in [point.dist.name, *(point.dist.requires or ())]:
+        with suppress(metadata.PackageNotFoundError):  # an extra that is not installed
+            stamps.append(metadata.version(re.split(r"[^\w.-]", requirement)[0]))
+    return stamps
+
+
 def digest_settings(
     wanted: dict[str, dict[str, Any]],
     functions: dict[str, Callable[..., Any]],
@@ -50,8 +63,8 @@ def digest_settings(
     digests = {}
     for name, params in wanted.items():
         given = params | ({"function": functions[name]} if name in functions else {})
-        if name not in (*functions, *OURS):  # another package may have changed
-            given |= {"compute": ANALYSES[name].compute}
+        if name not in (*functions, *OURS):
+            given |= {"package": _stamp_plugin(name)}
         digests[name] = {
             key: digester(f"{key} of {name}", given[key]) for key in sorted(given)
         }

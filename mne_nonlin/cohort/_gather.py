@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from .._checks import join_names
-from .._messages import Notice, collect_warnings, warn
-from ..report._methods import add_methods
+from .._messages import Notice, collect_warnings, surviving, warn
+from ..report._methods import add_methods, list_methods
 from ..report._page import Page
 from ..report._verdicts import HEARTBEAT, say_fate
 from ..result._access import dataset_of
@@ -206,7 +206,10 @@ def gather(
             )
         ]
         for answer in answers:
-            add_analysis(page, answer, design)
+            with surviving(f"{answer.title}: the rest of its section"):
+                add_analysis(page, answer, design)
+        results = {answer.name: answer.studies[0] for answer in answers}
+        methods = list_methods(results)
         summary = _write_tables(folder, frame, answers)
     shown = {variable for answer in answers for _, variable in answer.shown}
     noted = [("", text) for text in dict.fromkeys(of_table + of_groups)]
@@ -225,7 +228,8 @@ def gather(
     add_methods(
         page,
         plan.steps.describe(),
-        {answer.name: answer.studies[0] for answer in answers},
+        results,
+        methods,
         plan.frame.has_conditions,
         describe_statistics(answers, design),
         people,

@@ -16,7 +16,7 @@ _CLOCK_TICK_NS = 2 * 10**9  # of the coarsest file systems
 def _read_json(path: Path) -> Any:
     """Give what :func:`write_json` wrote, or None if it is absent or damaged."""
     try:
-        checksum, _, text = path.read_text().partition("\n")
+        checksum, _, text = path.read_text("utf-8").partition("\n")
     except (OSError, ValueError):
         return None
     is_intact = checksum == hashlib.sha256(text.encode()).hexdigest()
@@ -26,7 +26,8 @@ def _read_json(path: Path) -> Any:
 def write_json(path: Path, content: Any) -> None:
     text = json.dumps(content)
     with atomic_write(path) as scratch:
-        scratch.write_text(f"{hashlib.sha256(text.encode()).hexdigest()}\n{text}")
+        checksum = hashlib.sha256(text.encode()).hexdigest()
+        scratch.write_text(f"{checksum}\n{text}", "utf-8")
 
 
 class Reading(NamedTuple):

@@ -11,7 +11,6 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .. import __version__
 from .._checks import Rng, check_bool, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
 from .._files import NoRoom, PathLike, digest_file
@@ -31,14 +30,23 @@ from ._backends import run_locally, run_on_dask
 from ._cohort import Cohort
 from ._common import use_common_channels
 from ._copies import warn_of_cost
-from ._dependencies import Digester, digest_plainly
+from ._dependencies import Digester
 from ._design import Design, check_design
-from ._fingerprint import digest
-from ._folder import FOLDER, OUTPUTS, RECORD, REPORT, STATISTICS, claim_folder, staging
+from ._fingerprint import digest, stamp_software
+from ._folder import (
+    FOLDER,
+    OUTPUTS,
+    RECORD,
+    REPORT,
+    STATISTICS,
+    claim_folder,
+    shelve_others,
+    staging,
+)
 from ._functions import digest_settings, separate_functions
 from ._gather import gather
 from ._heartbeat import compute_without_heartbeat
-from ._memory import recall_run, write_json
+from ._memory import Reading, recall_run, write_json
 from ._worker import Outcome, Plan
 
 
@@ -88,12 +96,17 @@ def _digest_run(
     frame: pd.DataFrame,
     design: Design,
     notes: Sequence[str],
-    contents: list[Any],
+    readings: list[Reading | None],
 ) -> str:
     """Digest everything that the tables and the report follow from."""
     settings = plan.settings, plan.shared_digest, plan.spectrum_check, asdict(design)
-    table = frame.to_csv(), digest_plainly(frame)  # text lacks the order of a factor
-    return digest(settings, table, notes, contents, OUTPUTS, __version__)
+    factors = frame.select_dtypes("category").items()
+    levels = [
+        (list(column.cat.categories), column.cat.ordered) for _, column in factors
+    ]
+    table = frame.to_csv(), list(map(str, frame.dtypes)), levels
+    read = [reading and (reading.content, reading.warnings) for reading in readings]
+    return digest(settings, table, notes, read, plan.software)
 
 
 def _run(
@@ -101,16 +114,23 @@ def _run(
     frame: pd.DataFrame,
     design: Design,
     of_table: list[Notice],
-    work: Callable,
+    backend: Callable[[Plan, list[str]], list[Outcome]],
 ) -> tuple[dict[str, Any], int, int]:
     """Give the run's record, and how many results were computed and reused."""
     files = frame["file"].tolist()
     digest_run = partial(_digest_run, plan, frame, design, of_table)
-    contents = [reading and reading.content for reading in map(plan.recall, files)]
-    record = recall_run(plan.out / RECORD, plan.out, digest_run(contents))
+    key = digest_run([plan.recall(file) for file in files])
+    record = recall_run(plan.out / RECORD, plan.out, key)
     if record is not None and not record["failures"] and plan.files is None:
         return record, 0, len(files) * len(plan.analyses)
     announce(f"Analysing {say_count(len(files), 'recording')}.")
+    used: set[Path] = set()
+
+    def work(plan: Plan, files: list[str]) -> list[Outcome]:
+        outcomes = backend(plan, files)
+        used.update(path for outcome in outcomes for path in outcome.paths)
+        return outcomes
+
     outcomes = work(plan, files)
     with collect_warnings() as of_channels:
         use_common_channels(plan, outcomes, work)
@@ -123,11 +143,9 @@ def _run(
         record = gather(
             plan, frame, outcomes, second, design, of_table + of_channels, folder
         )
-        record["key"] = digest_run([outcome.content for outcome in outcomes])
+        record["key"] = digest_run([outcome.reading for outcome in outcomes])
         record["files"] = {name: digest_file(folder / name) for name in OUTPUTS}
-        for by_file in record["saved"].values():
-            for name in (f"{FOLDER}/{name}" for name, _ in by_file.values()):
-                record["files"][name] = digest_file(plan.out / name)
+        record["files"] |= {f"{FOLDER}/{path.name}": digest_file(path) for path in used}
         write_json(folder / Path(RECORD).name, record)
     n_computed = sum(len(outcome.computed) for outcome in outcomes)
     return record, n_computed, sum(len({*o.means} - {*o.computed}) for o in outcomes)
@@ -277,8 +295,8 @@ def run_cohort(
         function or a :func:`functools.partial`, or in the functions, numbers, text,
         arrays and tables that it uses, is noticed. If it uses anything else, such as
         an object or a module of your own, every run warns and computes again, unless
-        there is a ``cache_key``. A change in a file that it reads is not noticed, and
-        one in a library may not be.
+        there is a ``cache_key``. An upgrade of a library that it names is noticed, but
+        a change in a file that it reads is not.
     crop, highpass, lowpass, notch, resample, eeg_reference, reject, remove_heartbeat
         As in :func:`prepare`, which follows ``preprocess``. The command's low-pass is
         45 Hz unless it is told otherwise.
@@ -362,6 +380,7 @@ def run_cohort(
             functions,
             digest_settings(wanted, functions, digester),
             FigureFiles.check(figures, figure_format),
+            stamp_software(),
         )
         design = check_design(
             frame,
@@ -387,7 +406,8 @@ def run_cohort(
     with claim_folder(plan.out, table):
         _warn_of_unclear(digester.unclear)
         work = partial(_work, processes, scheduler)
-        found = _run(plan, frame, design, of_table, work)
-    cohort = _make_cohort(plan.out, frame, *found)
+        record, *counts = _run(plan, frame, design, of_table, work)
+        shelve_others(plan.out, record["files"])
+    cohort = _make_cohort(plan.out, frame, record, *counts)
     _pass_on_warnings(cohort, of_table)
     return cohort

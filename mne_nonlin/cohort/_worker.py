@@ -12,13 +12,12 @@ from typing import Any
 import mne
 from threadpoolctl import ThreadpoolController
 
-from .. import __version__
 from .._files import NoRoom
 from .._messages import Notice, collect_warnings, describe_error, warn
 from ..analyses._analysis import Analysis
 from ..analyses._frame_options import Frame
 from ..analyses._surrogates import _analyse_copies
-from ..analyses._table import ANALYSES, find_analysis
+from ..analyses._table import ANALYSES, OURS, find_analysis
 from ..io._paths import list_sources, locate, stamp_files
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
@@ -32,7 +31,7 @@ from ..segments._picks import unite_picks
 from ..segments._samples import check_recording
 from ._copies import list_copied
 from ._fingerprint import digest, digest_recording
-from ._folder import FOLDER, NOTES
+from ._folder import FOLDER, NOTES, take_from_shelf
 from ._memory import Reading, recall_reading
 from ._screening import Screening, screen
 
@@ -54,6 +53,7 @@ class Plan:
     functions: dict[str, Callable[..., Result]]  # the analyses that are the user's own
     settings: dict[str, dict[str, str]]  # a digest of each analysis's parameters
     files: FigureFiles | None
+    software: list[str]
     variant: str = ""  # keeps a second result of one analysis apart
     spectrum_check: bool = False  # whether copies with the same spectrum are made
     variables: list[str] = field(default_factory=list)  # to compare, if any were named
@@ -72,9 +72,7 @@ class Plan:
     def reading_digest(self) -> str:
         """What, besides its files, decides how a recording is read."""
         positions = self.montage and self.montage.get_positions()
-        return digest(
-            str(self.folder), self.ch_types, positions, __version__, mne.__version__
-        )
+        return digest(str(self.folder), self.ch_types, positions, self.software)
 
     def recall(self, file: str) -> Reading | None:
         return recall_reading(self.note(file), self.reading_digest)
@@ -84,11 +82,18 @@ class Plan:
 
     def key(self, file: str, reading: Reading, analysis: str) -> str:
         """Digest everything that a result follows from."""
-        picks = {digests.get("picks", "") for digests in self.settings.values()}
-        screened = sorted(picks) if self.steps.reject else None
+        # The channels of all analyses are cleaned and screened together.
+        picks = sorted({digests.get("picks", "") for digests in self.settings.values()})
+        screened = picks, self.screens_bad_spans
         origin = reading.content, self.shared_digest, self.seed_of(file)
-        version = __version__, Screening._fields  # a result keeps its screening
-        return digest(origin, screened, analysis, self.settings[analysis], version)
+        return digest(
+            origin, screened, analysis, self.settings[analysis], self.software
+        )
+
+    @property
+    def screens_bad_spans(self) -> bool:
+        first = next(iter(self.analyses.values()))
+        return first.get("reject_by_annotation") is False
 
 
 @dataclass
@@ -101,11 +106,12 @@ class Outcome:
     copies: dict[str, Result | None] = field(default_factory=dict)  # their summaries
     copy_seconds: float = 0.0  # that it took to compute them
     saved: dict[str, tuple[Path, str]] = field(default_factory=dict)  # with their keys
+    paths: list[Path] = field(default_factory=list)  # of every result that was used
     computed: list[str] = field(default_factory=list)
     errors: dict[str, str] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     screening: Screening | None = None
-    content: str = ""  # the digest of the recording
+    reading: Reading | None = None
     no_room: str = ""  # the message, if the disk was full
 
 
@@ -135,8 +141,7 @@ class _Recording:
 
     def _screen(self, inst: Any, cut: float | None) -> Screening | None:
         """Look at the channels that are analysed, unless that is bound to fail."""
-        first = next(iter(self.plan.analyses.values()))
-        reject = first.get("reject_by_annotation", True)
+        reject = not self.plan.screens_bad_spans
         try:
             return screen(inst, unite_picks(inst, self.plan.analyses), reject, cut)
         except (TypeError, ValueError):  # an Evoked from preprocess, or no clean data
@@ -163,6 +168,7 @@ class _Recording:
 
 def _read_saved(path: Path, key: str) -> Result | None:
     try:
+        take_from_shelf(path)
         result = read_result(path)
     except (OSError, ValueError):
         return None
@@ -170,12 +176,10 @@ def _read_saved(path: Path, key: str) -> Result | None:
 
 
 def _run(plan: Plan, file: str, name: str, inst: Any) -> Result:
-    if name not in plan.functions:
-        analysis = ANALYSES[name]
-    else:
-        analysis = Analysis(name, plan.functions[name])
-        if not isinstance(inst, Excerpt):  # it may change what the other analyses need
-            inst = inst.copy()
+    is_function = name in plan.functions
+    analysis = Analysis(name, plan.functions[name]) if is_function else ANALYSES[name]
+    if name not in OURS and not isinstance(inst, Excerpt):
+        inst = inst.copy()  # it may change what the other analyses need
     return plan.frame.run(analysis, inst, plan.analyses[name], plan.seed_of(file), 1)
 
 
@@ -212,6 +216,7 @@ def _add(outcome: Outcome, name: str, result: Result, path: Path) -> None:
         outcome.screening = outcome.screening or Screening(*kept)
     outcome.summaries[name] = _slim(find_analysis(name, mean).summarise(mean), True)
     outcome.means[name], outcome.saved[name] = _slim(mean), (path, attrs["cohort_key"])
+    outcome.paths.append(path)
 
 
 def _add_copy(
@@ -228,6 +233,7 @@ def _add_copy(
             dataset_of(copy).attrs["cohort_key"] = key
             copy.save(path, overwrite=True)
             outcome.copy_seconds += time.monotonic() - started
+        outcome.paths.append(path)
         with collect_warnings():  # those of the data have been given
             mean = copy.average()
             outcome.copies[name] = _slim(find_analysis(name, mean).summarise(mean))
@@ -261,7 +267,7 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
             raise
         except Exception as error:
             outcome.errors[name] = describe_error(error)
-    outcome.content = recording.reading.content
+    outcome.reading = recording.reading
 
 
 @cache

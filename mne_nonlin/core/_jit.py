@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -12,11 +13,19 @@ from numba import types
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload
 
+from .._packages import digest_sources
+
 ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
+_SOURCES = digest_sources(Path(__file__).parent)
 
 
 class _ForgivingCache(FunctionCache):
     """Compile anew where a cache file is damaged, and go on if none can be written."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Numba looks only at the kernel's own file, and not at those that it calls.
+        self._cache_file._source_stamp = _SOURCES
 
     def load_overload(self, *args: Any) -> Any:
         try:

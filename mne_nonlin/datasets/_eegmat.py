@@ -134,7 +134,7 @@ def _retrieve(base_url: str, folder: Path, name: str, checksum: str | None) -> P
 def _find_sums(base_url: str, folder: Path, names: list[str]) -> dict[str, str]:
     if set(names) <= set(_KNOWN):
         return _KNOWN
-    text = _retrieve(base_url, folder, _SUMS, None).read_text(errors="replace")
+    text = _retrieve(base_url, folder, _SUMS, None).read_text("utf-8", "replace")
     listed = re.findall(r"^([0-9a-f]{64}) +\*?(\S+)", text, re.MULTILINE)
     sums = {name: checksum for checksum, name in listed} | _KNOWN
     if absent := [name for name in names if name not in sums]:

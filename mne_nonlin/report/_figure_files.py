@@ -45,7 +45,7 @@ class FigureFiles:
         page_code = hashlib.sha256(bytes(page.resolve())).hexdigest()[:10]
         record = self.folder / f".mne-nonlin-{page_code}.json"
         try:
-            earlier = dict(json.loads(record.read_text()))
+            earlier = dict(json.loads(record.read_text("utf-8")))
         except (OSError, TypeError, ValueError):
             earlier = {}
         written = {}
@@ -60,7 +60,7 @@ class FigureFiles:
             else:
                 kept.append(path.name)
         with atomic_write(record) as scratch:
-            scratch.write_text(json.dumps(written))
+            scratch.write_text(json.dumps(written), "utf-8")
         if kept:
             warn(
                 f"{self.folder} also holds older figures that are not of this page: "

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .._checks import join_names
+from .._messages import surviving
 from .._references import REFERENCES
 from ..analyses._table import find_analysis
 from ._page import Page
@@ -46,10 +47,30 @@ def _describe_parts(params: dict[str, Any], by_condition: bool) -> list[str]:
     return sentences
 
 
+def list_methods(results: dict[str, Any]) -> list[str]:
+    """Give the sentences of each analysis that has any."""
+    parts = []
+    most = max((len(result.ch_names) for result in results.values()), default=0)
+    for name, result in results.items():
+        analysis = find_analysis(name, result)
+        if methods := analysis.methods:
+            with surviving(f"{analysis.title}: the text of the methods"):
+                parts.append(str(methods(result) if callable(methods) else methods))
+            if len(result.ch_names) < most:
+                parts.append(f"This took {join_names(result.ch_names, 8)} alone.")
+        if result.params.get("subtract_evoked"):
+            parts.append(
+                "The evoked response was subtracted first for this, as the mean of "
+                "each event's or condition's trials."
+            )
+    return parts
+
+
 def add_methods(
     page: Page,
     done: dict[str, str],
     results: dict[str, Any],
+    methods: list[str],
     by_condition: bool,
     statistics: str = "",
     people: str = "",
@@ -58,18 +79,7 @@ def add_methods(
     has_eeg = any("eeg" in r.info.get_channel_types() for r in results.values())
     parts = [_describe_preparation(done, has_eeg)]
     shared: dict[str, Any] = next((result.params for result in results.values()), {})
-    most = max((len(result.ch_names) for result in results.values()), default=0)
-    for name, result in results.items():
-        if methods := find_analysis(name, result).methods:
-            parts.append(methods(result) if callable(methods) else methods)
-            if len(result.ch_names) < most:
-                parts.append(f"This took {join_names(result.ch_names, 8)} alone.")
-        if result.params.get("subtract_evoked"):
-            parts.append(
-                "The evoked response was subtracted first for this, as the mean of "
-                "each event's or condition's trials."
-            )
-    parts += _describe_parts(shared, by_condition)
+    parts += methods + _describe_parts(shared, by_condition)
     cited: set[str] = set()
 
     def cite(match: re.Match) -> str:

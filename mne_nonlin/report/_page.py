@@ -15,6 +15,7 @@ import mne
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from .._files import atomic_write
+from .._messages import surviving
 from .._words import say_number, say_value
 from ._figure_files import FigureFiles
 
@@ -98,11 +99,15 @@ class Page:
         self, title: str, draw: Callable[..., Any], caption: str | None = None
     ) -> None:
         """Add a plot or, where the data rule it out (no positions, say), the reason."""
-        try:
-            fig = draw(show=False)
-        except ValueError as error:
-            self.text("", [f"Not drawn: {title}. {error}"])
-            return
+        with surviving(f"{self.section}: the figure {title!r}"):
+            try:
+                fig = draw(show=False)
+            except ValueError as error:
+                self.text("", [f"Not drawn: {title}. {error}"])
+            else:
+                self._add_figure(fig, title, caption)
+
+    def _add_figure(self, fig: Any, title: str, caption: str | None) -> None:
         plt.close(fig)
         with warnings.catch_warnings():  # the plot has named such labels already
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")

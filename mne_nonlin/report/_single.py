@@ -11,12 +11,19 @@ import numpy as np
 
 from .._checks import join_names
 from .._files import check_target
-from .._messages import Notice, Severity, collect_warnings, show_warnings, warn
+from .._messages import (
+    Notice,
+    Severity,
+    collect_warnings,
+    show_warnings,
+    surviving,
+    warn,
+)
 from .._stages import announce
 from .._words import say_channels
 from ..analyses._frame_options import Frame
 from ..analyses._quality import inspect_channels
-from ..analyses._table import ANALYSES, resolve_analyses
+from ..analyses._table import ANALYSES, OURS, resolve_analyses
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
 from ..result._access import array_of, condense, is_empty, key_variables_of
@@ -24,7 +31,7 @@ from ..segments._picks import unite_picks
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
 from ._figure_files import FigureFiles
-from ._methods import add_methods
+from ._methods import add_methods, list_methods
 from ._page import Page
 from ._quality import (
     say_flags,
@@ -59,6 +66,11 @@ def _open(
     return {name: made[ANALYSES[name].simulate] for name in names}
 
 
+def _lend(name: str, inst: Any) -> Any:
+    """Give another package's analysis a copy, which it may change."""
+    return inst if name in OURS else inst.copy()
+
+
 def _compute(
     wanted: dict[str, dict],
     inputs: dict[str, Any],
@@ -68,7 +80,7 @@ def _compute(
 ) -> dict[str, Any]:
     for name in list(wanted)[1:]:  # the first fails by itself, before any work is lost
         try:
-            frame.check(ANALYSES[name], inputs[name], wanted[name])
+            frame.check(ANALYSES[name], _lend(name, inputs[name]), wanted[name])
         except (TypeError, ValueError) as error:
             raise ValueError(f"{name}: {error} Nothing was computed.") from error
     later: list[str] = []
@@ -85,7 +97,7 @@ def _compute(
         for name, params in wanted.items():
             announce(f"Computing {name}.")
             results[name] = frame.run(
-                ANALYSES[name], inputs[name], params, seed, n_jobs
+                ANALYSES[name], _lend(name, inputs[name]), params, seed, n_jobs
             )
     if empty := [name for name, result in results.items() if is_empty(result)]:
         text = f"Every value of {join_names(empty)} is NaN."
@@ -113,21 +125,20 @@ def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -
     page.section = analysis.title
     if analysis.meaning:
         page.text("What it measures", [analysis.meaning])
-    try:
+    findings = [f"{analysis.title} was computed, but cannot be summed up."]
+    with surviving(f"{analysis.title}: the text"):
         page.text("Findings", findings := result.describe().splitlines())
+    with surviving(f"{analysis.title}: the list of figures"):
         for title, shown, *caption in (
             _list_figures_of_parts(condense(result), frame)
             if frame
-            else analysis.figures(result, analysis.prepare(inst))
+            else analysis.figures(result, analysis.prepare(_lend(name, inst)))
         ):
             if callable(shown):
                 page.figure(title, shown, *caption)
             else:
-                page.table(title, shown, folded=True)
-    except ValueError as error:  # the result is worth saving either way
-        page.text("Not shown", [str(error)])
-        warn(str(error))
-        return f"{analysis.title} was computed, but cannot be summed up."
+                with surviving(f"{analysis.title}: the table {title!r}"):
+                    page.table(title, shown, folded=True)
     return findings[0]
 
 
@@ -160,8 +171,11 @@ def _judge(
         announce(f"Computing {name} again without {cleaning.artefact}.")
         return frame.run(analysis, cleaned, params, seed, n_jobs)
 
-    with collect_warnings():  # they are not about what is reported
+    # Its warnings are not about what is reported.
+    check = f"{analysis.title}: the check without {cleaning.artefact}"
+    with surviving(check), collect_warnings():
         return check_without(cleaning, analysis, result, inst, compute)
+    return leave_untried(cleaning, f"{analysis.title} was")
 
 
 def write_report(
@@ -232,6 +246,7 @@ def write_report(
             page.section = ANALYSES[name].title
             planted = ANALYSES[name].planted
             page.text("The simulation", [f"For this section, {planted}."])
+        methods = list_methods(results)
     shown = [name for result in results.values() for name in key_variables_of(result)]
     warnings = [text for text in warnings if text.bears_on(shown)]
     serious = [text for text in warnings if text.severity is not Severity.ROUTINE]
@@ -252,7 +267,7 @@ def write_report(
     if routine := [text for text in warnings if text.severity is Severity.ROUTINE]:
         page.section = "Other warnings"
         page.text("", routine)
-    add_methods(page, done, results, frame.has_conditions)
+    add_methods(page, done, results, methods, frame.has_conditions)
     parameters = done | frame.given() | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)

@@ -3,6 +3,8 @@
 import copy
 import importlib
 import json
+import sys
+import types
 from typing import Any, ClassVar, Self
 
 import mne
@@ -24,10 +26,10 @@ from ._part_findings import summarise_parts
 from ._plots import Plots
 from ._select import select
 from ._surrogates import SURROGATE, inherit_traits, is_surrogate
-from ._traits import PLAIN, TEST, Traits
+from ._traits import PLAIN, TEST, Traits, refine_traits
 from ._uncertainty import INTERVAL, Estimate, has_spread, list_added
 
-_CONTAINERS: dict[str, type["Result"]] = {}  # those imported so far, by saved name
+_CONTAINERS: list[type["Result"]] = []  # those defined so far
 
 
 def labelled(dims: Any, values: Any, long_name: str, units: str = "") -> xr.Variable:
@@ -87,6 +89,7 @@ class Result(Plots, Descriptions):
     """
 
     traits: ClassVar[dict[str, Traits]] = {}
+    _saved_as: ClassVar[str] = "Result"
     _key_variables: ClassVar[tuple[str, ...]] = ()
     _unmeasured: ClassVar[tuple[str, ...]] = ()  # no tests, and yet without surrogates
     # Words for describe: what a recording's test finds, what "channel" counts and,
@@ -96,7 +99,13 @@ class Result(Plots, Descriptions):
     _signs: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
-        _CONTAINERS[name_container(cls)] = cls
+        _CONTAINERS.append(cls)
+        # Unpickling makes an empty class, which it then fills or throws away.
+        if sys._getframe(1).f_globals is vars(types):
+            return
+        cls._saved_as = f"{cls.__module__}.{cls.__qualname__}"
+        if cls.__module__.startswith("mne_nonlin."):
+            cls._saved_as = cls.__name__
 
     def __init__(
         self, info: mne.Info, data: xr.Dataset, params: dict[str, Any]
@@ -133,7 +142,10 @@ class Result(Plots, Descriptions):
             cls is not Result
             or (made_by := find_container(params.get("analysis"))) is cls
         ):
-            return cls.traits
+            declared: dict[str, Traits] = {}
+            for base in reversed(cls.__mro__):
+                declared = refine_traits(declared, vars(base).get("traits", {}))
+            return declared
         return made_by._list_traits(data, params | {"analysis": params.get("origin")})
 
     def _traits_of(self, name: str) -> Traits:
@@ -372,7 +384,21 @@ class Result(Plots, Descriptions):
         return self
 
     def _select(self, coords: dict[str, Any]) -> xr.Dataset:
-        return select(self._data, coords, self.info["sfreq"], self.params)
+        data = select(self._data, coords, self.info["sfreq"], self.params)
+        return data.drop_vars(self._list_stale_tests(data))
+
+    def _list_stale_tests(self, selected: xr.Dataset) -> list[str]:
+        """Name the tests of a mean over segments or channels that has lost some."""
+        sizes = self._data[self.variables[0]].sizes
+        shrunk = {dim for dim, n in sizes.items() if selected.sizes.get(dim, 1) < n}
+        stale = []
+        for name in self.variables:
+            lacking = shrunk - {*self._data[name].dims}
+            if name not in ("p_value", "p_corrected"):
+                lacking &= {"segment"}
+            if lacking and self._traits_of(name).is_test:
+                stale.append(name)
+        return stale
 
     def _lost_segments(self, selected: xr.Dataset) -> bool:
         return selected.sizes.get("segment", 1) != self._data.sizes.get("segment", 1)
@@ -578,18 +604,18 @@ class Result(Plots, Descriptions):
 
 def name_container(container: type) -> str:
     """Give the name under which a class is saved. Only ours go without their module."""
-    if container.__module__.startswith("mne_nonlin."):
-        return container.__name__
-    return f"{container.__module__}.{container.__qualname__}"
+    by_module = f"{container.__module__}.{container.__qualname__}"
+    return vars(container).get("_saved_as", by_module)
 
 
 def find_container(name: Any) -> type[Result]:
     """Give one of our classes, or one that is imported already, or else ``Result``."""
-    if isinstance(name, str) and name not in _CONTAINERS and name[:1].isupper():
+    if isinstance(name, str) and name.isidentifier() and name[0].isupper():
         for package in ("mne_nonlin", "mne_nonlin.stats", "mne_nonlin.decoding"):
             if hasattr(importlib.import_module(package), name):  # which loads it
                 break
-    return _CONTAINERS.get(name, Result)
+    named = [one for one in _CONTAINERS if vars(one).get("_saved_as", "") == name]
+    return named[-1] if named else Result
 
 
 def check_result(result: Any, name: str = "result") -> None:

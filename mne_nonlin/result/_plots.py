@@ -258,10 +258,10 @@ class Plots:
         contours : int | array of float
             The most contour lines, or their levels. Negative ones are dashed.
         sphere : float | tuple | str | None
-            The head's radius or ``(x, y, z, radius)`` in metres, or ``"eeglab"``, as in
-            :func:`mne.viz.plot_topomap`. None draws the standard 10-20 positions with
-            ``(0, 0.02, 0.035, 0.12)``, and 0.095 is MNE's default. A dual probe has no
-            head, and ignores it.
+            The head's radius or ``(x, y, z, radius)`` in metres, ``"auto"`` or
+            ``"eeglab"``, as in :func:`mne.viz.plot_topomap`. None draws the standard
+            10-20 positions with ``(0, 0.02, 0.035, 0.12)``, and 0.095 is MNE's default.
+            A dual probe has no head, and ignores it.
         mask_params : dict | None
             Matplotlib's options for the dots of the sensors that passed the test.
         cnorm : matplotlib.colors.Normalize | None

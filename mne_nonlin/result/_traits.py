@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, Self
 
 import mne
 
@@ -18,7 +19,8 @@ class Traits:
     """How plots, means, statistics and pages must treat one variable of a result.
 
     A container lists them by variable in its class attribute ``traits``. They are not
-    saved, and a mean or an asymmetry inherits them from its origin.
+    saved, and a mean or an asymmetry inherits them from its origin. A subclass changes
+    only those that it names.
 
     Attributes
     ----------
@@ -81,6 +83,22 @@ class Traits:
     has_own_reference: bool = False
     caution: str = ""
     caveat: str = ""
+
+    def __new__(cls, **given: Any) -> Self:
+        traits = super().__new__(cls)
+        vars(traits)["_given"] = given  # as opposed to the defaults
+        return traits
+
+
+def refine_traits(
+    inherited: dict[str, Traits], declared: dict[str, Traits]
+) -> dict[str, Traits]:
+    """Change only the traits that were named, and keep the inherited rest."""
+    refined = inherited | declared
+    for name in inherited.keys() & declared.keys():
+        given = vars(inherited[name])["_given"] | vars(declared[name])["_given"]
+        refined[name] = Traits(**given)
+    return refined
 
 
 PLAIN, SIGNED, TEST = Traits(), Traits(is_signed=True), Traits(is_test=True)

@@ -22,6 +22,7 @@ NO_POSITIONS = (
     "The channels have no positions. Set them before the analysis, with "
     "mne_nonlin.set_standard_montage, mne_nonlin.set_dual_probe or set_montage."
 )
+_NEAR = 0.015  # metres from where an electrode is expected
 _MIDLINE = 0.005  # metres to either side that count as neither hemisphere
 # MNE's default sphere lies behind the template's head, and leaves Fp1 and Fp2 outside.
 _TEMPLATE_SPHERE = [0.0, 0.02, 0.035, 0.12]
@@ -145,17 +146,40 @@ def hemispheres(info: mne.Info) -> np.ndarray:
     return np.array([s[1] if s else p for s, p in zip(sites(info), by_position)])
 
 
+def _find_horizon(info: mne.Info) -> np.ndarray:
+    """Give the positions of T7, T8, Fpz and Oz, through which EEGLAB draws the head.
+
+    An asymmetry keeps only the right channels by name, but the whole cap's points.
+    """
+    at = dict(zip(map(fold_channel, info.ch_names), head_positions(info)))
+    cap = [p["r"] for p in info["dig"] or () if p["kind"] == FIFF.FIFFV_POINT_EEG]
+    for name, neighbour, x in [("T7", "T8", -1), ("Fpz", "Fp2", 0), ("Oz", "O2", 0)]:
+        if name not in at and neighbour in at and cap:
+            gaps = cdist([at[neighbour] * [x, 1, 1]], cap)[0]
+            if gaps.min() < _NEAR:
+                at[name] = cap[gaps.argmin()]
+    if "Fpz" not in at and "Oz" in at:  # as MNE does
+        at["Fpz"] = at["Oz"] * [-1, -1, 1]
+    if not {"T7", "T8", "Fpz", "Oz"} <= at.keys():
+        raise ValueError("sphere='eeglab' needs the channels Fpz, Oz, T7 and T8.")
+    return np.array([at[name] for name in ("T7", "T8", "Fpz", "Oz")])
+
+
 def _read_sphere(info: mne.Info, sphere: Any) -> tuple[np.ndarray, float]:
     """Give the centre and radius of MNE's ``sphere``, in metres in the head's frame."""
     if isinstance(sphere, mne.bem.ConductorModel):  # from make_sphere_model
-        sphere = [*sphere["r0"], sphere.radius]
+        sphere = [*sphere["r0"], sphere["layers"][0]["rad"] if sphere["layers"] else 0]
     elif isinstance(sphere, str) and sphere == "eeglab":
-        at = dict(zip(map(fold_channel, info.ch_names), head_positions(info)))
-        rim = [at[name] for name in ("Fpz", "Oz", "T7", "T8") if name in at]
-        if len(rim) < 4:
-            raise ValueError("sphere='eeglab' needs the channels Fpz, Oz, T7 and T8.")
-        centre = np.mean(rim, axis=0)
-        sphere = [*centre, np.linalg.norm(rim - centre, axis=1).mean()]
+        rim = _find_horizon(info)
+        sphere = [*rim.mean(axis=0), np.abs([*rim[:2, 0], *rim[2:, 1]]).mean()]
+    elif np.asarray(sphere).dtype.kind == "U":  # "auto", or kinds of digitised points
+        try:
+            radius, centre, _ = mne.bem.fit_sphere_to_headshape(
+                info, sphere, units="m", verbose="error"
+            )
+        except (RuntimeError, ValueError) as error:
+            raise ValueError(f"sphere={sphere!r} cannot be fitted: {error}") from None
+        sphere = [*centre, radius]
     elif np.isscalar(sphere) and not isinstance(sphere, str):
         sphere = [0, 0, 0, sphere]
     if np.shape(sphere) != (4,) or not 0 < sphere[3] < 1:
@@ -206,7 +230,7 @@ def project_head(info: mne.Info, sphere: Any = None) -> np.ndarray:
     Electrodes lie where MNE draws them with that sphere. MNE draws a helmet in the
     device's frame, but here it is in the head's, in which the sides are told apart.
     """
-    if sphere is None or (isinstance(sphere, str) and sphere == "auto"):
+    if sphere is None:
         sphere = _find_usual_sphere(info)
     if sphere is None:
         return _flatten_by_angle(info)

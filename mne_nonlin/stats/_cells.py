@@ -16,8 +16,9 @@ from ..result._comparison import warn_of_comparison
 from ..result._stack import check_stacked, list_averaged
 from ..result._surrogates import SURROGATE, is_surrogate
 from ..result._traits import list_caveats
+from ..result._uncertainty import holm
 
-CORRECTIONS = {"fdr": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni", None: None}
+CORRECTIONS = ("fdr", "holm", "bonferroni", None)
 ALTERNATIVES = {0: "two-sided", 1: "greater", -1: "less"}
 
 
@@ -228,11 +229,13 @@ class Cells:
 
 
 def correct_family(p: np.ndarray, correction: str | None) -> np.ndarray:
-    from statsmodels.stats.multitest import multipletests
-
     corrected, known = p.copy(), np.isfinite(p)
-    if correction and known.any():
-        corrected[known] = multipletests(p[known], method=CORRECTIONS[correction])[1]
+    if correction == "fdr":
+        corrected[known] = stats.false_discovery_control(p[known])
+    elif correction == "holm":
+        corrected[known] = holm(p[known][None])[0]
+    elif correction == "bonferroni":
+        corrected[known] = np.minimum(p[known] * known.sum(), 1)
     return corrected
 
 

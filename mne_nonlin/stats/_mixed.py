@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import statsmodels.api as sm
 
 from .._checks import join_names
 from .._docs import Verbose, verbose
@@ -69,6 +68,8 @@ def fit_cell(
     y: np.ndarray, design: np.ndarray, people: np.ndarray, repeated: np.ndarray
 ) -> np.ndarray:
     """Give each term's estimate, standard error and degrees of freedom, or NaN."""
+    import statsmodels.api as sm  # slow to import
+
     failed = np.full((3, design.shape[1]), np.nan)
     known = np.isfinite(y)
     y, design, people = y[known], design[known], people[known]

@@ -68,6 +68,8 @@ def fit_text(fig: Any) -> None:
         ax.tick_params(which="both", labelsize=SMALL)
     for text in fig.findobj(Text):
         text.set_fontsize(np.clip(text.get_fontsize(), SMALL, LARGE))
+        # We set no formulas, so a dollar sign is a user's own.
+        text.set_text(re.sub(r"(?<!\\)\$", r"\\$", text.get_text()))
     for text in fig.texts:
         _wrap(text, fig.get_figwidth())
     for ax in fig.axes:

@@ -34,11 +34,11 @@ def offer(tmp_path, monkeypatch):
     """Install the module ``other``, with these entry points."""
 
     def install(*points, package="other"):
-        (tmp_path / "other.py").write_text(MODULE)
+        (tmp_path / "other.py").write_text(MODULE, "utf-8")
         (folder := tmp_path / f"{package}-1.0.dist-info").mkdir()
-        (folder / "METADATA").write_text(f"Name: {package}\nVersion: 1.0\n")
+        (folder / "METADATA").write_text(f"Name: {package}\nVersion: 1.0\n", "utf-8")
         lines = ["[mne_nonlin.analyses]", *points]
-        (folder / "entry_points.txt").write_text("\n".join(lines))
+        (folder / "entry_points.txt").write_text("\n".join(lines), "utf-8")
         monkeypatch.syspath_prepend(tmp_path)
         vars(ANALYSES).pop("_others", None)
 
@@ -178,7 +178,9 @@ def test_reading_a_file_imports_nothing_that_it_names(offer, tmp_path, monkeypat
     result.save(tmp_path / "a-nl.h5")
     assert type(nl.read_result(tmp_path / "a-nl.h5")) is type(result)
     del sys.modules["other"]  # as in a new process
-    monkeypatch.delitem(sys.modules[nl.Result.__module__]._CONTAINERS, "other.Spread")
+    module = sys.modules[nl.Result.__module__]
+    rest = [one for one in module._CONTAINERS if one.__module__ != "other"]
+    monkeypatch.setattr(module, "_CONTAINERS", rest)
     plain = nl.read_result(tmp_path / "a-nl.h5")
     assert type(plain) is nl.Result and "other" not in sys.modules
     assert_array_equal(plain.get_data("sd"), result.get_data("sd"))

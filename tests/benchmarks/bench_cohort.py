@@ -20,7 +20,7 @@ def make_table(folder, n, duration):
         raw.save(folder / f"{duration}-{k}_raw.fif", overwrite=True)
     rows = [f"{duration}-{k}_raw.fif,{'ab'[k % 2]}" for k in range(n)]
     (table := folder / f"{duration}-{n}.csv").write_text(
-        "\n".join(["file,group", *rows])
+        "\n".join(["file,group", *rows]), "utf-8"
     )
     return table
 
@@ -48,7 +48,9 @@ def main(folder):
     compare("200 recordings of 60 s, a rerun against the first run", again, first, 5)
     for duration in (60, 1200):
         table = make_table(folder, 2, duration)
-        peak = subprocess.check_output([sys.executable, __file__, table], text=True)
+        peak = subprocess.check_output(
+            [sys.executable, __file__, table], encoding="utf-8", errors="replace"
+        )
         print(f"The parent's peak with recordings of {duration} s: {peak.strip()} MiB")
 
 

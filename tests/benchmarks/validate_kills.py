@@ -66,7 +66,7 @@ def kills():
         for k in range(N_RECORDINGS):
             nl.simulation.simulate_eeg(30, rng=k).save(folder / f"{k}_raw.fif")
             rows.append(f"{k}_raw.fif,{'ab'[k % 2]}")
-        (folder / "t.csv").write_text("\n".join(rows))
+        (folder / "t.csv").write_text("\n".join(rows), "utf-8")
         assert run(folder, folder / "plain") == 0
         expected = read_tables(folder / "plain")
         for victim in ("worker", "parent", "interrupt", "scheduler"):

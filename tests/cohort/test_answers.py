@@ -98,10 +98,10 @@ def test_without_groups_each_person_counts_once_and_no_summary_stays(table):
 def test_a_users_summary_in_an_older_runs_folder_is_kept(table):
     (table.parent / "out/recordings/.notes").mkdir(parents=True)
     (table.parent / "out/recordings/.cohort").touch()
-    (own := table.parent / "out/summary.csv").write_text("mine")
+    (own := table.parent / "out/summary.csv").write_text("mine", "utf-8")
     with pytest.raises(FileExistsError, match="summary.csv would be replaced"):
         run(table)
-    assert own.read_text() == "mine"
+    assert own.read_text("utf-8") == "mine"
 
 
 @pytest.mark.filterwarnings("ignore:A change cannot be noticed")

@@ -1,9 +1,9 @@
 import os
-import signal
 
 import mne
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 import statsmodels.formula.api as smf
 from helpers import noise_raw
@@ -50,10 +50,14 @@ def values(cohort):
 
 @pytest.mark.slow
 def test_the_command_reports_failures_and_keeps_text_as_text(table, capsys):
-    text = table.read_text().replace(",post", ",=1+<b>$x^").replace("subject", "@who")
+    text = (
+        table.read_text("utf-8")
+        .replace(",post", ",=1+<b>$x^")
+        .replace("subject", "@who")
+    )
     (table.parent / "bad_raw.fif").write_bytes(b"not a recording")
     noise_raw(8, sfreq=200.0).save(table.parent / "slow_raw.fif")
-    table.write_text(text + "bad_raw.fif,9,pre\nslow_raw.fif,8,pre\n")
+    table.write_text(text + "bad_raw.fif,9,pre\nslow_raw.fif,8,pre\n", "utf-8")
     out = table.parent / "out"
     args = ["cohort", str(table), "--out", str(out), "--lowpass=none", "--set=dim=3"]
     assert main([*args, "--by=Visit", "--paired-by=@who", "--variable=rate"]) == 1
@@ -151,7 +155,7 @@ def make_stopper(marker, parent):
             marker.touch()
             if os.getpid() == parent:
                 raise KeyboardInterrupt
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         return raw
 
     return stop
@@ -196,7 +200,7 @@ def test_refusals_come_before_any_work(table, no_figures):
         with pytest.raises(ValueError, match=match):
             run(table, **options)
     assert not (table.parent / "out").exists()
-    (table.parent / "values.csv").write_text("mine")
+    (table.parent / "values.csv").write_text("mine", "utf-8")
     with pytest.raises(FileExistsError, match="values.csv"):
         run(table, ".")
 
@@ -238,7 +242,9 @@ def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):
             raw, path, allow_preload=True, format="BrainVision", verbose="error"
         )
     people = "".join(f"sub-0{k}\t{'ab'[k % 2]}\n" for k in range(4))
-    (tmp_path / "bids/participants.tsv").write_text("participant_id\tgroup\n" + people)
+    (tmp_path / "bids/participants.tsv").write_text(
+        "participant_id\tgroup\n" + people, "utf-8"
+    )
     with pytest.warns(RuntimeWarning):
         cohort = nl.run_cohort(
             tmp_path / "bids", "band_power", tmp_path / "out", by="group"

@@ -32,7 +32,7 @@ def test_a_folder_that_cannot_be_written_is_refused_first(
 ):
     monkeypatch.chdir(tmp_path)
     noise_raw(4, 0).save("a_raw.fif")
-    Path("t.csv").write_text("file\na_raw.fif")
+    Path("t.csv").write_text("file\na_raw.fif", "utf-8")
     Path("locked").mkdir()
     before, touch = set(tmp_path.rglob("*")), Path.touch
 
@@ -68,7 +68,7 @@ def test_figures_that_are_edited_or_of_another_page_stay_and_are_named(tmp_path)
     with pytest.warns(RuntimeWarning, match="01_other.svg"):
         files.write({"01_edited": b"a", "02_old": b"b"}, page)
     for name in ("01_edited.svg", "03_mine.svg", "poster.svg"):
-        (tmp_path / name).write_text("mine")
+        (tmp_path / name).write_text("mine", "utf-8")
     with pytest.warns(RuntimeWarning, match="01_edited.svg.*01_other.svg.*03_mine"):
         files.write({"01_new": b"c"}, page)
     kept = ["01_edited.svg", "01_new.svg", "01_other.svg", "03_mine.svg", "poster.svg"]
@@ -94,6 +94,7 @@ def test_slow_imports_come_late_and_may_be_interrupted(command, status, tmp_path
         [sys.executable, "-c", code, *command.split()],
         cwd=tmp_path,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
     )
     assert done.returncode == status and "Traceback" not in done.stderr

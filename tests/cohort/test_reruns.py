@@ -25,7 +25,9 @@ def table(tmp_path, monkeypatch):
     for k in range(4):
         noise_raw(4, k).save(tmp_path / f"s{k}_raw.fif")
     rows = [f"s{k}_raw.fif,{'ab'[k % 2]},p{k}" for k in range(4)]
-    (tmp_path / "t.csv").write_text("\n".join(["file,group,Subject ID", *rows]))
+    (tmp_path / "t.csv").write_text(
+        "\n".join(["file,group,Subject ID", *rows]), "utf-8"
+    )
     return tmp_path / "t.csv"
 
 
@@ -49,7 +51,7 @@ def test_a_rerun_reads_no_samples_and_mends_what_is_damaged(table, monkeypatch):
         again = run(table)
         assert (again.n_computed, again.n_reused, again.files) == (0, 4, first.files)
         assert outputs(table) == before
-        (table.parent / "out" / "values.csv").write_text("edited")
+        (table.parent / "out" / "values.csv").write_text("edited", "utf-8")
         assert run(table, reference="b").n_computed == 0
         assert outputs(table)["values.csv"] == before["values.csv"]
         assert outputs(table)["statistics.csv"] != before["statistics.csv"]
@@ -62,13 +64,13 @@ def test_a_rerun_reads_no_samples_and_mends_what_is_damaged(table, monkeypatch):
 
 def test_a_change_that_keeps_size_and_date_or_lies_in_a_companion_is_seen(table):
     noise_raw(4, 7).export(header := table.parent / "v.vhdr", verbose="error")
-    table.write_text(table.read_text() + "\nv.vhdr,a,p9")
+    table.write_text(table.read_text("utf-8") + "\nv.vhdr,a,p9", "utf-8")
     run(table)
     facts = (path := table.parent / "s0_raw.fif").stat()
     noise_raw(4, 9).save(path, overwrite=True)
     os.utime(path, ns=(facts.st_atime_ns, facts.st_mtime_ns))
     assert run(table).n_computed == 1
-    with header.with_suffix(".vmrk").open("a") as file:
+    with header.with_suffix(".vmrk").open("a", encoding="utf-8") as file:
         file.write("Mk9=Bad Interval,x,100,50,0\n")
     assert run(table).n_computed == 1
 
@@ -121,7 +123,7 @@ def test_dead_recordings_fail_and_gaps_in_the_table_come_first(table):
     make_raw(np.zeros((6, 1000)), names=noise_raw(1).ch_names).save(
         table.parent / "z_raw.fif"
     )
-    table.write_text(table.read_text() + "\nz_raw.fif,a,NA")
+    table.write_text(table.read_text("utf-8") + "\nz_raw.fif,a,NA", "utf-8")
     with pytest.raises(ValueError, match="'subject id' is empty or NA for z_raw"):
         run(table)
     assert not (table.parent / "out").exists()
@@ -227,7 +229,9 @@ def test_a_group_whose_drive_is_away_leaves_the_outputs(table):
 def test_a_gap_in_a_column_called_id_stops_nothing(table):
     run(table)
     expected = pd.read_csv(path := table.parent / "out" / "statistics.csv")
-    table.write_text(table.read_text().replace("Subject ID", "id").replace("p3", ""))
+    table.write_text(
+        table.read_text("utf-8").replace("Subject ID", "id").replace("p3", ""), "utf-8"
+    )
     with pytest.warns(RuntimeWarning, match="'id' is taken for the people"):
         run(table)
     found = pd.read_csv(path)

@@ -109,7 +109,7 @@ def test_conditions_keep_their_own_spectrum(tmp_path):
         raw.annotations.append([0, 16], 16, ["awake", "drowsy"])
         raw.save(tmp_path / f"{k}_raw.fif")
     (table := tmp_path / "t.csv").write_text(
-        "file\n" + "".join(f"{k}_raw.fif\n" for k in range(4))
+        "file\n" + "".join(f"{k}_raw.fif\n" for k in range(4)), "utf-8"
     )
     summary = run(table, by="condition", by_condition=True).summary()
     assert_allclose(summary["spectrum_share"], 1, atol=0.2)

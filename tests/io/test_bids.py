@@ -14,8 +14,8 @@ RAW = [f"sub-0{k}/eeg/sub-0{k}_task-rest_eeg.fif" for k in (1, 2)]
 def lay_out(root, names, texts=()):
     for name, text in (dict.fromkeys(names, "") | dict(texts)).items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(text)
-    (root / "dataset_description.json").write_text("{}")
+        (root / name).write_text(text, "utf-8")
+    (root / "dataset_description.json").write_text("{}", "utf-8")
     return root
 
 

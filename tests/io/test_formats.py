@@ -87,7 +87,7 @@ def write_ctf(folder, starts, clock="SCLK01-177", n_before_trigger=0):
         for frame in ("dewar", "head")
         for coil, (x, y) in coils.items()
     )
-    (folder / "a.hc").write_text("".join(places))
+    (folder / "a.hc").write_text("".join(places), "utf-8")
     trials = [[1e8 * DATA[0, :500], 250 * at + np.arange(500)] for at in starts]
     (folder / "a.meg4").write_bytes(b"MEG41CP\0" + np.array(trials, ">i4").tobytes())
     return folder
@@ -160,7 +160,7 @@ def test_a_fif_file_is_not_blamed_for_another_fault(tmp_path):
     raw = mne.io.RawArray(np.tile(DATA, 150), mne.create_info(LEADS, 250.0, "eeg"))
     raw.save(tmp_path / "a_raw.fif", split_size="2MB")
     (tmp_path / "a_raw-1.fif").unlink()
-    (tmp_path / "b_raw.fif").write_text("some other content")
+    (tmp_path / "b_raw.fif").write_text("some other content", "utf-8")
     for name, cause in {"a_raw.fif": "a_raw-1.fif", "b_raw.fif": "begin as"}.items():
         with pytest.raises(ValueError, match=cause):
             nl.read_recording(tmp_path / name)
@@ -171,7 +171,7 @@ def test_a_fif_file_is_not_blamed_for_another_fault(tmp_path):
     [("os._exit(139)", "crashes"), ("os.write(2, b'cnt: checksum error')", "damaged")],
 )
 def test_a_fault_in_ants_library_is_an_error(tmp_path, monkeypatch, fault, cause):
-    (tmp_path / "antio.py").write_text(f"import os\ndef read_cnt(_): {fault}")
+    (tmp_path / "antio.py").write_text(f"import os\ndef read_cnt(_): {fault}", "utf-8")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "antio", raising=False)
@@ -282,7 +282,9 @@ def notices(path, change):
 def test_the_header_and_the_markers_that_it_names_count(tmp_path, name, counts):
     rewrite(write_brainvision(tmp_path), "a.vmrk", "notes.vmrk")
     (tmp_path / "a.vmrk").rename(tmp_path / "notes.vmrk")
-    found = notices(tmp_path / "a.eeg", lambda: (tmp_path / name).write_text("new"))
+    found = notices(
+        tmp_path / "a.eeg", lambda: (tmp_path / name).write_text("new", "utf-8")
+    )
     assert found == counts
 
 
@@ -291,10 +293,10 @@ def test_the_header_and_the_markers_that_it_names_count(tmp_path, name, counts):
 def test_side_files_count_even_before_they_exist(tmp_path, name):
     (1e7 * DATA.T).astype(">f4").tofile(path := tmp_path / "a[1]_meg.bin")
     facts = '{"SamplingFrequency": 250, "PowerLineFrequency": 50}'
-    path.with_suffix(".json").write_text(facts)
+    path.with_suffix(".json").write_text(facts, "utf-8")
     rows = ["name\ttype\tunits\tstatus", *(f"{n}\tMEGMAG\tfT\tgood" for n in "ABC")]
-    (tmp_path / "a[1]_channels.tsv").write_text("\n".join(rows))
-    assert notices(path, lambda: (tmp_path / name).write_text("new"))
+    (tmp_path / "a[1]_channels.tsv").write_text("\n".join(rows), "utf-8")
+    assert notices(path, lambda: (tmp_path / name).write_text("new", "utf-8"))
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_both_commands_take_types_and_refuse_to_write_only_nan(
     tmp_path, command, capsys
 ):
     path = save(tmp_path, NAMES)
-    (table := tmp_path / "t.csv").write_text("file\na_raw.fif\n")
+    (table := tmp_path / "t.csv").write_text("file\na_raw.fif\n", "utf-8")
     out = tmp_path / ("r.html" if command == "report" else "out")
     words = [command, str(path if command == "report" else table), "--out", str(out)]
     assert main([*words, "--analysis", "band_power", "--ch-type", "F3,F4=eog"]) == 0
@@ -148,7 +148,7 @@ def test_a_unit_sphere_is_a_head_and_a_lacking_header_is_named(tmp_path):
     ],
 )
 def test_a_failure_names_the_file_and_the_cause(tmp_path, name, text, match):
-    (tmp_path / name).write_text(text)
+    (tmp_path / name).write_text(text, "utf-8")
     with pytest.raises(ValueError, match=f"{name}.*{match}"):
         nl.read_recording(save(tmp_path, LEADS), montage=tmp_path / name)
 

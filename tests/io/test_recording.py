@@ -57,7 +57,7 @@ def test_intact_files_that_cannot_be_used_say_why(tmp_path):
     raw = unplaced(["a", "b"], "mag")
     info = mne.Info(dict(raw.info) | {"maxshield": True})
     mne.EvokedArray(raw.get_data(), raw.info).save(tmp_path / "a-ave.fif")
-    (tmp_path / "a.xyz").write_text("text")
+    (tmp_path / "a.xyz").write_text("text", "utf-8")
     for path, match in {
         saved(mne.io.RawArray(raw.get_data(), info), tmp_path): "Maxwell",
         tmp_path / "a-ave.fif": "'evoked'",
@@ -101,7 +101,7 @@ def test_bids_keeps_the_files_own_marks_beside_its_events(tmp_path):
     raw.set_annotations(mne.Annotations([1, 2, 3], 0.1, ["BAD_x", "edge", "old"]))
     raw.save(path := folder / "sub-01_task-rest_meg.fif")
     events = "onset\tduration\ttrial_type\n0.5\t0\ttone\n"
-    (folder / "sub-01_task-rest_events.tsv").write_text(events)
+    (folder / "sub-01_task-rest_events.tsv").write_text(events, "utf-8")
     found = nl.read_recording(path, bids_root=tmp_path)
     assert marks(found) == [(1, "tone"), (1.5, "BAD_x"), (2.5, "edge")]
 

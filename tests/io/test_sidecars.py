@@ -14,7 +14,7 @@ SIGNALS = [(name, 1e-5 * coloured(600), 100) for name in NAMES]
 def write_sidecars(root, suffix, names=NAMES, events="", **facts):
     """Call C4 bad and Cz an EOG, and give the name of the recording's file."""
     (folder := root / "sub-01" / "eeg").mkdir(parents=True)
-    (root / "participants.tsv").write_text("participant_id\nsub-01\n")
+    (root / "participants.tsv").write_text("participant_id\nsub-01\n", "utf-8")
     kinds = {"Cz": "EOG", "Trigger": "TRIG"}
     rows = [
         f"{name}\t{kinds.get(name, 'EEG')}\t{'bad' if name == 'C4' else 'good'}\n"
@@ -27,7 +27,7 @@ def write_sidecars(root, suffix, names=NAMES, events="", **facts):
     if events:
         texts["events.tsv"] = "onset\tduration\ttrial_type\n" + events
     for name, text in texts.items():
-        (folder / f"sub-01_task-rest_{name}").write_text(text)
+        (folder / f"sub-01_task-rest_{name}").write_text(text, "utf-8")
     return folder / f"sub-01_task-rest_eeg{suffix}"
 
 
@@ -98,7 +98,7 @@ def test_joins_that_cannot_be_found_are_named(tmp_path, kind):
 )
 def test_a_wrong_sidecar_is_not_blamed_on_the_recording(tmp_path, name, text):
     path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
-    path.with_name(f"sub-01_task-rest_{name}").write_text(text)
+    path.with_name(f"sub-01_task-rest_{name}").write_text(text, "utf-8")
     with pytest.raises(ValueError, match=f"is readable, but.*{name}"):
         nl.read_recording(path, bids_root=tmp_path)
 
@@ -132,7 +132,7 @@ def test_a_4d_folder_has_its_sidecars(tmp_path, monkeypatch, inner):
     (folder := tmp_path / "sub-01/meg/sub-01_task-rest_meg").mkdir(parents=True)
     (folder / "c,rfDC").write_bytes(b"4D")
     table = "name\ttype\tstatus\nA1\tMEGMAG\tgood\nA2\tMEGMAG\tbad\n"
-    folder.with_name("sub-01_task-rest_channels.tsv").write_text(table)
+    folder.with_name("sub-01_task-rest_channels.tsv").write_text(table, "utf-8")
     info = mne.create_info(["A1", "A2"], 100.0, "mag")
     raw = mne.io.RawArray(1e-13 * coloured((2, 600)), info)
     monkeypatch.setattr(mne.io, "read_raw_bti", lambda *_: raw)
@@ -141,8 +141,8 @@ def test_a_4d_folder_has_its_sidecars(tmp_path, monkeypatch, inner):
 
 def test_the_most_specific_sidecar_counts_and_another_tasks_does_not(tmp_path):
     path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
-    (tmp_path / "task-rest_channels.tsv").write_text("name\tstatus\nC3\tbad\n")
-    (tmp_path / "task-other_events.tsv").write_text("onset\tduration\n1\t1\n")
+    (tmp_path / "task-rest_channels.tsv").write_text("name\tstatus\nC3\tbad\n", "utf-8")
+    (tmp_path / "task-other_events.tsv").write_text("onset\tduration\n1\t1\n", "utf-8")
     raw = nl.read_recording(path)
     assert raw.info["bads"] == ["C4"] and not len(raw.annotations)
     path.with_name("sub-01_task-rest_channels.tsv").unlink()
@@ -156,17 +156,17 @@ def test_channels_events_and_positions_equal_those_of_mne_bids(tmp_path, system,
     events = "onset\tduration\ttrial_type\tvalue\tblock\n1\t0\tgo\t1\t1\n"
     events += "2\tn/a\tgo\t2\t1\n3\t1\tstop\t3\t2\n4\t0\tn/a\t4\t2\n"
     path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
-    path.with_name("sub-01_task-rest_events.tsv").write_text(events)
+    path.with_name("sub-01_task-rest_events.tsv").write_text(events, "utf-8")
     places = np.array([[-0.06, 0.01, 0.09], [0.06, 0.02, 0.09]])
     if system == "EEGLAB":
         places = 1e3 * places[:, [1, 0, 2]] * [1, -1, 1]
     rows = [f"{n}\t{x}\t{y}\t{z}\n" for n, (x, y, z) in zip(NAMES, places)]
     stem = f"sub-01_space-{system}"
     path.with_name(f"{stem}_electrodes.tsv").write_text(
-        "name\tx\ty\tz\n" + "".join(rows)
+        "name\tx\ty\tz\n" + "".join(rows), "utf-8"
     )
     facts = {"EEGCoordinateSystem": system, "EEGCoordinateUnits": unit}
-    path.with_name(f"{stem}_coordsystem.json").write_text(json.dumps(facts))
+    path.with_name(f"{stem}_coordsystem.json").write_text(json.dumps(facts), "utf-8")
     ours = nl.read_recording(path)
     theirs = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path))
     assert ours.get_channel_types() == theirs.get_channel_types()
@@ -180,7 +180,7 @@ def test_hed_tags_stay_with_their_events(tmp_path):
     events = "n/a\t0\tstop\n3\t0\tgo\n1\t0\tstop\n2\t0\tother\n"
     path = write_sidecars(tmp_path, ".edf", events=events)
     legend = {"trial_type": {"HED": {"go": "Green", "stop": "Red"}}}
-    (tmp_path / "task-rest_events.json").write_text(json.dumps(legend))
+    (tmp_path / "task-rest_events.json").write_text(json.dumps(legend), "utf-8")
     write_edf(path, SIGNALS)
     notes = nl.read_recording(path, bids_root=tmp_path).annotations
     assert [extra.get("HED") for extra in notes.extras] == ["Red", None, "Green"]
@@ -189,8 +189,8 @@ def test_hed_tags_stay_with_their_events(tmp_path):
 @pytest.mark.parametrize("text", ["", "name\tx\ty\tz\nC3\t1\t2\tn/a\n"])
 def test_faulty_positions_cost_only_themselves(tmp_path, text):
     path = write_edf(write_sidecars(tmp_path, ".edf"), SIGNALS)
-    path.with_name("sub-01_electrodes.tsv").write_text(text)
+    path.with_name("sub-01_electrodes.tsv").write_text(text, "utf-8")
     events = "onset\tduration\thed_string\n1\t0\tRed\n"
-    path.with_name("sub-01_task-rest_events.tsv").write_text(events)
+    path.with_name("sub-01_task-rest_events.tsv").write_text(events, "utf-8")
     with pytest.warns(RuntimeWarning, match="electrodes.tsv.*not used"):
         assert nl.read_recording(path).info["bads"] == ["C4"]

@@ -186,7 +186,7 @@ def test_no_bids_recording_vanishes_and_any_entity_selects(tmp_path):
         path.touch()
     (tmp_path / "sub-a/eeg/sub-a_task-rest_eeg.edf").symlink_to("absent")
     (tmp_path / "participants.tsv").write_text(
-        'participant_id\tnote\nsub-a\t"x\nsub-b\ty'
+        'participant_id\tnote\nsub-a\t"x\nsub-b\ty', "utf-8"
     )
     for select, expected in [
         (None, "aabbc"),

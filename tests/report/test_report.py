@@ -132,9 +132,9 @@ def test_figures_are_written_for_print(tmp_path, capsys):
     options = ["--analysis=erp_features", "--figures", tmp_path / "print"]
     assert "The largest waveform" in report(tmp_path, *options)
     files = sorted((tmp_path / "print").iterdir())
-    assert (
-        files[-1].name == "04_erp_features_maps.svg" and "<svg" in files[-1].read_text()
-    )
+    assert files[-1].name == "04_erp_features_maps.svg" and "<svg" in files[
+        -1
+    ].read_text("utf-8")
     assert "--overwrite" in refusal(capsys, *options, "--out", tmp_path / "b.html")
 
 

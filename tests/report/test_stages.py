@@ -41,7 +41,9 @@ main()
 )
 def test_the_command_speaks_before_any_slow_import(args, status, said):
     command = [sys.executable, "-c", WATCH_IMPORTS, *args]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace"
+    )
     assert done.returncode == status and said in done.stderr
 
 

@@ -28,7 +28,7 @@ def test_saving_never_overwrites_or_leaves_half_a_file(result, tmp_path, monkeyp
         result.save(tmp_path / "a.h5")
 
     def fail(self, content):
-        self.write_text("half")
+        self.write_text("half", "utf-8")
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(Path, "write_bytes", fail)

@@ -166,7 +166,8 @@ def test_a_damaged_numba_cache_is_rebuilt(tmp_path, ending):
     script = tmp_path / "script.py"
     script.write_text(
         "from mne_nonlin.core._jit import kernel\n"
-        "@kernel\ndef f(x): return x + 1\nprint(f(1))"
+        "@kernel\ndef f(x): return x + 1\nprint(f(1))",
+        "utf-8",
     )
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, script], env=env).strip() == b"2"

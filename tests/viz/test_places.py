@@ -103,3 +103,21 @@ def test_marks_stay_on_their_sensors_past_unplaced_and_missing_ones():
     assert_allclose(white.get_xydata(), [at["F3"]])
     assert_allclose(marks(ax, "x"), [at["C4"]])
     assert at["F3"][0] < 0 < at["F3"][1] and at["C4"][0] > 0
+
+
+@pytest.mark.parametrize("sphere", ["auto", "eeglab", "eeg"])
+@pytest.mark.parametrize("montage", ["biosemi64", "biosemi32"])  # with and without Fpz
+def test_a_named_sphere_is_mnes_also_for_an_asymmetry(montage, sphere):
+    cap = mne.channels.make_standard_montage(montage)
+    info = mne.create_info(cap.ch_names, 250.0, "eeg").set_montage(cap)
+    result = map_result(info, values := 1.0 + np.arange(info["nchan"]))
+    _, peer = plt.subplots()
+    mne.viz.plot_topomap(values, info, sphere=sphere, contours=0, axes=peer, show=False)
+    head = peer.lines[0].get_xydata()[:-1]
+    places = (peer.collections[0].get_offsets() - head.mean(0)) / np.ptp(head[:, 0]) * 2
+    ours = marks(result.plot_topomap(sphere=sphere).axes[0], "o")
+    assert_allclose(ours, places, atol=1e-4)
+    between = nl.interhemispheric_asymmetry(result)
+    rights = [info.ch_names.index(name) for name in between.ch_names]
+    ours = marks(between.plot_topomap(sphere=sphere).axes[0], "o")
+    assert_allclose(ours[: len(rights)], places[rights], atol=1e-4)

@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import make_study
+from helpers import figure_text, make_study
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
 from scipy.stats import sem, t
@@ -175,3 +175,11 @@ def test_mixed_model_counts_each_person_once(maps):
     x = x.ravel()
     assert_allclose(points(ax)["a"], [x[[0, 5]].mean(), *x[1:5]])
     assert_allclose(joins(ax), np.c_[x[1:5], x[6:10]])
+
+
+def test_dollars_in_a_covariates_name_are_no_formula():
+    rng = np.random.default_rng(0)
+    money = {"income_$": rng.random(8), "debt_$": rng.random(8)}
+    study = make_study(rng.random((8, 1)), group=["a", "b"] * 4, **money)
+    model = nl.stats.linear_model(study, "group + Q('income_$') + Q('debt_$')")
+    assert "income_\\$" in figure_text(model.plot_study("group"))
