@@ -1,6 +1,5 @@
 """Readers for the formats that need more than one call of MNE's."""
 
-import inspect
 import re
 import struct
 import subprocess
@@ -128,8 +127,7 @@ def read_neuroscan(path: Path) -> mne.io.BaseRaw:
             f"The header does not tell the size of a sample. They look like {8 * width}"
             "-bit numbers, and are read as such."
         )
-        if "recompute_n_samples" in inspect.signature(mne.io.read_raw_cnt).parameters:
-            options["recompute_n_samples"] = not is_huge  # older MNE always does
+        options["recompute_n_samples"] = not is_huge
     return mne.io.read_raw_cnt(path, data_format=f"int{8 * width}", **options)
 
 

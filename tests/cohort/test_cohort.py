@@ -232,7 +232,7 @@ def test_every_analysis_is_compared(table, no_figures):
 
 
 def test_bids_brings_participants_and_bad_channels(tmp_path, no_figures):
-    import mne_bids
+    mne_bids = pytest.importorskip("mne_bids")
 
     for k in range(4):
         raw = noise_raw(4, k)

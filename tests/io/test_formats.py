@@ -124,6 +124,13 @@ def test_eeglab_boundaries_are_joins(tmp_path, code, name):
     assert joins(nl.read_recording(tmp_path / name)) == [300]
 
 
+needs_new_eeglab = pytest.mark.skipif(
+    not mne.utils.check_version("mne", "1.13"),
+    reason="older MNE refuses other suffixes, and trials without events",
+)
+
+
+@needs_new_eeglab
 @quiet
 @pytest.mark.parametrize("name", ["a.SET", "a.mat"])
 def test_eeglab_is_known_by_its_content(tmp_path, name):
@@ -132,6 +139,7 @@ def test_eeglab_is_known_by_its_content(tmp_path, name):
 
 
 @quiet
+@needs_new_eeglab
 def test_eeglab_trials_are_epochs(tmp_path):
     epochs = nl.read_recording(write_eeglab(tmp_path / "a.set", n_trials=2))
     assert_allclose(epochs.get_data()[1], 1e-6 * DATA[:, 500:1000], rtol=1e-6)
