@@ -104,6 +104,7 @@ def import_optional(module: str, requirement: str) -> Any:
 
 
 _RECORDING = threading.RLock()  # Python's warning filters are shared by all threads
+_MESSENGERS = ("warnings", "_py_warnings", "mne.utils._logging")
 # From a library, these tell a user nothing that they could act on.
 _FOR_DEVELOPERS: tuple[type[Warning], ...] = (
     DeprecationWarning,
@@ -119,7 +120,7 @@ def _is_for_users(category: type[Warning]) -> bool:
     if not issubclass(category, _FOR_DEVELOPERS):
         return not issubclass(category, ResourceWarning)  # the garbage collector's
     frame: Any = sys._getframe(2)
-    while frame.f_globals.get("__name__") in ("warnings", "_py_warnings"):
+    while frame.f_globals.get("__name__") in _MESSENGERS:
         frame = frame.f_back
     return not is_library(frame.f_globals.get("__name__", "__main__"))
 

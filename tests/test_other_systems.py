@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import pytest
 from helpers import noise_raw
 
 import mne_nonlin as nl
-from mne_nonlin._packages import is_library, stamp_package
+from mne_nonlin._packages import is_library, list_neighbours, stamp_package
 
 SOURCE = Path(nl.__file__).parent
 
@@ -91,3 +92,16 @@ def test_every_package_that_is_imported_is_declared():
         owners.get(name, [name])[0].lower().replace("_", "-") for name in packages
     }
     assert needed - declared == {"distributed"}  # which the extra "dask" brings
+
+
+def test_what_may_have_changed_since_its_import_is_trusted_by_no_other_process(
+    tmp_path, monkeypatch
+):
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in ("lab_plugin", "lab_helper"):
+        (tmp_path / f"{name}.py").touch()
+        monkeypatch.setitem(sys.modules, name, import_module(name))
+    assert list_neighbours("lab_plugin") == ["lab_helper", "lab_plugin"]
+    just_written = stamp_package("lab_plugin")
+    os.utime(tmp_path / "lab_plugin.py", (0, 0))
+    assert stamp_package("lab_plugin") != just_written

@@ -17,7 +17,7 @@ from ..result._access import (
     table_dims_of,
     with_dataset,
 )
-from ..result._base import Result
+from ..result._base import Result, check_result
 from ..result._group_findings import list_group_signs
 from ..result._surrogates import SURROGATE
 from ._comparison import Comparison
@@ -83,7 +83,8 @@ def derive(name: str, summary: Result) -> tuple[list[Result], list[str]]:
     studies, reasons = [summary], []
     for function in find_analysis(name, summary).derived:
         try:
-            studies.append(function(summary))
+            check_result(derived := function(summary), "What it gives")
+            studies.append(derived)
         except ValueError as error:
             reasons.append(str(error))
         except Exception as error:  # other packages' code raises all sorts

@@ -1,7 +1,6 @@
 """Where recordings are worked on: in local processes or on a Dask cluster."""
 
 import os
-import sys
 import threading
 import time
 from collections import deque
@@ -9,7 +8,6 @@ from collections.abc import Generator, Iterator
 from concurrent import futures
 from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
-from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -17,7 +15,7 @@ import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 
 from .._messages import describe_error, import_optional, warn
-from .._packages import is_library
+from .._packages import list_user_modules
 from .._stages import Listener, find_listener, listening
 from ._worker import Outcome, Plan, process
 
@@ -36,25 +34,11 @@ def _fail(plan: Plan, file: str, reason: str) -> Outcome:
     return Outcome(file, errors=dict.fromkeys(plan.analyses, reason))
 
 
-def _list_user_modules() -> list[ModuleType]:
-    """List the imported modules that are the user's own, and no library's."""
-    modules = {
-        name: module
-        for name, module in sys.modules.copy().items()
-        if type(module) is ModuleType
-        and module.__name__ == name
-        and str(vars(module).get("__file__")).endswith(".py")
-    }
-    packages = {name.partition(".")[0] for name in modules}
-    own = {package for package in packages if not is_library(package)}
-    return [module for name, module in modules.items() if name.partition(".")[0] in own]
-
-
 def _pack(plan: Plan) -> bytes:
     """Pickle the user's modules as they are now, which a fresh import may not give."""
     try:
         with ExitStack() as undo:
-            for module in _list_user_modules():
+            for module in list_user_modules().values():
                 if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                     cloudpickle.register_pickle_by_value(module)
                     undo.callback(cloudpickle.unregister_pickle_by_value, module)

@@ -21,7 +21,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from .._packages import is_library, stamp_imported
+from .._packages import is_library, stamp_package
 from ._fingerprint import digest
 
 _WHOLE_IN_REPR = (
@@ -46,7 +46,7 @@ def _name_in_library(value: Any) -> list[str] | None:
     except (AttributeError, KeyError, TypeError):
         return None
     if is_found and name not in _OPAQUE and is_library(home):
-        return [home, name, stamp_imported(home)]
+        return [home, name, stamp_package(home)]
     return None
 
 
@@ -69,7 +69,9 @@ class _Describer:
         if kind in _WHOLE_IN_REPR or isinstance(value, PurePath):
             return repr(value)
         if kind is np.ndarray or isinstance(value, _DATA):
-            return joblib.hash(value)
+            cells = np.asarray(value)  # whose functions the hash would know by name
+            objects = cells.tolist() if cells.dtype == object else None
+            return joblib.hash(value), self(objects)
         if kind in (list, tuple):
             return [kind.__name__, *map(self, value)]
         if kind in (set, frozenset):
@@ -95,7 +97,7 @@ class _Describer:
 
     def _describe_module(self, name: str) -> Any:
         if is_library(name):
-            return name, stamp_imported(name)
+            return name, stamp_package(name)
         self.unclear.append(f"the module {name}")
         return name
 

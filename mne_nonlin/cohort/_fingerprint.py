@@ -8,7 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._packages import stamp_imported
+from .._packages import stamp_package
 
 
 def _plain(value: Any) -> Any:
@@ -24,7 +24,7 @@ def digest(*parts: Any) -> str:
 def stamp_software() -> list[str]:
     """Give the state of this package, and the versions of those that compute for it."""
     versions = [metadata.version(name) for name in ("numpy", "scipy", "numba")]
-    return [stamp_imported("mne_nonlin"), mne.__version__, *versions]
+    return [stamp_package("mne_nonlin"), mne.__version__, *versions]
 
 
 def digest_recording(inst: Any) -> str:

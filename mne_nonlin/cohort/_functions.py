@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from .._labels import name_function
-from .._packages import stamp_imported, stamp_package
+from .._packages import list_neighbours, stamp_package
 from ..analyses._table import ANALYSES, OURS, resolve_analyses
 from ._dependencies import Digester
 
@@ -47,7 +47,7 @@ def separate_functions(
 def _stamp_plugin(name: str) -> list[str]:
     """Give the state of a plugin's package, and the versions of what it requires."""
     point = ANALYSES.find_entry_point(name)
-    stamps = [stamp_imported(point.module), stamp_package(point.module)]
+    stamps = [stamp_package(package) for package in list_neighbours(point.module)]
     for requirement in [point.dist.name, *(point.dist.requires or ())]:
         with suppress(metadata.PackageNotFoundError):  # an extra that is not installed
             stamps.append(metadata.version(re.split(r"[^\w.-]", requirement)[0]))

@@ -3,7 +3,8 @@
 import json
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path, PurePosixPath
@@ -115,6 +116,18 @@ class Outcome:
     no_room: str = ""  # the message, if the disk was full
 
 
+@contextmanager
+def _collect_or_pass_on() -> Iterator[list[Notice]]:
+    """Gather the warnings of a step or, if it fails, give them: they may say why."""
+    try:
+        with collect_warnings() as noted:
+            yield noted
+    except Exception:
+        for notice in noted:
+            warn(notice)
+        raise
+
+
 class _Recording:
     """One recording, which is read and prepared only if a result is missing."""
 
@@ -153,7 +166,7 @@ class _Recording:
             if self._inst is None:
                 self.reading = self._read()
             plan, inst, cut = self.plan, self._inst, None
-            with collect_warnings() as noted:
+            with _collect_or_pass_on() as noted:
                 changed = None if plan.preprocess is None else plan.preprocess(inst)
                 inst = inst if changed is None else changed
                 if plan.steps.given():
@@ -186,7 +199,7 @@ def _run(plan: Plan, file: str, name: str, inst: Any) -> Result:
 def _compute(recording: _Recording, name: str) -> Result:
     plan, file = recording.plan, recording.file
     inst, of_preparing, screening = recording.prepare()
-    with collect_warnings() as of_computing:
+    with _collect_or_pass_on() as of_computing:
         result = _run(plan, file, name, inst)
     check_result(result, f"What {name} gives")
     if is_empty(result):

@@ -389,8 +389,11 @@ class Result(Plots, Descriptions):
 
     def _list_stale_tests(self, selected: xr.Dataset) -> list[str]:
         """Name the tests of a mean over segments or channels that has lost some."""
-        sizes = self._data[self.variables[0]].sizes
-        shrunk = {dim for dim, n in sizes.items() if selected.sizes.get(dim, 1) < n}
+        shrunk = {
+            dim
+            for dim in {"segment", *CHANNEL_DIMS} & {*self._data.indexes}
+            if np.unique(selected[dim]).size < self._data[dim].to_index().nunique()
+        }
         stale = []
         for name in self.variables:
             lacking = shrunk - {*self._data[name].dims}

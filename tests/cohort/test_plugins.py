@@ -71,6 +71,7 @@ def test_a_plugin_is_reused_until_its_version_or_its_source_changes(table, insta
     "fault",
     [
         {"options": "methods=lambda r: r.params['x'], figures=lambda r, _: 1 / 0"},
+        {"options": "derived=(lambda _: None,), methods=lambda r: 1 / 0"},
         {"body": "def describe(self, **_): raise KeyError('x')"},
         {"body": "def plot_topomap(self, *_, **__): return 'no figure'"},
     ],
@@ -171,3 +172,14 @@ def test_an_unused_result_is_out_of_sight_but_not_lost(table):
     assert len([*(out / "recordings").glob("*-nl.h5")]) == 1
     assert first.results["band_power"].get_data().shape[0] == 2
     assert nl.run_cohort(table, "band_power", out).n_reused == 2
+
+
+def test_the_warning_before_a_failure_is_kept(table):
+    def fit(raw):
+        if raw.filenames[0].name == "s0_raw.fif":
+            warnings.warn("No convergence.", stacklevel=1)
+            raise RuntimeError("boom")
+
+    with pytest.warns(RuntimeWarning):
+        cohort = nl.run_cohort(table, "band_power", table.parent / "o", preprocess=fit)
+    assert cohort.warnings.values.tolist() == [["s0_raw.fif", "No convergence."]]

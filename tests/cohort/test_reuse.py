@@ -37,6 +37,7 @@ PLAIN = [
     "f = pd.DataFrame(dict(a=np.arange(500))); f.loc[250, 'a'] = {n}",
     "f = pd.Series(pd.Categorical(['a', 'b'], [['a', 'b'], ['b', 'a']][{n} - 1]))",
     "f = pd.DataFrame(dict(a=[1])); f.attrs['gain'] = {n}",
+    "def g(): return {n}\nf = pd.DataFrame(dict(step=[partial(np.add, {n})]))",
     "f = pd.DataFrame(index=['C{n}'])",
     "f = pd.MultiIndex.from_tuples([(1, 2)], names=['side', 'run{n}'])",
     "f = pd.CategoricalIndex(['a', 'b'], [['a', 'b'], ['b', 'a']][{n} - 1])",
