@@ -387,11 +387,15 @@ class Result(Plots, Descriptions):
         data = select(self._data, coords, self.info["sfreq"], self.params)
         return data.drop_vars(self._list_stale_tests(data))
 
+    def _list_tested_dims(self) -> set[str]:
+        """Name the dimensions whose selection outdates a test of the whole."""
+        return {"segment", *CHANNEL_DIMS}
+
     def _list_stale_tests(self, selected: xr.Dataset) -> list[str]:
         """Name the tests of a mean over segments or channels that has lost some."""
         shrunk = {
             dim
-            for dim in {"segment", *CHANNEL_DIMS} & {*self._data.indexes}
+            for dim in self._list_tested_dims() & {*self._data.indexes}
             if np.unique(selected[dim]).size < self._data[dim].to_index().nunique()
         }
         stale = []

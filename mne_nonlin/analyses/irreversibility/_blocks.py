@@ -76,6 +76,10 @@ class BlockResult(ScaleResult):
         self._data = data
         return self
 
+    def _list_tested_dims(self) -> set[str]:
+        # The debiased value stays that of all the channels, so its test still holds.
+        return {"segment"}
+
     def _select(self, coords: dict[str, Any]) -> xr.Dataset:
         if coords.keys() & {*CHANNEL_DIMS}:
             warn(
