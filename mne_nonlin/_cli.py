@@ -42,6 +42,11 @@ class _AnalysisNames:
 
         return iter(list_for_commands())
 
+    def __contains__(self, name: str) -> bool:
+        from .analyses._table import is_offered
+
+        return is_offered(name)
+
 
 def _read_notch(text: str) -> float | list[float]:
     try:
@@ -81,7 +86,8 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         choices=_AnalysisNames(),
         metavar="NAME",
-        help="may be repeated: %(choices)s (default: the first)",
+        help="may be repeated: %(choices)s (default: the first), or one measure of "
+        "complexity, such as lempel_ziv",
     )
     add(
         "--set",
@@ -238,7 +244,7 @@ def _make_parser() -> argparse.ArgumentParser:
         "--no-spectrum-check",
         dest="spectrum_check",
         action="store_false",
-        help="make no copies, which tell how much of a difference is the spectrum",
+        help="make no surrogates, which tell how much of a difference is the spectrum",
     )
     add(
         "--cache-key",
@@ -251,9 +257,9 @@ def _make_parser() -> argparse.ArgumentParser:
 
 def _read_settings(args: argparse.Namespace) -> dict[str, dict]:
     from .analyses._calls import list_spellings
-    from .analyses._table import ANALYSES, DEFAULT
+    from .analyses._table import ANALYSES, DEFAULT, expand_measures
 
-    analyses: dict[str, dict] = {name: {} for name in args.analysis or [DEFAULT]}
+    analyses = expand_measures(args.analysis or [DEFAULT])
     taken = {name: ANALYSES[name].parameters for name in analyses}
     for setting in args.set:
         key, equals, text = setting.partition("=")
@@ -307,12 +313,13 @@ def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     options["files"] = FigureFiles.check(args.figures, args.figure_format)
     options["steps"] = Steps(**_take(args, *_STEPS))
     options["frame"] = Frame(**_take(args, *_FRAME))
-    written, warnings = write_report(args.file, args.out, analyses, **options)
+    written, warnings, verdict = write_report(args.file, args.out, analyses, **options)
     for message in warnings:
         _say("warning", message)
     if args.file is None:
         print("No file was given, so the data are simulated.")
     print("Wrote", ", ".join(map(str, written)))
+    print(*verdict, sep="\n")
     return 0
 
 
@@ -340,7 +347,7 @@ def _cohort(args: argparse.Namespace, analyses: dict[str, dict]) -> int:
     for file, error in cohort.failures[["file", "error"]].drop_duplicates().values:
         _say("error", f"{file}: {error}")
     print(f"{cohort._summarise()}. Wrote {cohort.report}")
-    print(cohort.describe().partition("\n")[0])
+    print(cohort.describe())
     return int(len(cohort.failures) > 0)
 
 

@@ -38,8 +38,9 @@ def _say_end(end: float, largest: float, digits: int, signed: bool) -> str:
     decimals = max(1, digits - 1 - int(np.floor(np.log10(largest))))
     if len(text.partition(".")[2]) <= decimals and "×" not in text:
         return text
-    # A zero keeps its minus here, which tells whether the interval includes zero.
-    return f"{end:{'+' if signed else '-'}.{decimals}f}"
+    rounded = f"{end:{'+' if signed else '-'}.{decimals}f}"
+    # Its sign tells whether the interval includes zero, so it must not round to that.
+    return rounded if float(rounded) else say_number(end, 1, signed)
 
 
 def say_interval(low: Any, high: Any, digits: int = 2, signed: bool = False) -> str:
@@ -49,7 +50,7 @@ def say_interval(low: Any, high: Any, digits: int = 2, signed: bool = False) -> 
         ends = [_say_end(float(end), largest, shown, signed) for end in (low, high)]
         if ends[0] != ends[1]:
             break
-    return f"95 % interval {ends[0]} to {ends[1]}"
+    return f"95 % CI {ends[0]} to {ends[1]}"
 
 
 def say_p(value: Any) -> str:
@@ -73,9 +74,9 @@ def say_setting(name: str, value: Any) -> str:
     return f"{name}={value!r} (--set {name}={value} in a command)"
 
 
-def say_list(words: Any) -> str:
+def say_list(words: Any, conjunction: str = "and") -> str:
     *rest, last = list(words)
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return f"{', '.join(rest)} {conjunction} {last}" if rest else last
 
 
 def say_ms(seconds: Any) -> str:
@@ -122,14 +123,22 @@ def say_channels(kinds: list[str]) -> str:
     return f"{listed} {'channel' if len(kinds) == 1 else 'channels'}"
 
 
-def display_unit_of(values: Any) -> tuple[float, str]:
-    """Give the factor and unit with which MNE would show these values."""
-    unit = values.attrs.get("units", "")
+def display_unit(unit: str) -> tuple[float, str]:
+    """Give the factor and unit with which MNE would show values in this unit."""
     return _SHOWN_UNITS.get(unit, (1.0, unit))
 
 
-def say_amount(value: Any, values: Any, digits: int = 3, signed: bool = False) -> str:
-    """Write one of these values, with its unit."""
-    factor, unit = display_unit_of(values)
-    number = say_number(float(value) * factor, digits, signed)
-    return number if unit in ("", "normalised", "fraction", "r") else f"{number} {unit}"
+def display_unit_of(values: Any) -> tuple[float, str]:
+    return display_unit(values.attrs.get("units", ""))
+
+
+def name_unit(unit: str) -> str:
+    """Give the unit that is written after a number, if any."""
+    shown = display_unit(unit)[1]
+    return "" if shown in ("normalised", "fraction", "r") else shown
+
+
+def say_amount(value: Any, unit: str, digits: int = 3) -> str:
+    """Write a value with its unit."""
+    number = say_number(float(value) * display_unit(unit)[0], digits)
+    return f"{number} {name_unit(unit)}".strip()

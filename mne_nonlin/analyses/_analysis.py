@@ -68,7 +68,7 @@ class Analysis:
         Each makes another result from the summary, which is compared too.
     list_findings : callable | None
         Gives, for each kind of finding in a result, an array of their signs. A report
-        then checks that they survive without artefacts.
+        checks that they survive without artefacts. None takes the result's own tests.
     fewest_channels : int
         How many channels it takes.
     simulate : callable

@@ -10,7 +10,7 @@ from .._checks import check_choice, check_int
 from .._docs import fill_doc
 from .._order import set_order
 from ..result._base import Result
-from ..result._findings import off_diagonal
+from ..result._pooling import off_diagonal
 from ..segments._parallel import run_tasks
 from ..segments._source import Source
 from ..segments._spans import Segment

@@ -181,10 +181,9 @@ class Quality(Result):
             _BEAT_TIMES, beats, shares, shown.info, self.heart_rate, axes, show
         )
 
-    def _describe_whole(self) -> list[str]:
-        values = super()._describe_whole()
+    def _introduce(self) -> list[str]:
         if self._array(None).dims != ("channel",) or "_drift_flag" not in self._data:
-            return values
+            return []
         found: dict[str, dict[str, None]] = {}
         for key, names in list_flagged(self).items():
             found.setdefault(FLAGS[key].name, {}).update(dict.fromkeys(names))
@@ -194,7 +193,7 @@ class Quality(Result):
             n = say_count(len(self.reasons()), "channel")
             first = f"There are signs of artefacts in {n} ({listed})."
         gaps = [f"Not checked: {k}, as {why}." for k, why in self.unchecked().items()]
-        return [first, *gaps, *values]
+        return [first, *gaps]
 
     def _feature_names(self) -> list[str]:
         return ["kurtosis", "line_height", "drift", "transient_share"]

@@ -2,7 +2,9 @@
 
 import importlib
 import re
+import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from importlib.metadata import entry_points
@@ -86,6 +88,33 @@ def find_analysis(name: str, result: Any) -> "Analysis":
     return replace(ANALYSES["measure"], title=name)
 
 
+def _list_measures() -> list[str]:
+    from .complexity._complexity import MEASURES
+
+    return list(MEASURES)
+
+
+def is_offered(name: str) -> bool:
+    """Tell whether the commands take this name: an analysis, or a measure of one."""
+    return name in list_for_commands() or name in _list_measures()
+
+
+def expand_measures(names: list[str]) -> dict[str, dict[str, Any]]:
+    """Give each analysis once. A name such as ``lempel_ziv`` stands for complexity."""
+    analyses: dict[str, dict[str, Any]] = {}
+    for name in dict.fromkeys(names):
+        if name in ANALYSES or name not in _list_measures():
+            analyses[name] = {}
+        elif "complexity" in names:
+            raise ValueError(
+                f"{name} is a measure of complexity. Name the measures alone, or "
+                "complexity alone for the usual ten."
+            )
+        else:
+            analyses.setdefault("complexity", {"measures": []})["measures"].append(name)
+    return analyses
+
+
 def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
     """Turn a name, a list of names, or names with parameters into the last."""
     from .._checks import check_selection
@@ -94,6 +123,11 @@ def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
     def list_parameters(name: str) -> set[str]:
         return list_spellings(ANALYSES[name].parameters)
 
+    names = [analyses] if isinstance(analyses, str) else analyses
+    if isinstance(names, dict) and not any(names.values()):
+        names = list(names)
+    if isinstance(names, list | tuple) and all(isinstance(n, str) for n in names):
+        analyses = expand_measures(list(names))
     wanted = check_selection(
         analyses, "analyses", "analysis", ANALYSES, list_parameters
     )
@@ -103,3 +137,18 @@ def resolve_analyses(analyses: Any) -> dict[str, dict[str, Any]]:
                 f"{name} needs a function, as in {{{name!r}: {{'function': f}}}}."
             )
     return wanted
+
+
+def find_origin(result: Any) -> "Analysis | None":
+    """Give the analysis that gave this result, or the one that it was derived from."""
+    names = type(result).__name__, result.params.get("analysis")
+    for name in ANALYSES:
+        with suppress(ValueError):  # another package's that fails to load
+            analysis = ANALYSES[name]
+            module = vars(sys.modules[analysis.compute.__module__])
+            returned = analysis.compute.__annotations__.get("return")
+            if name in OURS and returned.__name__ in names:  # type: ignore[union-attr]
+                return analysis
+            if name not in OURS and module.get(names[0]) is type(result):
+                return analysis
+    return None

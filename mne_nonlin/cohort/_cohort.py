@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._checks import check_bool
 from .._words import say_count
 from ..result._access import dataset_of
 from ..result._base import Result, read_result
@@ -44,19 +45,34 @@ class Cohort:
     n_reused: int
     report: Path
     _keys: dict[str, str] = field(default_factory=dict)  # by the results' file names
-    _findings: list[str] = field(default_factory=list)
+    _words: dict[str, str] = field(default_factory=dict)
     _summary: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def describe(self) -> str:
-        """Put the findings in words, as the report does.
+    def describe(self, full: bool = False) -> str:
+        """Put the findings in words: the verdict, and what could change it.
+
+        Parameters
+        ----------
+        full : bool
+            Whether to give a sentence for every row and every check, in place of about
+            150 words.
 
         Returns
         -------
         text : str
-            A finding on each line: the report's summary, and then the details. The
-            first line can stand alone.
+            A finding on each line. The first can stand alone.
         """
-        return "\n".join(self._findings)
+        return self._words.get("full" if check_bool(full, "full") else "brief", "")
+
+    def methods(self) -> str:
+        """Give the methods paragraph for a paper, with its references.
+
+        Returns
+        -------
+        text : str
+            The paragraph and, after an empty line, a reference on each line.
+        """
+        return self._words.get("methods", "")
 
     def summary(self) -> pd.DataFrame:
         """Give the tests of the means over channels or pairs, as in ``summary.csv``.
@@ -65,7 +81,8 @@ class Cohort:
         -------
         table : pandas.DataFrame
             The rows of :meth:`mne_nonlin.stats.GroupTest.summary`, each with its
-            ``analysis`` and any ``warning``. It is empty if nothing was compared.
+            ``analysis`` and any ``warning``. ``p_corrected`` covers all the rows of one
+            analysis. It is empty if nothing was compared.
         """
         return self._summary.copy()
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,20 @@ from ..result._design import describe_lone_labels, is_condition, order_groups, u
 from ..stats._compare import check_test, compare_groups
 from ..stats._linear import linear_model
 from ..stats._mixed import mixed_model
-from ._comparison import Comparison
+
+
+class Term(NamedTuple):
+    """A group against the reference. Without a reference, all groups together."""
+
+    name: str  # in the model, if there is one
+    group: str
+    reference: str
+
+    @property
+    def contrast(self) -> str:
+        return (
+            f"{self.group} against {self.reference}" if self.reference else self.group
+        )
 
 
 @dataclass(frozen=True)
@@ -62,8 +75,8 @@ class Design:
         changes["covariates"] = [names.get(name, name) for name in self.covariates]
         return replace(self, **changes)
 
-    def run(self, study: Result, variables: list[str]) -> list[Comparison]:
-        """Give one test for two groups; for more, one of all and one for each."""
+    def run(self, study: Result, variables: list[str]) -> tuple[Any, list[Term]]:
+        """Test two groups, or fit a model. Also give the terms that compare groups."""
         if self.is_within:
             if not is_condition(study, self.by):
                 raise ValueError("Windows of a Raw have no conditions to compare.")
@@ -78,10 +91,9 @@ class Design:
         given = variable, self.test, self.correction, self.paired_by, self.seed
         test = compare_groups(study, self.by, *given, **options)
         reference, group = test.params["groups"]
-        method = test.params["test"]
-        return [Comparison(test, group, reference, method, bool(self.paired_by))]
+        return test, [Term("", group, reference)]
 
-    def _run_model(self, study: Result, variable: Any) -> list[Comparison]:
+    def _run_model(self, study: Result, variable: Any) -> tuple[Any, list[Term]]:
         assert self.by is not None
         codes, groups = order_groups(study, self.by, self.reference)
         attrs = {"levels": groups, "ordered": 0, "reference": groups[0]}
@@ -97,32 +109,17 @@ class Design:
         model: Result
         if self.paired_by:
             model = mixed_model(study, formula, self.paired_by, **options)
-            method = "mixed model"
         else:
             options |= {"subject": self.subject, "rng": self.seed}
             options["correction"] = check_test(self.test, self.correction)[1]
-            model, method = linear_model(study, formula, **options), "linear model"
-        if self.covariates:
-            method += f", adjusted for {join_names(self.covariates)}"
-        terms = dataset_of(model)["term"].values.tolist()
-        pairs = {term: (group, groups[0]) for term, group in zip(terms[1:], groups[1:])}
-        if len(groups) > 2 and (joint := model.params.get("joint_terms")):
-            pairs = {joint[0]: ("all groups", "")} | pairs
-        is_paired = bool(self.paired_by)
-        return [
-            Comparison(
-                _select_term(model, term, *pair), *pair, method, is_paired, model
-            )
-            for term, pair in pairs.items()
+            model = linear_model(study, formula, **options)
+        names = dataset_of(model)["term"].values.tolist()
+        terms = [
+            Term(name, group, groups[0]) for name, group in zip(names[1:], groups[1:])
         ]
-
-
-def _select_term(model: Result, term: str, group: str, reference: str) -> Result:
-    test = model.sel(term=term)
-    title = f"t, {group} − {reference}" if reference else f"F, {group}"
-    dataset_of(test)["statistic"].attrs["long_name"] = title
-    test.params["contrast"] = f"in {group}"
-    return test
+        if len(groups) > 2 and (joint := model.params.get("joint_terms")):
+            terms.insert(0, Term(joint[0], "all groups", ""))
+        return model, terms
 
 
 def _check_column(frame: pd.DataFrame, name: str | None, role: str) -> str | None:

@@ -12,10 +12,12 @@ import pandas as pd
 from .._checks import join_names
 from .._files import atomic_write
 from .._labels import TIME_DIMS
-from .._messages import warn
+from .._messages import collect_warnings, warn
 from ..result._access import dataset_of, table_dims_of, traits_of
 from ..result._base import Result
-from ._answers import Answer
+from ..stats._summary import summarise_test
+from ._answers import Answer, Comparison
+from ._design import Design
 
 COLUMNS = ("analysis", "variable", "value", "units")
 _MOST_COLUMNS, _LONGEST_NAME = 16_384, 64  # of Excel, and the bytes that SPSS allows
@@ -147,27 +149,52 @@ def write_wide(
     write_csv(path, list(wide), [wide])
 
 
-def write_statistics(path: Path, answers: list[Answer]) -> None:
-    """Write every channel's test, as it is for its variable alone."""
+def _correct_across(answer: Answer, design: Design) -> dict[str, Any]:
+    """Test the variables of one result, shape and test again, as one family."""
+    families: dict[tuple, list[Comparison]] = {}
+    for one in answer.comparisons:
+        kind = id(one.study), *table_dims_of(one.test), one.test.params.get("test")
+        families.setdefault(kind, []).append(one)
+    tests = {one.variable: one.test for one in answer.comparisons}
+    for family in families.values():
+        if len(names := [one.variable for one in family]) > 1:
+            with collect_warnings():  # each variable's own test has given them
+                together, _ = design.run(family[0].study, names)
+            tests |= {name: together.sel(variable=name) for name in names}
+    return tests
+
+
+def _name_test(one: Comparison, design: Design) -> str:
+    if not one.terms[0].name:
+        return one.test.params["test"]
+    name = "mixed model" if design.paired_by or design.is_within else "linear model"
+    covariates = join_names(design.covariates)
+    return f"{name}, adjusted for {covariates}" if covariates else name
+
+
+def write_statistics(path: Path, answers: list[Answer], design: Design) -> None:
+    """Write every channel's test, as the page's maps mark it."""
     frames, dims, variables = [], [], []
     for answer in answers:
-        for together in answer.comparisons:
-            for one in together.singles or [together]:
-                (variable,) = one.variables
-                across = together.select(variable).test.to_data_frame()["p_corrected"]
-                frame = one.test.to_data_frame().assign(
+        across = _correct_across(answer, design)
+        for one in answer.comparisons:
+            together = one._replace(test=across[one.variable])
+            for term in one.terms:
+                test = one.select(term)
+                p_across = together.select(term).to_data_frame()["p_corrected"]
+                frame = test.to_data_frame().assign(
                     analysis=answer.name,
-                    variable=variable,
-                    group=one.group,
-                    reference=one.reference,
-                    test=one.method,
-                    correction=one.test.params["correction"] or "none",
+                    variable=one.variable,
+                    group=term.group,
+                    reference=term.reference,
+                    test=_name_test(one, design),
+                    correction=test.params["correction"] or "none",
                     warning=" ".join(one.cautions),
-                    p_across_variables=across.to_numpy(),
+                    p_across_variables=p_across.to_numpy(),
                 )
                 frames.append(frame)
-                dims += table_dims_of(one.test)
-                variables += one.test.variables
+                dims += table_dims_of(test)
+                variables += test.variables
     first = ["analysis", "variable", "group", "reference", "test", "correction"]
     last = ["warning", "p_across_variables"]
     write_csv(path, [*dict.fromkeys([*first, *dims, *variables]), *last], frames)
@@ -176,13 +203,11 @@ def write_statistics(path: Path, answers: list[Answer]) -> None:
 def tabulate_summaries(answers: list[Answer]) -> pd.DataFrame:
     """Join the tests of the means over channels or pairs."""
     frames = []
-    for answer in answers:
-        for one in answer.comparisons:
-            singles = one.singles or [one]
-            cautions = {s.variables[0]: " ".join(s.cautions) for s in singles}
-            frame = one.summary.drop(columns="term", errors="ignore")
-            warning = frame["variable"].map(cautions)
-            frames.append(frame.assign(analysis=answer.name, warning=warning))
+    for answer in (answer for answer in answers if answer.comparisons):
+        cautions = {one.variable: " ".join(one.cautions) for one in answer.comparisons}
+        frame = summarise_test(answer.rows).drop(columns="term", errors="ignore")
+        warning = frame["variable"].map(cautions)
+        frames.append(frame.assign(analysis=answer.name, warning=warning))
     if not frames:
         return pd.DataFrame()
     labels = [c for frame in frames for c in frame.loc[:, :"contrast"].columns[:-1]]

@@ -1,32 +1,46 @@
 """From the outcomes of single recordings to the files of the whole study."""
 
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._checks import join_names
 from .._messages import Notice, collect_warnings, surviving, warn
-from ..report._methods import add_methods, list_methods
+from .._words import say_channels, say_count, say_list
+from ..analyses._table import find_analysis
+from ..findings._checks import Check, list_cautions
+from ..findings._markup import render_findings, render_fold, render_list
+from ..findings._table import join_rows
+from ..report._checks import check_warnings
+from ..report._methods import (
+    cite,
+    describe_analyses,
+    describe_preparation,
+    join_methods,
+)
 from ..report._page import Page
-from ..report._verdicts import HEARTBEAT, say_fate
-from ..result._access import dataset_of
+from ..report._result import SENTENCES
+from ..result._access import dataset_of, describe_rows_of, with_dataset
 from ..result._base import Result
+from ..result._comparison import UNEQUAL_SETUP
 from ..result._stack import check_alike, concatenate_results
+from . import _checks as checks
 from . import _export as export
-from ._answers import Answer, derive, find_answer
-from ._confounds import mark_confounds, warn_of_confounds
+from ._answers import Answer, derive, find_answer, tabulate_everyone
 from ._copies import add_copies, list_copied
 from ._design import Design
 from ._folder import REPORT, STATISTICS, SUMMARY, VALUES, WIDE
-from ._heartbeat import judge_heartbeat
-from ._methods import describe_people, describe_statistics
+from ._methods import describe_people, describe_statistics, identify_people
 from ._page import add_analysis
 from ._recordings import add_overview, add_quality
-from ._summary import summarise
-from ._warnings import add_warnings
+from ._screening import Members, Screening
+from ._verdict import describe_briefly, say_verdict
+from ._warnings import merge_warnings
 from ._worker import Outcome, Plan
 
 
@@ -106,14 +120,24 @@ def _warn_of_unknown(variables: list[str], answers: list[Answer]) -> None:
         )
 
 
+def _note_measured_setups(study: Result, screenings: list[Any]) -> Result:
+    """Let the stack know the low-pass and the reference that the data show."""
+    if None in screenings:
+        return study
+    shown = {"_lowpass": [one.passband_edge for one in screenings]}
+    averages = [
+        np.nan if s.is_average is None else float(s.is_average) for s in screenings
+    ]
+    if {0.0, 1.0} <= {*averages} or set(averages) == {1.0}:
+        shown["_rereferenced"] = averages
+    coords = {name: ("recording", values) for name, values in shown.items()}
+    return with_dataset(study, dataset_of(study).assign_coords(coords))
+
+
 def _answer(
-    name: str,
-    outcomes: list[Outcome],
-    frame: pd.DataFrame,
-    design: Design,
-    flagged: list[str],
+    name: str, outcomes: list[Outcome], frame: pd.DataFrame, design: Design
 ) -> Answer:
-    """Stack everyone's means and summaries, the latter with their copies, and test."""
+    """Stack everyone's means, and their summaries with any surrogates, and test."""
     rows = frame[frame["file"].isin([outcome.file for outcome in outcomes])]
     summaries, copied = [outcome.summaries[name] for outcome in outcomes], []
     copies = [outcome.copies.get(name) for outcome in outcomes]
@@ -122,35 +146,108 @@ def _answer(
         summaries = [add_copies(*pair, copied) for pair in zip(summaries, copies)]
     means = concatenate_results([outcome.means[name] for outcome in outcomes], rows)
     summary = concatenate_results(summaries, rows)
-    return replace(find_answer(name, means, summary, design, flagged), copied=copied)
+    summary = _note_measured_setups(summary, [one.screening for one in outcomes])
+    return replace(find_answer(name, means, summary, design), surrogates=copied)
 
 
-def _add_heartbeat(
-    page: Page,
-    answer: Answer,
-    outcomes: list[Outcome],
-    second: dict[str, Outcome],
+def _join_answers(answers: list[Answer]) -> pd.DataFrame:
+    """Join the analyses' rows, whose variables may share a name."""
+    return join_rows(
+        one.rows.assign(variable=f"{one.name}." + one.rows["variable"].astype(str))
+        for one in answers
+    )
+
+
+def _repeat(
+    answers: list[Answer],
+    done: dict[str, list[Outcome]],
     frame: pd.DataFrame,
     design: Design,
-) -> list[str]:
-    """Test again with the second outcomes, and give the summary's sentence."""
-    name, again = answer.name, None
-    mixed = [second.get(outcome.file, outcome) for outcome in outcomes]
-    if not (n := sum(outcome.file in second for outcome in outcomes)):
+    swap: Callable[[Outcome, str], Outcome | None],
+) -> pd.DataFrame:
+    """Give the rows again, with some outcomes replaced or, by None, left out."""
+    again = []
+    with collect_warnings():  # they are not about what is reported
+        for answer in answers:
+            swapped = [swap(outcome, answer.name) for outcome in done[answer.name]]
+            again.append(_answer(answer.name, [*filter(None, swapped)], frame, design))
+            if len(again[-1].comparisons) < len(answer.comparisons):
+                raise ValueError("Too few are left for a test.")
+    return _join_answers(again)
+
+
+def _check(
+    plan: Plan,
+    answers: list[Answer],
+    members: Members,
+    without_heartbeat: dict[str, Outcome],
+    repeat: Callable[..., pd.DataFrame],
+    noun: str,
+) -> list[Check]:
+    """Check the artefacts, and warn of each that could change a verdict."""
+
+    def take_second(outcome: Outcome, name: str) -> Outcome:
+        second = without_heartbeat.get(outcome.file, outcome)
+        if name in second.errors:
+            raise ValueError(second.errors[name])
+        return second if name in second.means else outcome
+
+    def drop_flagged(outcome: Outcome, _: str) -> Outcome | None:
+        return None if outcome.screening and outcome.screening.is_flagged else outcome
+
+    if not members:
         return []
-    if all(name in one.means and name not in one.errors for one in mixed):
-        with collect_warnings(), suppress(ValueError):  # not about what is reported
-            again = _answer(name, mixed, frame, design, [])
-    if (verdict := judge_heartbeat(answer, again, n)) is None:
-        text = "There is no finding that the heartbeat could explain."
-    else:
-        text = verdict.text
-    page.text(f"{answer.title} without the heartbeat", [text])
-    return [say_fate(answer.title, HEARTBEAT, verdict)] if verdict else []
+    rows = _join_answers(answers)
+    second = partial(repeat, take_second) if without_heartbeat else None
+    found = [checks.check_heartbeat(members, rows, plan.steps.remove_heartbeat, second)]
+    return found + checks.check_artefacts(
+        members, rows, noun, partial(repeat, drop_flagged)
+    )
+
+
+def _list_sentences(answers: list[Answer], design: Design) -> list[str]:
+    """Give a sentence for every row, and then those of everyone taken together."""
+    lines = []
+    for answer in answers:
+        with surviving(f"{answer.title}: the text"):
+            for one in answer.comparisons:
+                rows = answer.rows[answer.rows["variable"] == one.variable]
+                lines += describe_rows_of(one.test, rows, full=True)
+            # Beside a comparison, everyone's mean is news only if it has a test.
+            if not answer.comparisons or "p_corrected" in answer.studies[0].variables:
+                rows = tabulate_everyone(answer, design) if design.by else answer.rows
+                lines += ["With everyone taken together:"] * bool(design.by)
+                lines += describe_rows_of(answer.studies[0], rows, full=True)
+    return list(dict.fromkeys(lines))
+
+
+def _list_facts(
+    frame: pd.DataFrame,
+    answers: list[Answer],
+    screenings: list[Screening],
+    design: Design,
+) -> list[str]:
+    facts = []
+    for one in [one for answer in answers for one in answer.comparisons][:1]:
+        pairs = [term for term in one.terms if term.reference]
+        facts.append(
+            f"{say_list(term.group for term in pairs)} against {pairs[0].reference}"
+        )
+        facts += (
+            [f"adjusted for {say_list(design.covariates)}"] if design.covariates else []
+        )
+    facts.append(say_count(identify_people(frame, design).nunique(), "person"))
+    facts.append(say_count(len(frame), "recording"))
+    facts.append(say_channels(answers[0].means.info.get_channel_types()))
+    if seconds := sorted({round(one.seconds) for one in screenings}):
+        facts.append(
+            f"{' to '.join(map(str, sorted({seconds[0], seconds[-1]})))} s each"
+        )
+    return facts
 
 
 def _write_tables(
-    folder: Path, frame: pd.DataFrame, answers: list[Answer]
+    folder: Path, frame: pd.DataFrame, answers: list[Answer], design: Design
 ) -> pd.DataFrame:
     """Write every table, and give that of the summaries."""
     studies = {answer.name: answer.measured for answer in answers}
@@ -158,8 +255,20 @@ def _write_tables(
     export.write_wide(folder / WIDE, frame, studies)
     if len(summary := export.tabulate_summaries(answers)):
         export.write_csv(folder / SUMMARY, list(summary), [summary])
-        export.write_statistics(folder / STATISTICS, answers)
+        export.write_statistics(folder / STATISTICS, answers, design)
     return summary
+
+
+def _write_methods(
+    plan: Plan, answers: list[Answer], design: Design, people: str
+) -> list[str]:
+    has_eeg = any("eeg" in one.means.info.get_channel_types() for one in answers)
+    described = [
+        (find_analysis(a.name, a.means), a.studies[0], a.shown) for a in answers
+    ]
+    parts = [people, *describe_preparation(plan.steps.describe(), has_eeg)]
+    parts += describe_analyses(described, plan.frame.has_conditions)
+    return cite(parts + describe_statistics(answers, _join_answers(answers), design))
 
 
 def gather(
@@ -180,63 +289,56 @@ def gather(
         (o.file, name, text) for o in outcomes for name, text in o.errors.items()
     ]
     usable = [o for o in outcomes if len(o.errors) < len(plan.analyses)]
+    analysed = frame[frame["file"].isin([outcome.file for outcome in usable])]
     screenings = {o.file: o.screening for o in usable if o.screening}
-    flagged = [file for file, one in screenings.items() if one.is_flagged]
     page = Page("mne-nonlin group report", plan.files)
     with collect_warnings() as of_groups:
         answers = [
-            _answer(name, results, frame, design, flagged)
-            for name, results in done.items()
-            if results
+            _answer(name, own, frame, design) for name, own in done.items() if own
         ]
         _warn_of_unknown(design.variables, answers)
-        analysed = frame[frame["file"].isin([outcome.file for outcome in usable])]
-        people = describe_people(analysed, design, answers)
-        add_overview(page, frame, people, failures)
-        confounds, of_spectra = add_quality(page, frame, design, screenings)
-        if notes := warn_of_confounds(answers, confounds):
-            page.text("Length", notes)
-        for answer in answers:
-            mark_confounds(answer, confounds)
-        fates = [
-            line
-            for one in answers
-            for line in _add_heartbeat(
-                page, one, done[one.name], without_heartbeat, frame, design
-            )
-        ]
         for answer in answers:
             with surviving(f"{answer.title}: the rest of its section"):
                 add_analysis(page, answer, design)
-        results = {answer.name: answer.studies[0] for answer in answers}
-        methods = list_methods(results)
-        summary = _write_tables(folder, frame, answers)
+        people = describe_people(analysed, design, answers)
+        add_overview(page, frame, people, failures)
+        members, of_spectra = add_quality(page, frame, design, screenings)
+        repeat = partial(_repeat, answers, done, frame, design)
+        of_data = _check(plan, answers, members, without_heartbeat, repeat, design.noun)
+        doubts = [Notice(text) for text in list_cautions(of_data)]
+        of_data += checks.check_spectra(answers, of_spectra, design.noun)
+        for one in (one for answer in answers for one in answer.comparisons):
+            one.cautions.extend(doubts)
+        sentences = _list_sentences(answers, design)
+        methods = _write_methods(plan, answers, design, people)
+        summary = _write_tables(folder, frame, answers, design)
+
     shown = {variable for answer in answers for _, variable in answer.shown}
-    noted = [("", text) for text in dict.fromkeys(of_table + of_groups)]
+    noted = [
+        ("", text)
+        for text in dict.fromkeys(of_table + of_groups)
+        if text.bears_on(shown)
+    ]
     noted += [(o.file, w) for o in outcomes for w in o.warnings if w.bears_on(shown)]
-    serious = add_warnings(page, noted, len(frame))
-    n_failed = len({file for file, *_ in failures})
-    opening = summarise(
-        answers,
-        design,
-        [*screenings.values()],
-        fates + of_spectra,
-        n_failed,
-        len(serious),
-    )
-    page.open_with(opening, serious, beside=answers[0].title)
-    add_methods(
-        page,
-        plan.steps.describe(),
-        results,
-        methods,
-        plan.frame.has_conditions,
-        describe_statistics(answers, design),
-        people,
-    )
+    warnings = merge_warnings(page, noted, len(frame))
+    every_check = checks.check_failures([*dict.fromkeys(file for file, *_ in failures)])
+    every_check += checks.check_setups(warnings) if design.by else []
+    every_check += of_data
+    others = [w for w in warnings if not (design.by and w.kind in UNEQUAL_SETUP)]
+    every_check += check_warnings(page, others)
+
+    rows = _join_answers(answers)
+    verdict = say_verdict(answers, rows, design)
+    findings = render_findings(rows, scope=" over the rows of each analysis")
+    findings += render_fold(SENTENCES, render_list(sentences))
+    facts = _list_facts(analysed, answers, [*screenings.values()], design)
+    page.open_with(facts, verdict, findings, every_check)
+    page.section = "Methods"
+    page.text("For your paper", methods[:1])
+    page.text("References", methods[1:])
     page.save(folder / REPORT, _list_parameters(plan, answers))
-    details = [
-        line for a in answers for part in (a.findings, *a.overall) for line in part
+    said_of_checks = [
+        f"{one.name} ({one.status.value}): {one.text}" for one in every_check
     ]
     return {
         "renamed": renamed,
@@ -245,8 +347,11 @@ def gather(
             for name, results in done.items()
         },
         "failures": failures,
-        "warnings": noted,
-        "findings": opening
-        + [d for d in dict.fromkeys(details) if d not in " ".join(opening)],
+        "warnings": [*noted, *(("", text) for text in doubts)],
+        "words": {
+            "brief": "\n".join(describe_briefly(verdict, rows, every_check)),
+            "full": "\n".join([" ".join(verdict), *sentences, *said_of_checks]),
+            "methods": join_methods(methods),
+        },
         "summary": summary.to_dict("list"),
     }

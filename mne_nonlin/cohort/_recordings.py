@@ -3,19 +3,18 @@
 import pandas as pd
 
 from .._checks import join_names
-from .._messages import warn
 from .._order import order_labels
 from .._words import say_count
+from ..findings._checks import DATA_QUALITY, RECORDINGS
 from ..report._page import Page
-from ._confounds import Confound, list_confounds
 from ._design import Design
 from ._screening import (
     FLAGGED_SHARE,
+    Members,
     Screening,
-    add_checks,
-    list_cautions,
     say_cuts,
     say_heartbeats,
+    show_what_was_checked,
     tabulate,
 )
 from ._spectra import add_spectra
@@ -27,7 +26,7 @@ def add_overview(
     failures = pd.DataFrame(failed, columns=["file", "analysis", "error"])
     n_whole = (~frame["file"].isin(failures["file"])).sum()
     count = f"{n_whole} of {say_count(len(frame), 'recording')}"
-    page.section = "The recordings"
+    page.section = RECORDINGS
     page.text("", [f"{count} went through every analysis.", people])
     if len(failures):
         page.table("Failures", failures)
@@ -35,20 +34,17 @@ def add_overview(
 
 def add_quality(
     page: Page, frame: pd.DataFrame, design: Design, screenings: dict[str, Screening]
-) -> tuple[list[Confound], list[str]]:
-    """Show the recordings' quality by group, and warn of what follows.
-
-    Give how the groups were recorded differently, and where their spectra differ.
-    """
-    page.section = "Data quality"
+) -> tuple[Members, str | None]:
+    """Show the recordings' quality by group. Also say where their spectra differ."""
+    page.section = DATA_QUALITY
     if not screenings:
         page.text("", ["No recording could be checked for artefacts."])
-        return [], []
+        return {}, None
     by = design.column
     labels = frame[by] if by else [""] * len(frame)
     names = [v if isinstance(v, str) else f"{by} {v:g}" for v in labels]
     groups = dict(zip(frame["file"], names))
-    members: dict[str, list[Screening]] = {}
+    members: Members = {}
     named = dict(sorted(zip(labels, names)))
     attrs = {"order": design.order or ()}
     if by and isinstance(frame[by].dtype, pd.CategoricalDtype):
@@ -64,7 +60,7 @@ def add_quality(
         f"an artefact. That holds for {len(flagged) or 'none'} of {len(screenings)}"
         + (f": {join_names(flagged, 20)}." if flagged else ".")
     )
-    add_checks(page, screenings)
+    show_what_was_checked(page, [*screenings.values()])
     lines = [count, say_heartbeats(members)]
     if any(one.cut is not None for one in screenings.values()):
         lines.append(f"{say_cuts(members)} The table gives each recording's share.")
@@ -73,7 +69,4 @@ def add_quality(
     page.text("Flags", lines)
     of_spectra = add_spectra(page, frame, design, screenings, groups)
     page.table("Each recording", tabulate(screenings, groups), folded=True)
-    confounds = list_confounds(members, design.noun)
-    for text in list_cautions(screenings, members, design.noun):
-        warn(text)
-    return confounds, of_spectra
+    return members, of_spectra

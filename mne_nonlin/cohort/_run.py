@@ -171,7 +171,7 @@ def _make_cohort(
         n_reused,
         out / REPORT,
         {name: key for by_file in saved.values() for name, key in by_file.values()},
-        record["findings"],
+        record["words"],
         pd.DataFrame(record["summary"]),
     )
 
@@ -280,8 +280,8 @@ def run_cohort(
     {subject}
     variables : str | list of str | None
         The variables to compare. An analysis that has none of them compares its usual
-        ones: for irreversibility, ``debiased``, ``difference`` and ``slope``. Variables
-        of one result that share their shape and test are corrected together.
+        ones: for irreversibility, ``debiased``, ``difference`` and ``slope``. The means
+        of all variables of one analysis are corrected together.
     test : "ranksum" | "ttest" | "permutation" | "cluster" | None
         See :func:`mne_nonlin.stats.compare_groups`.
     {correction}

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 import pandas as pd
-from scipy import ndimage, stats
+from scipy import ndimage
 
 from .._checks import join_names
 from .._words import say_list
 from ..analyses._quality import LINE_LIMIT, inspect_channels
-from ..preprocessing._transients import UNEVEN
 from ..report._page import Page
 from ..report._quality import HEART, list_by_artefact, show_checks, shows_heartbeat
 from ..segments._samples import Samples
@@ -50,6 +49,15 @@ class Screening(NamedTuple):
     def is_flagged(self) -> bool:
         return self.n_flagged >= FLAGGED_SHARE * self.n_channels
 
+    @property
+    def is_like_ecg(self) -> bool:
+        return HEART in self.flags
+
+    @property
+    def other_flags(self) -> list[str]:
+        """The artefacts but the heartbeat, which has a check of its own."""
+        return [name for name in self.flags if name != HEART]
+
     def _smooth(self) -> np.ndarray:
         """Give the first type's spectrum without its lines, and 0 where it has none."""
         density = next(iter(self.spectra.values()), FREQS * np.nan)
@@ -73,12 +81,20 @@ class Screening(NamedTuple):
         return float(freqs[is_step].min(initial=self.lowpass))
 
     @property
+    def passband_edge(self) -> float:
+        """The low-pass that was applied: the header's, or where the step begins."""
+        return edge / _STEP_WIDTH if (edge := self.edge) < self.lowpass else edge
+
+    @property
     def top(self) -> float:
         """The frequency up to which there is a signal, whatever the header says."""
         density = self._smooth()
         if not (usual := np.median(density[(FREQS >= 2) & (FREQS <= 20)])):
             return self.lowpass
         return min(FREQS[density > _EDGE_DEPTH * usual].max(initial=0.0), self.edge)
+
+
+Members = dict[str, list[Screening]]  # by group
 
 
 def _has_average_reference(source: Source) -> bool | None:
@@ -129,7 +145,7 @@ def screen(
     )
 
 
-def _list_hertz(frequencies: Any) -> str:
+def list_hertz(frequencies: Any) -> str:
     """List frequencies, of which those within half a hertz are one."""
     ordered = np.sort(np.array(list(frequencies), float))
     close = np.split(ordered, 1 + np.flatnonzero(np.diff(ordered) > 0.5))
@@ -149,7 +165,7 @@ def tabulate(screenings: dict[str, Screening], groups: dict[str, str]) -> pd.Dat
             "reference": {True: "average", False: "other", None: None}[one.is_average],
             "flagged channels": f"{one.n_flagged} of {one.n_channels}",
             "reasons": ", ".join(f"{k} ({n})" for k, n in one.flags.items()),
-            "lines": _list_hertz(one.lines),
+            "lines": list_hertz(one.lines),
             "flagged": "yes" if one.is_flagged else "",
         }
         for file, one in screenings.items()
@@ -158,7 +174,7 @@ def tabulate(screenings: dict[str, Screening], groups: dict[str, str]) -> pd.Dat
     return frame if any(groups.values()) else frame.drop(columns="group")
 
 
-def count_by_group(members: dict[str, list[Screening]], has: Any) -> str:
+def count_by_group(members: Members, has: Any) -> str:
     counts = []
     for group, screenings in members.items():
         count = f"{sum(map(has, screenings))} of {len(screenings)} recordings"
@@ -166,15 +182,11 @@ def count_by_group(members: dict[str, list[Screening]], has: Any) -> str:
     return ", ".join(counts)
 
 
-def add_checks(page: Page, screenings: dict[str, Screening]) -> None:
-    show_checks(page, [one.unchecked for one in screenings.values()])
-
-
-def say_heartbeats(members: dict[str, list[Screening]]) -> str:
+def say_heartbeats(members: Members) -> str:
     counts = count_by_group(members, lambda one: one.has_heartbeat)
     text = f"A heartbeat was found, and flags a channel, in {counts}."
     everyone = chain(*members.values())
-    if n := sum(HEART in one.flags and not one.has_heartbeat for one in everyone):
+    if n := sum(one.is_like_ecg and not one.has_heartbeat for one in everyone):
         text += (
             f" In {n} more, a channel resembles the ECG, but no regular beats were "
             "found, so none can be subtracted."
@@ -182,62 +194,20 @@ def say_heartbeats(members: dict[str, list[Screening]]) -> str:
     return text
 
 
-def _average_cuts(members: dict[str, list[Screening]]) -> dict[str, float]:
+def average_cuts(members: Members) -> dict[str, float]:
     return {
         group: float(np.mean([one.cut or 0.0 for one in screenings]))
         for group, screenings in members.items()
     }
 
 
-def say_cuts(members: dict[str, list[Screening]]) -> str:
+def say_cuts(members: Members) -> str:
     shares = say_list(
         f"{share:.1%} of the data" + (f" of {group}" if group else "")
-        for group, share in _average_cuts(members).items()
+        for group, share in average_cuts(members).items()
     )
     return f"On average, the rejection cut {shares}."
 
 
-def _differ_in_flags(members: dict[str, list[Screening]]) -> bool:
-    shares = [
-        [one.n_flagged / one.n_channels for one in screenings]
-        for screenings in members.values()
-    ]
-    flagged = [
-        np.mean([one.is_flagged for one in screenings])
-        for screenings in members.values()
-    ]
-    if np.ptp(flagged) >= 1 / 3:
-        return True
-    return np.ptp(np.concatenate(shares)) > 0 and stats.kruskal(*shares).pvalue <= 0.05
-
-
-def list_cautions(
-    screenings: dict[str, Screening], members: dict[str, list[Screening]], noun: str
-) -> list[str]:
-    """Say what, other than the brain, could make the groups differ."""
-    cautions = []
-    if lines := {file: one.lines for file, one in screenings.items() if one.lines}:
-        cautions.append(
-            f"There are spectral lines at {_list_hertz(chain(*lines.values()))}, in "
-            f"{count_by_group(members, lambda one: bool(one.lines))} "
-            f"({join_names(lines, 20)}). Interference can pass for a finding: remove "
-            "it with a notch, or leave those recordings out."
-        )
-    if len(members) < 2:
-        return cautions
-    if np.ptp(list(_average_cuts(members).values())) >= UNEVEN:
-        cautions.append(
-            f"The rejection is uneven between the {noun}s. {say_cuts(members)} It may "
-            "have cut the very state that you study: compare with a run without it."
-        )
-    if _differ_in_flags(members):
-        shares = ", ".join(
-            f"{np.mean([one.n_flagged / one.n_channels for one in of_group]):.0%} in "
-            f"{group}"
-            for group, of_group in members.items()
-        )
-        cautions.append(
-            f"The {noun}s differ in their flags for artefacts, which may be all that "
-            f"a finding shows. The share of flagged channels is {shares}."
-        )
-    return cautions
+def show_what_was_checked(page: Page, screenings: list[Screening]) -> None:
+    show_checks(page, [one.unchecked for one in screenings])

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._words import LEVEL, say_list
+from ..findings._labels import name_type
 from ..report._page import Page
-from ..viz._traces import name_type, plot_group_spectra
+from ..viz._traces import plot_group_spectra
 from ._design import Design
 from ._screening import FREQS, Screening
 
@@ -101,14 +102,14 @@ def add_spectra(
     design: Design,
     screenings: dict[str, Screening],
     groups: dict[str, str],
-) -> list[str]:
-    """Overlay the groups' spectra. Give the summary's sentence, if they differ."""
+) -> str | None:
+    """Overlay the groups' spectra. Say where they differ, or give None if untested."""
     spectra: dict[str, dict[str, list]] = {}
     for file, group in groups.items():
         for kind, density in screenings[file].spectra.items():
             spectra.setdefault(kind, {}).setdefault(group, []).append(density)
     if not spectra:
-        return []
+        return None
     files = frame.set_index("file", drop=False)
     person = files[design.people or "file"].astype(str)
     who = pd.DataFrame({"group": pd.Series(groups), "person": person})
@@ -137,4 +138,4 @@ def add_spectra(
         page.text("Spectra", [found or none, how])
         caption += " Bars mark the frequencies that differ." if found else ""
     page.figure("Spectra", partial(plot_group_spectra, FREQS, spectra, marks), caption)
-    return [found] if found else []
+    return found if tested else None

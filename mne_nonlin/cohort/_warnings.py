@@ -4,9 +4,11 @@ import pandas as pd
 
 from .._checks import join_names
 from .._messages import Notice, Severity
+from ..findings._checks import WARNINGS
 from ..report._page import Page
+from ._screening import FLAGGED_SHARE
 
-_MOST_NAMED = 30
+_MOST_NAMED = 10
 
 
 def _say_once(members: list[tuple[str, Notice]], n_recordings: int) -> str:
@@ -27,29 +29,32 @@ def _say_once(members: list[tuple[str, Notice]], n_recordings: int) -> str:
     return f"{text} This holds for {join_names(files, _MOST_NAMED)}."
 
 
-def add_warnings(
+def merge_warnings(
     page: Page, noted: list[tuple[str, Notice]], n_recordings: int
-) -> list[str]:
-    """Show the routine warnings, and give the serious ones for the top of the page.
+) -> list[Notice]:
+    """Give each kind of warning once, and list its variants on the page.
 
-    Each comes with its file, or with none if it is of the study as a whole.
+    Each comes with its file, or with none if it is of the study as a whole. That of a
+    few recordings cannot change a verdict, and so counts as routine.
     """
     kinds: dict[str, list[tuple[str, Notice]]] = {}
     for file, text in noted:
         kinds.setdefault(text.kind if file else text, []).append((file, text))
-    serious: list[str] = []
-    routine: list[str] = []
-    variants = []
+    said, variants = [], []
     for members in kinds.values():
-        is_routine = all(text.severity is Severity.ROUTINE for _, text in members)
-        (routine if is_routine else serious).append(_say_once(members, n_recordings))
+        files = {
+            file for file, text in members if text.severity is not Severity.ROUTINE
+        }
+        matters = "" in files or len(files) >= FLAGGED_SHARE * n_recordings
+        severity = Severity.SERIOUS if matters else Severity.ROUTINE
+        said.append(
+            Notice(_say_once(members, n_recordings), members[0][1].kind, severity)
+        )
         variants += [(file, text) for file, text in members if text != members[0][1]]
-    page.section = "More on the warnings"
-    if routine:
-        page.text("", routine)
     if variants:
+        page.section = WARNINGS
         frame = pd.DataFrame(variants, columns=["recordings", "warning"])
-        files = frame.groupby("warning", sort=False)["recordings"].agg(", ".join)
+        listed = frame.groupby("warning", sort=False)["recordings"].agg(", ".join)
         title = "Where a warning's channels or numbers differ between recordings"
-        page.table(title, files.reset_index(), folded=True)
-    return serious
+        page.table(title, listed.reset_index(), folded=True)
+    return said

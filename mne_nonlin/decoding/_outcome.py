@@ -65,7 +65,7 @@ class FeatureSearch(Result):
     def _map(self, variable: str | None) -> dict[str, Any]:
         return super()._map(variable or "channel_accuracy")
 
-    def _describe_whole(self) -> list[str]:
+    def _introduce(self) -> list[str]:
         reference, positive = self.params["groups"]
         accuracy, chance, found, spared = (
             f"{100 * float(self._data[name]):.0f} %"

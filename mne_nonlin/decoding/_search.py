@@ -14,8 +14,9 @@ from ..analyses.irreversibility._rates import Irreversibility
 from ..core._irreversibility import count_p_value
 from ..result._access import dataset_of, traits_of
 from ..result._base import Result, labelled
+from ..result._columns import find_people
 from ..result._comparison import warn_of_comparison
-from ..result._design import find_people, split_in_two
+from ..result._design import split_in_two
 from ..segments._parallel import count_jobs, run_tasks
 from ..sensors._geometry import pick_names
 from ._estimators import make_svm

@@ -183,7 +183,10 @@ def list_recordings(root: Path, encoding: str | None) -> pd.DataFrame:
         else:
             rows.append({"file": path.relative_to(root).as_posix()} | entities)
     if rooms:
-        warn(f"Empty-room recordings are left out: {join_names(rooms, 8)}.")
+        warn(
+            f"Empty-room recordings are left out: {join_names(rooms, 8)}.",
+            Severity.ROUTINE,
+        )
     if orphans:
         names = join_names((path.name for path in orphans), 8)
         warn(

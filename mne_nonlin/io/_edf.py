@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from .._checks import join_names
-from .._messages import warn
+from .._messages import Severity, warn
 from ..segments._marks import JOIN
 from ..segments._private import set_locked
 from ..sensors._channel_types import other_type
@@ -101,7 +101,8 @@ def _choose_size(signals: list[Signal], seconds: float) -> int:
     if faster := [signal.label for signal in signals if signal.size > usual]:
         warn(
             f"{join_names(faster)}: recorded at up to {fastest.size / seconds:g} Hz, "
-            f"and resampled to the {rate:g} Hz of the leads."
+            f"and resampled to the {rate:g} Hz of the leads.",
+            Severity.ROUTINE,
         )
     return usual
 

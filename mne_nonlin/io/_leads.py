@@ -6,7 +6,7 @@ import mne
 
 from .._checks import join_names
 from .._docs import Verbose, verbose
-from .._messages import warn
+from .._messages import Severity, warn
 from ..sensors._axes import check_positions
 from ..sensors._channel_types import find_other_types, find_strays, list_eeg, set_types
 from ..sensors._labels import check_editable, match_spellings
@@ -59,7 +59,8 @@ def sort_out_leads(
         set_types(inst, dict.fromkeys(strays, "misc"))
         warn(
             f"{join_names(strays)}: no position is known, unlike for the other leads, "
-            f"so they are left out as 'misc'. If one is EEG, say so with {_OPTION}eeg."
+            f"so they are left out as 'misc'. If one is EEG, say so with {_OPTION}eeg.",
+            Severity.ROUTINE,
         )
     doubtful = [name for name in unplaced if is_open(name) and name not in strays]
     _warn_of_unplaced(doubtful, f"{_OPTION}misc")

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from .._checks import join_names
-from .._messages import warn
+from .._messages import Severity, warn
 from .._words import say_count
 from ..segments._marks import DROPOUT, annotate, read_marks
 from ..segments._picks import resolve_picks
@@ -202,5 +202,6 @@ def apply_projectors(inst: Any) -> None:
             names = join_names((proj["desc"] for proj in inactive), 5)
             warn(
                 f"Applied the file's {say_count(len(inactive), 'inactive projector')}: "
-                f"{names}."
+                f"{names}.",
+                Severity.ROUTINE,
             )

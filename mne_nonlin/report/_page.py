@@ -1,37 +1,48 @@
-"""An mne.Report that opens with a summary, and in which users' text stays text."""
+"""An mne.Report that opens with the answer, and in which users' text stays text."""
 
 import base64
-import html
 import io
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from html import escape
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import mne
+import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from .._files import atomic_write
 from .._messages import surviving
 from .._words import say_number, say_value
+from ..findings._checks import Check, say_doubts
+from ..findings._markup import (
+    STYLE,
+    name_anchor,
+    render_checks,
+    render_fold,
+    render_list,
+    render_verdict,
+)
 from ._figure_files import FigureFiles
 
 _PACKAGES = ("mne-nonlin", "mne", "numpy", "scipy", "numba")
 # Pixels for an inch of a figure. On the page, 8 points are then 14 pixels, and twice
 # as many are drawn, for fine screens.
 _SHOWN_DPI = 126
-_BESIDE = "flex:3 1 30em;min-width:0;max-width:max-content"
-_ROW = (
-    '<div style="display:flex;flex-wrap:wrap;gap:0 1.5em;justify-content:center;'
-    'align-items:flex-start">{}</div>'
-)
-
-
-def _paragraphs(sentences: Iterable[str]) -> str:
-    return "".join(f"<p>{html.escape(line)}</p>" for line in sentences)
+_TAGS = ("mne-nonlin",)
+# Our own pages have few sections, so the table takes the room of MNE's navigation.
+_FULL_WIDTH = """<style>
+#toc, #filter-by-tags-dropdown-menu, #accordion-header-Summary { display: none }
+#top-bar, footer nav { padding: 0; position: static }
+#top-bar .navbar-brand { padding: 0 } #top-bar .fs-3 { font-size: 1.1rem !important }
+#content { margin: .3rem auto 0 !important; max-width: 1400px; width: 100% }
+#content .accordion-body { padding: .5rem .9rem }
+</style>"""
 
 
 def _make_png(fig: Any) -> bytes:
@@ -54,31 +65,54 @@ def _make_png(fig: Any) -> bytes:
     return image.getvalue()
 
 
-class Page:
-    """Sections of text, figures and tables, in that order.
+def _row(parts: Iterable[str]) -> str:
+    return f'<div class="nl-row">{"".join(parts)}</div>'
 
-    A section's title is ours alone, as only some versions of MNE escape it.
+
+@dataclass
+class _Section:
+    """What is seen at once, and what is folded under it."""
+
+    figures: list[str] = field(default_factory=list)
+    texts: list[str] = field(default_factory=list)
+    more_figures: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+
+    def render_rest(self) -> str:
+        return "".join([*self.texts, _row(self.more_figures), *self.tables])
+
+    def render(self) -> str:
+        rest = "What it measures, with more figures and tables"
+        has_rest = self.texts or self.more_figures or self.tables
+        return _row(self.figures) + (
+            render_fold(rest, self.render_rest()) if has_rest else ""
+        )
+
+
+class Page:
+    """The answer, a section of figures for each analysis, and the folded details.
+
+    A section in which no figure is to be seen at once goes among the details.
     """
 
     def __init__(self, title: str, files: FigureFiles | None = None) -> None:
         self._title, self._files = title, files
-        self._sections: dict[str, dict[str, list[str]]] = {}
+        self._sections: dict[str, _Section] = {}
         self._printed: dict[str, bytes] = {}
-        self._first_figures: dict[str, str] = {}
+        self._opening = ""
         self.section = "Notes"
 
-    def _add(self, kind: str, markup: str) -> None:
-        empty: dict[str, list[str]] = {"text": [], "figures": [], "tables": []}
-        self._sections.setdefault(self.section, empty)[kind].append(markup)
+    @property
+    def _current(self) -> _Section:
+        return self._sections.setdefault(self.section, _Section())
 
     def text(self, title: str, sentences: Iterable[str]) -> None:
-        heading = f"<h6><b>{html.escape(title)}</b></h6>" if title else ""
-        lines = list(sentences)
-        if title and len(lines) > 2:
-            items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-            self._add("text", f"{heading}<ul>{items}</ul>")
+        markup = f"<h6><b>{escape(title)}</b></h6>" if title else ""
+        if len(lines := list(sentences)) > 2:
+            markup += render_list(lines)
         else:
-            self._add("text", heading + _paragraphs(lines))
+            markup += "".join(f"<p>{escape(line)}</p>" for line in lines)
+        self._current.texts.append(markup)
 
     def table(self, title: str, frame: Any, *, folded: bool = False) -> None:
         markup = frame.to_html(
@@ -89,25 +123,31 @@ class Page:
             classes="table table-sm",
             float_format=say_number,
         )
-        self._add(
-            "tables",
-            f"<details{'' if folded else ' open'}><summary>{html.escape(title)}"
-            f'</summary><div class="table-responsive">{markup}</div></details>',
+        self._current.tables.append(
+            f"<details{'' if folded else ' open'}><summary>{escape(title)}"
+            f'</summary><div class="table-responsive">{markup}</div></details>'
         )
 
     def figure(
-        self, title: str, draw: Callable[..., Any], caption: str | None = None
+        self,
+        title: str,
+        draw: Callable[..., Any],
+        caption: str | None = None,
+        *,
+        folded: bool = True,
     ) -> None:
         """Add a plot or, where the data rule it out (no positions, say), the reason."""
+        section = self._current
         with surviving(f"{self.section}: the figure {title!r}"):
             try:
                 fig = draw(show=False)
             except ValueError as error:
                 self.text("", [f"Not drawn: {title}. {error}"])
-            else:
-                self._add_figure(fig, title, caption)
+                return
+            markup = self._render_figure(fig, title, caption)
+            (section.more_figures if folded else section.figures).append(markup)
 
-    def _add_figure(self, fig: Any, title: str, caption: str | None) -> None:
+    def _render_figure(self, fig: Any, title: str, caption: str | None) -> str:
         plt.close(fig)
         with warnings.catch_warnings():  # the plot has named such labels already
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
@@ -117,43 +157,42 @@ class Page:
                 name = re.sub(r"[^a-z0-9]+", "_", f"{self.section} {title}".lower())
                 name = f"{len(self._printed) + 1:02d}_{name[:80].strip('_')}"
                 self._printed[name] = printed.getvalue()
-        markup = (
-            f'<figure style="width:{fig.get_figwidth() * _SHOWN_DPI:.0f}px;'
-            f'max-width:100%"><img class="img-fluid" alt="{html.escape(title)}" '
+        return (
+            f'<figure style="--width:{fig.get_figwidth() * _SHOWN_DPI:.0f}px">'
+            f'<img class="img-fluid" alt="{escape(title)}" '
             f'src="data:image/png;base64,{encoded}"><figcaption class="figure-caption">'
-            f"<b>{html.escape(title)}.</b> {html.escape(caption or '')}</figcaption>"
-            "</figure>"
+            f"<b>{escape(title)}.</b> {escape(caption or '')}</figcaption></figure>"
         )
-        self._add("figures", markup)
-        self._first_figures.setdefault(self.section, markup)
 
     def open_with(
-        self, summary: list[str], serious: Sequence[str], beside: str = ""
+        self,
+        facts: Sequence[str],
+        verdict: Sequence[str],
+        findings: str,
+        checks: Sequence[Check],
+        beside: str = "",
     ) -> None:
-        """Put what is known last at the top, with the first figure of ``beside``."""
-        rest, self._sections = self._sections, {}
-        self.section = "Summary"
-        figure = self._first_figures.get(beside, "")
-        if figure:  # it moves, so that it stands once
-            rest[beside]["figures"].remove(figure)
-        added = rest.pop("Summary", {})
-        text = f'<div style="flex:1 1 20em">{_paragraphs(summary)}</div>'
-        if figure:  # a wide one shrinks, to stay beside the text
-            text += f'<div style="{_BESIDE}">{figure}</div>'
-        self._add("text", _ROW.format(text))
-        for kind, parts in added.items():
-            self._sections["Summary"][kind] += parts
-        if warned := _paragraphs(dict.fromkeys(serious)):
-            self.section = "Read this first"
-            self._add(
-                "text",
-                f'<div class="alert alert-warning">{warned}</div>',
-            )
-        self._sections |= rest
+        """Put the answer at the top, with the figures of the section ``beside``."""
+        checked = f"<h6 class='mt-2 mb-1'><b>Checks</b></h6>{render_checks(checks)}"
+        answer = findings + checked
+        if figures := self._sections.get(beside, _Section()).figures:
+            left = f'<div class="nl-main">{findings}</div>'
+            right = f'<div class="nl-side">{_row(figures)}{checked}</div>'
+            answer = _row([left, right])
+            figures.clear()  # they stand once
+        self._opening = (
+            f'{STYLE}{_FULL_WIDTH}<p class="nl-facts">{escape(" · ".join(facts))}</p>'
+            f"{render_verdict([*verdict, *say_doubts(checks)])}{answer}"
+        )
+
+    def add_section_to(
+        self, report: Any, verdict: Sequence[str], findings: str
+    ) -> None:
+        """Put the current section into another report, under its verdict and table."""
+        markup = STYLE + render_verdict(verdict) + findings + self._current.render()
+        report.add_html(markup, _make_safe(self.section), tags=_TAGS)
 
     def save(self, path: Path, parameters: dict[str, Any]) -> None:
-        import pandas as pd
-
         self.section = "Methods"
         rows = [
             (name, say_value(value) or "none") for name, value in parameters.items()
@@ -162,14 +201,22 @@ class Page:
         frame = pd.DataFrame(rows, columns=["Parameter", "Value"])
         self.table("Every parameter, with times in seconds", frame, folded=True)
         report = mne.Report(title=self._title, verbose="error")
-        for title, parts in self._sections.items():
-            markup = (
-                *parts["text"],
-                _ROW.format("".join(parts["figures"])),
-                *parts["tables"],
-            )
-            report.add_html("".join(markup), title, tags=("mne-nonlin",))
+        report.add_html(self._opening, "Summary", tags=_TAGS)
+        details = []
+        for title, section in self._sections.items():
+            if section.figures:
+                report.add_html(section.render(), _make_safe(title), tags=_TAGS)
+            else:
+                details.append(
+                    render_fold(title, section.render_rest(), name_anchor(title))
+                )
+        report.add_html("".join(details), "Details", tags=_TAGS)
         with atomic_write(path) as scratch:
             report.save(scratch, open_browser=False, verbose="error")
         if self._files is not None:
             self._files.write(self._printed, path)
+
+
+def _make_safe(title: str) -> str:
+    """Take markup out of a title, as only some versions of MNE escape it."""
+    return title.translate(str.maketrans('<>"', "‹›”"))

@@ -10,7 +10,7 @@ from .._words import say_count, say_list
 from ..analyses._quality import FLAGS, Quality, list_flagged
 from ._page import Page
 
-HEART = FLAGS["heartbeat_share"].name
+HEART, TRANSIENT = FLAGS["heartbeat_share"].name, FLAGS["kurtosis"].name
 _CHECKS = {
     "kurtosis": "blinks and pops",
     "line_height": "spectral lines",
@@ -25,13 +25,13 @@ _BEYOND_CHECKS = (
 )
 _CURES = {
     "kurtosis": "Cut them out with --reject auto.",
-    "line_height": "Remove it with --notch or a lower --lowpass.",
+    "line_height": "Remove it with --notch {line:g}.",
     "ecg_correlation": "Remove it with ICA.",
     "heartbeat_share": "Remove it with --remove-heartbeat or ICA.",
     "amplitude_ratio": "Look at the traces, and mark a faulty channel as bad.",
-    "high_band_ratio": "Mark such channels as bad, or try a lower --lowpass.",
+    "high_band_ratio": "Mark such channels as bad, or try --lowpass 30.",
     "eog_correlation": "Remove them with ICA.",
-    "drift": "Remove it with --highpass, unless it is the epochs' evoked response.",
+    "drift": "Remove it with --highpass 0.5, unless it is the epochs' evoked response.",
     "flat_share": "They are left out.",
 }
 _MOST_ROWS = 40
@@ -67,6 +67,17 @@ def show_checks(page: Page, unchecked: list[dict[str, str]]) -> None:
     page.text("What was checked", [*lines, _BEYOND_CHECKS])
 
 
+def name_cures(quality: Quality, artefacts: list[str]) -> list[str]:
+    """Say how to remove each of these artefacts."""
+    keys = {flag.name: key for key, flag in FLAGS.items()}
+    line = np.nan
+    if names := list_by_artefact(quality).get(FLAGS["line_height"].name):
+        line = round(
+            float(quality.sel(channel=names[:1]).get_data("line_frequency")[0]), 1
+        )
+    return [_CURES[keys[name]].format(line=line) for name in artefacts]
+
+
 def show_flags(page: Page, quality: Quality) -> None:
     reasons, n = quality.reasons(), len(quality.ch_names)
     if not reasons:
@@ -85,7 +96,8 @@ def show_flags(page: Page, quality: Quality) -> None:
             at = quality.sel(channel=names).get_data("line_frequency")
             listed = join_names((f"{f:g}" for f in np.unique(at.round(1))), 8)
             what += f" at {listed} Hz"
-        sentences.append(f"{what}: {join_names(names, 12)}. {_CURES[key]}")
+        (cure,) = name_cures(quality, [artefact])
+        sentences.append(f"{what}: {join_names(names, 12)}. {cure}")
     page.text("Flags", sentences)
     rows = [(name, "; ".join(texts)) for name, texts in reasons.items()][:_MOST_ROWS]
     title = (
@@ -94,30 +106,27 @@ def show_flags(page: Page, quality: Quality) -> None:
     page.table(title, pd.DataFrame(rows, columns=["Channel", "Reason"]), folded=True)
 
 
-def show_heartbeat(page: Page, quality: Quality) -> None:
-    """Name a heartbeat that was found, and draw it."""
+def say_heartbeat(quality: Quality) -> str:
+    """Name a heartbeat that was found, with the channels that its figure names."""
+    flagged = list_by_artefact(quality).get(HEART, [])
     if np.isnan(quality.heart_rate):
-        return
-    names = list_by_artefact(quality).get(HEART)
-    where = f"shows most in {join_names(names, 20)}" if names else "flags no channel"
-    text = f"A heartbeat of {quality.heart_rate:.0f} a minute was found. It {where}."
-    if names:
-        text += " It is often stronger on one side, so it can pass for an asymmetry."
-    page.text("The heartbeat", [text])
-    caption = "The mean of each channel around the beats."
-    page.figure("The mean heartbeat", quality.plot_heartbeat, caption)
-
-
-def say_flags(quality: Quality) -> str:
-    """Name each artefact with its channels, for the summary."""
-    if not (found := list_by_artefact(quality)):
         return (
-            "The checks under Data quality flag no channel, but they cannot rule out "
-            "an artefact."
+            f"{join_names(flagged, 4)}: like the ECG, without regular beats."
+            if flagged
+            else ""
         )
-    listed = "; ".join(f"{what}: {join_names(of, 6)}" for what, of in found.items())
-    return (
-        f"Take care: artefacts can pass for a finding, and there are signs of them in "
-        f"{len(quality.reasons())} of {say_count(len(quality.ch_names), 'channel')} "
-        f"({listed})."
-    )
+    text = f"{quality.heart_rate:.0f} beats a minute"
+    if not flagged:
+        return f"{text}, which flag no channel."
+    shares = pd.Series(quality.get_data("heartbeat_share"), quality.ch_names)
+    n = say_count(len(flagged), "channel")
+    return f"{text} flag {n}, and show most in {shares.idxmax()}."
+
+
+def show_heartbeat(page: Page, quality: Quality) -> None:
+    if not np.isnan(quality.heart_rate):
+        caption = (
+            "The mean of each channel around the beats. A heartbeat is often stronger "
+            "on one side, so it can pass for an asymmetry."
+        )
+        page.figure("The mean heartbeat", quality.plot_heartbeat, caption)

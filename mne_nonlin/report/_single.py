@@ -1,13 +1,14 @@
 """The report on one recording."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import mne
-import numpy as np
+import pandas as pd
 
 from .._checks import join_names
 from .._files import check_target
@@ -22,35 +23,32 @@ from .._messages import (
 from .._stages import announce
 from .._words import say_channels
 from ..analyses._frame_options import Frame
-from ..analyses._quality import inspect_channels
+from ..analyses._quality import Quality, inspect_channels
 from ..analyses._table import ANALYSES, OURS, resolve_analyses
+from ..findings._checks import DATA_QUALITY, list_cautions
+from ..findings._markup import render_findings, render_fold, render_list
+from ..findings._survival import Survival, compare_findings
+from ..findings._table import join_rows, make_rows, select_significant
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
-from ..result._access import array_of, condense, is_empty, key_variables_of
+from ..result._access import (
+    describe_rows_of,
+    described_of,
+    is_empty,
+    key_variables_of,
+    rows_of,
+)
 from ..segments._picks import unite_picks
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
+from ._checks import check_artefacts, check_warnings
 from ._figure_files import FigureFiles
-from ._methods import add_methods, list_methods
+from ._methods import cite, describe_analyses, describe_preparation, describe_tests
 from ._page import Page
-from ._quality import (
-    say_flags,
-    show_checks,
-    show_flags,
-    show_heartbeat,
-    shows_heartbeat,
-)
+from ._quality import show_checks, show_flags, show_heartbeat
 from ._recording import say_length, show_recording
-from ._verdicts import (
-    HEARTBEAT,
-    TRANSIENTS,
-    Cleaning,
-    Fate,
-    Verdict,
-    check_without,
-    leave_untried,
-    say_fate,
-)
+from ._result import SENTENCES, add_figures, list_figures_of_parts, say_verdict
+from ._verdicts import HEARTBEAT, TRANSIENTS, Cleaning, list_findings
 
 
 def _open(
@@ -109,73 +107,73 @@ def _compute(
     return results
 
 
-def _list_figures_of_parts(result: Any, frame: Frame) -> Iterator[tuple]:
-    for name in key_variables_of(result):
-        yield array_of(result, name).attrs["long_name"], partial(result.plot, name)
-    has_channels = "channel" in array_of(result, result.main_variable).dims
-    if has_channels and len(result.ch_names) > 1:
-        if frame.window is not None:
-            yield "Each channel over time", result.plot_image
-        yield "Maps", result.plot_topomap
+def _tabulate(name: str, result: Any) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """Give an analysis's rows, its verdict, and all its sentences."""
+    title = ANALYSES[name].title
+    rows, sentences = make_rows({}), []
+    verdict = [f"{title} was computed, but cannot be summed up."]
+    with surviving(f"{title}: the text"):
+        rows = rows_of(result)
+        verdict = say_verdict(result, rows)
+        sentences = describe_rows_of(result, rows, full=True)
+    return rows, verdict, sentences
 
 
-def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -> str:
-    """Add a section, or the reason why not, and give its first finding."""
+def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -> None:
     analysis = ANALYSES[name]
     page.section = analysis.title
     if analysis.meaning:
         page.text("What it measures", [analysis.meaning])
-    findings = [f"{analysis.title} was computed, but cannot be summed up."]
-    with surviving(f"{analysis.title}: the text"):
-        page.text("Findings", findings := result.describe().splitlines())
     with surviving(f"{analysis.title}: the list of figures"):
-        for title, shown, *caption in (
-            _list_figures_of_parts(condense(result), frame)
-            if frame
-            else analysis.figures(result, analysis.prepare(_lend(name, inst)))
-        ):
-            if callable(shown):
-                page.figure(title, shown, *caption)
-            else:
-                with surviving(f"{analysis.title}: the table {title!r}"):
-                    page.table(title, shown, folded=True)
-    return findings[0]
+        if frame:
+            add_figures(page, list_figures_of_parts(result))
+        else:
+            prepared = analysis.prepare(_lend(name, inst))
+            add_figures(page, analysis.figures(result, prepared))
 
 
-def _say_subject(path: Path | None, source: Source, names: list[str]) -> str:
-    what = f"{say_channels(source.info.get_channel_types())} and {say_length(source)}"
-    if path is not None:
-        return f"This page analyses {path.name}, with {what}."
-    return f"These data are simulated, with {what}: {ANALYSES[names[0]].planted}."
+def _list_facts(path: Path | None, source: Source) -> list[str]:
+    channels = say_channels(source.info.get_channel_types())
+    return [
+        "Simulated data" if path is None else path.name,
+        channels,
+        say_length(source),
+    ]
 
 
-def _judge(
+def _try_without(
     cleaning: Cleaning,
-    name: str,
-    result: Any,
-    inst: Any,
-    params: dict[str, Any],
-    frame: Frame,
-    seed: int,
-    n_jobs: int | None,
-) -> Verdict:
-    analysis = ANALYSES[name]
-    if analysis.list_findings is None:
-        return leave_untried(cleaning, f"{analysis.title} is")
-    if frame:
-        return leave_untried(cleaning, "Windows and conditions are")
-    if cleaning is TRANSIENTS:  # which marks spans as bad
-        params = {k: v for k, v in params.items() if k != "reject_by_annotation"}
+    found: dict[str, tuple[pd.DataFrame, list[str]]],
+    insts: dict[str, Any],
+    run: Callable[[str, Any], Any],
+) -> Survival | None:
+    """Repeat the analyses that have findings, unless there is nothing to take out."""
+    before, after = [], []
+    for name, (rows, channels) in found.items():
+        with collect_warnings():  # they are not about what is reported
+            # Marks do no harm to the recording, as the transients are tried last.
+            is_last = cleaning is TRANSIENTS and len(insts) == 1
+            cleaned = insts[name] if is_last else insts[name].copy()
+            if cleaning.apply(cleaned, channels):
+                announce(f"Computing {name} again without {cleaning.artefact}.")
+                before.append(rows)
+                after.append(list_findings(ANALYSES[name], run(name, cleaned)))
+    return compare_findings(join_rows(before), join_rows(after)) if before else None
 
-    def compute(cleaned: Any) -> Any:
-        announce(f"Computing {name} again without {cleaning.artefact}.")
-        return frame.run(analysis, cleaned, params, seed, n_jobs)
 
-    # Its warnings are not about what is reported.
-    check = f"{analysis.title}: the check without {cleaning.artefact}"
-    with surviving(check), collect_warnings():
-        return check_without(cleaning, analysis, result, inst, compute)
-    return leave_untried(cleaning, f"{analysis.title} was")
+def _inspect(page: Page, samples: Source, done: dict[str, str]) -> Quality:
+    """Add the sections on the recording and its quality."""
+    announce("Looking for artefacts.")
+    page.section = "The recording"
+    show_recording(page, samples, done)
+    quality, spectra = inspect_channels(samples)
+    draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
+    page.figure("Spectra", draw, "A needle-sharp peak is interference.")
+    page.section = DATA_QUALITY
+    show_checks(page, [quality.unchecked()])
+    show_flags(page, quality)
+    show_heartbeat(page, quality)
+    return quality
 
 
 def write_report(
@@ -190,8 +188,8 @@ def write_report(
     n_jobs: int | None,
     overwrite: bool,
     files: FigureFiles | None,
-) -> tuple[list[Path], list[Notice]]:
-    """Analyse a file, or simulated data; give the files written and the warnings."""
+) -> tuple[list[Path], list[Notice], list[str]]:
+    """Analyse a file or simulated data. Give the files, warnings and verdict."""
     wanted = resolve_analyses(analyses)
     steps.check_settings(wanted)
     if out.suffix.lower() not in (".html", ".htm"):
@@ -202,7 +200,14 @@ def write_report(
         check_target(path, overwrite, "--overwrite")
     page = Page("mne-nonlin report" + ("" if source else " (simulated data)"), files)
     first = next(iter(wanted))
-    verdicts: list[tuple[str, Cleaning, Verdict]] = []
+
+    def run_again(name: str, cleaned: Any) -> Any:
+        if frame:
+            raise ValueError("Windows and conditions are not computed again.")
+        params = wanted[name].copy()
+        params.pop("reject_by_annotation", None)  # transients are marked as bad spans
+        return frame.run(ANALYSES[name], cleaned, params, seed, n_jobs)
+
     with collect_warnings() as warnings:
         insts = _open(source, list(wanted), reading, seed)
         distinct = {id(inst): inst for inst in insts.values()}.values()
@@ -210,64 +215,56 @@ def write_report(
         announce("Preparing the data.")
         done, *_ = (apply_steps(inst, steps, picks) for inst in distinct)
         results = _compute(wanted, insts, frame, seed, n_jobs)
-        announce("Looking for artefacts.")
         reject = wanted[first].get("reject_by_annotation", True)
         samples = Source(insts[first], picks, reject, n_jobs)
-        page.section = "The recording"
-        show_recording(page, samples, done)
-        quality, spectra = inspect_channels(samples)
-        draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
-        page.figure("Spectra", draw, "A needle-sharp peak is interference.")
-        page.section = "Data quality"
-        show_checks(page, [quality.unchecked()])
-        show_flags(page, quality)
-        show_heartbeat(page, quality)
-        has_heartbeat = not (np.isnan(quality.heart_rate) or steps.remove_heartbeat)
-        cleanings = [HEARTBEAT] if has_heartbeat else []
-        for cleaning in cleanings if steps.reject else [*cleanings, TRANSIENTS]:
-            # A trial changes its recording. Marks do no harm once nothing is to come.
-            may_change = cleaning is TRANSIENTS and len(wanted) == 1
-            texts = []
-            for name, params in wanted.items():
-                is_tried = ANALYSES[name].list_findings and not frame
-                trial = (
-                    insts[name].copy() if is_tried and not may_change else insts[name]
+        announce("Drawing the figures.")
+        for name, result in results.items():
+            _add_analysis(page, name, result, insts[name], frame)
+            if source is None:
+                page.text(
+                    "The simulation", [f"In these data, {ANALYSES[name].planted}."]
                 )
-                verdict = _judge(
-                    cleaning, name, results[name], trial, params, frame, seed, n_jobs
-                )
-                texts.append(verdict.text)
+        quality = _inspect(page, samples, done)
+        tables, verdicts, sentences = zip(
+            *(_tabulate(*item) for item in results.items())
+        )
+        rows, found = join_rows(tables), {}
+        for (name, result), table in zip(results.items(), tables):
+            with surviving(f"{ANALYSES[name].title}: the list of findings"):
                 if ANALYSES[name].list_findings:
-                    verdicts.append((ANALYSES[name].title, cleaning, verdict))
-            page.text(f"Without {cleaning.artefact}", dict.fromkeys(texts))
-        announce("Drawing the figures and writing the page.")
-        found = [_add_analysis(page, n, results[n], insts[n], frame) for n in results]
-        for name in wanted if source is None and len(distinct) > 1 else ():
-            page.section = ANALYSES[name].title
-            planted = ANALYSES[name].planted
-            page.text("The simulation", [f"For this section, {planted}."])
-        methods = list_methods(results)
+                    table = list_findings(ANALYSES[name], result)
+                if len(select_significant(table)):
+                    found[name] = table, result.ch_names
+        trial = partial(_try_without, found=found, insts=insts, run=run_again)
+        removed = [HEARTBEAT] * steps.remove_heartbeat + [TRANSIENTS] * bool(
+            steps.reject
+        )
+        checks = check_artefacts(quality, rows, removed, trial if found else None)
+        has_eeg = "eeg" in samples.info.get_channel_types()
+        described = [(ANALYSES[n], r, described_of(r)) for n, r in results.items()]
+        methods = describe_preparation(done, has_eeg)
+        methods += describe_analyses(described, frame.has_conditions) + describe_tests(
+            rows
+        )
+    announce("Writing the page.")
     shown = [name for result in results.values() for name in key_variables_of(result)]
     warnings = [text for text in warnings if text.bears_on(shown)]
-    serious = [text for text in warnings if text.severity is not Severity.ROUTINE]
-    lost = [verdict.text for *_, verdict in verdicts if verdict.fate is Fate.LOST]
-    summary = [_say_subject(source, samples, list(wanted))]
-    titles = [f"{ANALYSES[name].title}: " if len(found) > 1 else "" for name in results]
-    summary += [title + text for title, text in zip(titles, found)]
-    fates = [
-        say_fate(title, cleaning, verdict)
-        for title, cleaning, verdict in verdicts
-        if verdict.fate is not Fate.KEPT
-        or (cleaning is HEARTBEAT and shows_heartbeat(quality))
-    ]
-    summary += [say_flags(quality), *fates]
-    caution = "Read the warnings below, and remember" if serious else "Remember"
-    summary.append(f"{caution} that one recording says nothing of other people.")
-    page.open_with(summary, [*lost, *serious], ANALYSES[first].title)
-    if routine := [text for text in warnings if text.severity is Severity.ROUTINE]:
-        page.section = "Other warnings"
-        page.text("", routine)
-    add_methods(page, done, results, methods, frame.has_conditions)
+    verdict = verdicts[0] if len(verdicts) == 1 else [lines[0] for lines in verdicts]
+    findings = render_findings(rows, 16) + render_fold(
+        SENTENCES, render_list(chain(*sentences))
+    )
+    facts = _list_facts(source, samples)
+    page.open_with(
+        facts,
+        verdict,
+        findings,
+        checks + check_warnings(page, warnings),
+        ANALYSES[first].title,
+    )
+    page.section = "Methods"
+    paragraph, *references = cite(methods)
+    page.text("For your paper", [paragraph])
+    page.text("References", references)
     parameters = done | frame.given() | {"seed": seed}
     for name, result in results.items():
         result.save(saved[name], overwrite)
@@ -275,4 +272,9 @@ def write_report(
     with collect_warnings() as of_saving:
         page.save(out, parameters)
     warnings += of_saving
-    return [out, *saved.values(), *([files.folder] if files else [])], warnings
+    said = []
+    for result, table in zip(results.values(), tables):
+        with collect_warnings(), surviving("The text"):  # the page has named any fault
+            said += describe_rows_of(result, table, full=False)
+    said += list_cautions(checks)
+    return [out, *saved.values(), *([files.folder] if files else [])], warnings, said

@@ -3,8 +3,10 @@
 A subclass uses its own private members. Any other module comes through here.
 """
 
+import pandas as pd
 import xarray as xr
 
+from .._messages import collect_warnings
 from ._base import Result
 from ._traits import Traits
 from ._uncertainty import Estimate
@@ -81,3 +83,31 @@ def is_empty(result: Result) -> bool:
     arrays = [result._data[name] for name in result.variables]
     measured = [array for array in arrays if array.dtype.kind == "f"] or arrays
     return not any(array.count() for array in measured)
+
+
+def warn_of_variable(result: Result, variable: str) -> None:
+    """Warn of what bears on one variable alone, now that it is used."""
+    result._warn_of_variable(variable)
+
+
+def rows_of(result: Result) -> pd.DataFrame:
+    """Give the table of findings, with the columns of ``findings/_table.py``."""
+    return result._tabulate()
+
+
+def introduce(result: Result) -> list[str]:
+    """Give the sentences with which the result opens its description, if any."""
+    return result._list_opening()
+
+
+def describe_rows_of(result: Result, rows: pd.DataFrame, full: bool) -> list[str]:
+    """Put these rows of a result in words, unless the class has its own words."""
+    if type(result).describe is not Result.describe:
+        return result.describe().splitlines()
+    return result._describe(rows, full)
+
+
+def described_of(result: Result) -> list[tuple[Result, str]]:
+    """Give each variable that has rows, with the result that holds it."""
+    with collect_warnings():
+        return result._as_shown().average()._list_described()

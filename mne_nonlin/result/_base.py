@@ -19,12 +19,12 @@ from .._labels import CHANNEL_DIMS, SETUP, restore_levels
 from ..segments._picks import resolve_picks
 from ..sensors._geometry import pick_names
 from . import _convert as convert
+from ._alike import check_params, list_averaged
 from ._descriptions import Descriptions
 from ._difference import subtract
 from ._file import read_file, write_file
-from ._part_findings import summarise_parts
 from ._plots import Plots
-from ._select import select
+from ._select import find_owner, select
 from ._surrogates import SURROGATE, inherit_traits, is_surrogate
 from ._traits import PLAIN, TEST, Traits, refine_traits
 from ._uncertainty import INTERVAL, Estimate, has_spread, list_added
@@ -92,11 +92,6 @@ class Result(Plots, Descriptions):
     _saved_as: ClassVar[str] = "Result"
     _key_variables: ClassVar[tuple[str, ...]] = ()
     _unmeasured: ClassVar[tuple[str, ...]] = ()  # no tests, and yet without surrogates
-    # Words for describe: what a recording's test finds, what "channel" counts and,
-    # where zero means no asymmetry, what a value below and above it means.
-    _finding: ClassVar[str] = "a value beyond chance"
-    _channel_noun: ClassVar[str] = "channel"
-    _signs: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         _CONTAINERS.append(cls)
@@ -124,6 +119,11 @@ class Result(Plots, Descriptions):
     def variables(self) -> list[str]:
         """The names of the variables. The first is the default of ``get_data``."""
         return [name for name in self._data.data_vars if not name.startswith("_")]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of what :meth:`get_data` gives."""
+        return self._array(None).shape
 
     @property
     def main_variable(self) -> str:
@@ -440,6 +440,15 @@ class Result(Plots, Descriptions):
             result.info = pick_names(self.info, list(dict.fromkeys(names)))
         return result
 
+    def __getitem__(self, labels: str | list[str]) -> Self:
+        """Select conditions, groups or bands by their names, as in ``result["rest"]``.
+
+        This is :meth:`sel`, for whichever dimension or metadata column has the labels.
+        """
+        return self.sel(**{find_owner(self._data, labels): labels})
+
+    __iter__ = None  # or else Python would count through __getitem__
+
     def average(self) -> Self:
         """Average over the segments that are not NaN.
 
@@ -539,15 +548,13 @@ class Result(Plots, Descriptions):
 
     def __sub__(self, other: Any) -> Self:
         """Subtract a result of the same analysis. Tests are dropped; see contrast."""
-        from ._stack import check_params, list_averaged
-
         if not isinstance(other, Result):
             return NotImplemented
         check_params(self, other, "The second result", "the first")
         if self._data.sizes.get("segment") != other._data.sizes.get("segment"):
             return self.average() - other.average()
         names = [name for name in list_averaged(self) if name in other.variables]
-        return self._new(subtract(self._data, other._data, names))
+        return self._new(subtract(self._data, other._data, names, self.params))
 
     def contrast(self, first: str, second: str) -> Self:
         """Subtract the second condition from the first.
@@ -583,27 +590,6 @@ class Result(Plots, Descriptions):
         if str(first) == str(second):
             raise ValueError(f"Both conditions are {first!r}: name two.")
         return self.sel(condition=first) - self.sel(condition=second)
-
-    def summary(self) -> pd.DataFrame:
-        """Compare the conditions of one recording, in the mean over channels.
-
-        Returns
-        -------
-        table : pandas.DataFrame
-            A row for each key variable, pair of conditions and band or window, with
-            the ``difference``, its 95 % interval, ``p_value``, ``p_corrected`` by
-            Holm's rule over all rows, and ``effect_size``.
-
-        Examples
-        --------
-        >>> import mne
-        >>> import mne_nonlin as nl
-        >>> raw = nl.simulation.simulate_eeg(20, rng=0)
-        >>> raw = raw.set_annotations(mne.Annotations([0, 10], 10, ["rest", "task"]))
-        >>> both = nl.by_condition(nl.compute_band_power, raw)
-        >>> both.summary().to_csv("conditions.csv")
-        """
-        return summarise_parts(self)
 
     def _warn_of_variable(self, name: str) -> None:
         """Warn of what bears on one variable alone, now that it is used."""

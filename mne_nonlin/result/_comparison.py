@@ -8,10 +8,18 @@ import numpy as np
 from .._checks import RATE_ROUNDING, join_names
 from .._labels import SETUP
 from .._messages import warn
+from .._words import say_setting
 from ..sensors._sources import is_source_space
 from ._base import Result
 
-_NOTABLE_RATIO = 1.1  # of two lengths or filter edges
+# The kinds of the warnings that people were not recorded alike.
+UNEQUAL_SETUP = LENGTH, RATE, FILTERS, REFERENCE = (
+    "length",
+    "sampling rate",
+    "filters",
+    "reference",
+)
+_NOTABLE_RATIO = 1.2  # of two lengths or filter edges
 _SLOW_EDGE = 0.5  # Hz; headers often omit an amplifier's own high-pass up to this
 
 
@@ -40,6 +48,7 @@ def warn_of_references(results: list[Result]) -> None:
             f"The EEG was re-referenced in {n} of {len(of_eeg)} recordings, and the "
             f"sign of {join_names(names)} depends on the reference. Give all the same "
             "one, as with prepare(eeg_reference='average').",
+            kind=REFERENCE,
             variables=names,
         )
 
@@ -66,7 +75,7 @@ def note_setups(results: list[Result]) -> dict[str, Any]:
     }
 
 
-def _say_spread(values: np.ndarray, ratio: float = _NOTABLE_RATIO) -> str:
+def _say_range(values: np.ndarray, ratio: float = _NOTABLE_RATIO) -> str:
     """Give the two ends of values that differ notably, and else nothing."""
     known = values[np.isfinite(values)]
     if known.size and known.max() > ratio * known.min():
@@ -87,45 +96,50 @@ def _find_segment_lengths(study: Result) -> np.ndarray:
     return seconds.values[seconds.values > 0]
 
 
+def _option(name: str, value: Any) -> str:
+    """Name a step of ``prepare`` for users of Python and of the commands."""
+    return f"--{name.replace('_', '-')} {value} ({name}={value!r} in Python)"
+
+
 def _warn_of_lengths(study: Result, name: str) -> None:
-    if spread := _say_spread(_find_segment_lengths(study)):
-        cure = "Compute it with one segment_duration, such as 10 s, or equal epochs."
+    if ends := _say_range(_find_segment_lengths(study)):
+        cure = f"Give all the same, as with {say_setting('segment_duration', 10)}."
         if study.params.get("pool_epochs"):
             cure = "Pool as many epochs of one length for everyone, or pool none."
-        warn(
-            f"The segments last {spread} s, and {name!r} changes with their length, so "
-            f"it can differ for that reason alone. {cure}",
-            variables=[name],
-        )
+        text = f"The segments last {ends} s, and {name!r} changes with their length."
+        warn(f"{text} {cure}", kind=LENGTH, variables=[name])
 
 
 def _warn_of_rates(study: Result, name: str) -> None:
-    if spread := _say_spread(_read_setup(study)["_sfreq"], 1 + RATE_ROUNDING):
-        warn(
-            f"The sampling rates run {spread} Hz, so the values can differ for that "
-            "reason alone. Resample all recordings to the lowest rate.",
-            variables=[name],
-        )
+    rates = _read_setup(study)["_sfreq"]
+    if ends := _say_range(rates, 1 + RATE_ROUNDING):
+        cure = _option("resample", float(f"{rates.min():.6g}"))
+        text = f"The sampling rates run {ends} Hz, which alone can cause a difference."
+        warn(f"{text} Use {cure}.", kind=RATE, variables=[name])
 
 
 def _warn_of_filters(study: Result, name: str) -> None:
     setup = _read_setup(study)
-    edges = {"high-pass": setup["_highpass"], "low-pass": setup["_lowpass"]}
-    low, high = edges["high-pass"].max(), edges["low-pass"].min()
+    low, high = np.nanmax(setup["_highpass"]), np.nanmin(setup["_lowpass"])
+    edges = {"highpass": low, "lowpass": high}
     traits = study._traits_of(name)
     if traits.is_debiased and not traits.follows_spectrum and low <= _SLOW_EDGE:
-        del edges["high-pass"]
+        del edges["highpass"]
     bands = study.params.get("bands")
     if isinstance(bands, dict) and all(
         band and low <= band[0] and band[1] <= high for band in bands.values()
     ):
         return  # the analysis sees only what every filter has passed
-    spreads = {kind: _say_spread(values) for kind, values in edges.items()}
-    if said := [f"the {kind} runs {s} Hz" for kind, s in spreads.items() if s]:
+    facts, cures = [], []
+    for step, edge in edges.items():
+        if ends := _say_range(setup[f"_{step}"]):
+            facts.append(f"{step.replace('pass', '-pass')} runs {ends} Hz")
+            cures.append(_option(step, float(f"{edge:.3g}")))
+    if facts:
         warn(
-            f"The recordings' pass-bands differ: {' and '.join(said)}. So the values "
-            "can differ for that reason alone. Filter all of them to a band within "
-            f"{low:.4g} to {high:.4g} Hz.",
+            f"The {' and the '.join(facts)}, which alone can cause a difference. Use "
+            f"{' and '.join(cures)}.",
+            kind=FILTERS,
             variables=[name],
         )
 
@@ -135,9 +149,9 @@ def _warn_of_mixed_references(study: Result, name: str) -> None:
     n, n_eeg = np.sum(flags == 1), np.isfinite(flags).sum()
     if 0 < n < n_eeg and "eeg" in study.info.get_channel_types():
         warn(
-            f"The EEG was re-referenced in {n} of {n_eeg} recordings, so the values "
-            "can differ for that reason alone. Give all the same reference, as with "
-            "prepare(eeg_reference='average').",
+            f"The EEG was re-referenced in {n} of {n_eeg} recordings, which alone can "
+            f"cause a difference. Use {_option('eeg_reference', 'average')}.",
+            kind=REFERENCE,
             variables=[name],
         )
 
@@ -194,8 +208,7 @@ def warn_of_comparison(study: Result, name: str) -> None:
         _warn_of_lengths(study, name)
     if traits.follows_rate:
         _warn_of_rates(study, name)
-    if traits.follows_spectrum or traits.has_floor or traits.is_debiased:
-        _warn_of_filters(study, name)
+    _warn_of_filters(study, name)
     if not traits.has_own_reference:
         _warn_of_mixed_references(study, name)
     if traits.is_joint:

@@ -6,7 +6,13 @@ import numpy as np
 import xarray as xr
 
 from .._checks import join_names
-from ._runs import IN_SEQUENCE, SHARES_SAMPLES, have_same_blocks, subtract_spreads
+from ._runs import (
+    IN_SEQUENCE,
+    N_SEGMENTS,
+    SHARES_SAMPLES,
+    have_same_blocks,
+    subtract_spreads,
+)
 from ._uncertainty import BLOCK, Estimate, add_tests, has_spread, name_internals
 
 CONTRAST = "contrast"  # the attribute of a variable that is a difference
@@ -48,7 +54,18 @@ def _are_independent(first: xr.Dataset, second: xr.Dataset) -> bool:
     return not (first[SHARES_SAMPLES].any() and second[SHARES_SAMPLES].any())
 
 
-def subtract(first: xr.Dataset, second: xr.Dataset, names: list[str]) -> xr.Dataset:
+def _count_segments(data: xr.Dataset, params: dict[str, Any]) -> float:
+    """Give the number of segments or trials behind one condition, or NaN."""
+    seconds, length = data.coords.get("clean_duration"), params.get("segment_duration")
+    if length and seconds is not None and not seconds.ndim:
+        return float(seconds) / length
+    n_epochs = data.coords.get("n_epochs")
+    return np.nan if n_epochs is None or n_epochs.ndim else float(n_epochs)
+
+
+def subtract(
+    first: xr.Dataset, second: xr.Dataset, names: list[str], params: dict[str, Any]
+) -> xr.Dataset:
     """Subtract the named variables. A contrast of conditions keeps its error."""
     second, conditions = _align(first, second), _name_conditions(first, second)
     words = " − ".join(conditions) if conditions else "difference"
@@ -58,12 +75,18 @@ def subtract(first: xr.Dataset, second: xr.Dataset, names: list[str]) -> xr.Data
         title = f"{ours.attrs.get('long_name', name)}, {words}"
         variables[name] = ours - theirs
         variables[name].attrs = ours.attrs | {"long_name": title, CONTRAST: words}
+        if conditions:
+            measure = ours.attrs.get("title") or ours.attrs.get("long_name", name)
+            variables[name].attrs |= {"title": measure, "conditions": conditions}
     coords = {
         name: coord.variable
         for name, coord in first.coords.items()
         if name in second.coords and coord.variable.equals(second[name].variable)
     }
     data = xr.Dataset(variables, coords | ({"condition": words} if conditions else {}))
+    sizes = [_count_segments(one, params) for one in (first, second)]
+    if conditions and min(sizes) > 0:
+        data[N_SEGMENTS] = sizes[0] * sizes[1] / sum(sizes)
     estimated = [n for n in names if has_spread(first, n) and has_spread(second, n)]
     if conditions and have_same_blocks(first, second):
         return add_tests(data.assign(subtract_spreads(first, second, estimated)))

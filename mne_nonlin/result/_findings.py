@@ -1,67 +1,39 @@
-"""What any result found in one recording. The first sentence can stand alone."""
+"""The rows of findings of one recording, of its conditions, and of a stack."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
-from .._labels import CHANNEL_DIMS, TIME_DIMS
+from .._labels import CHANNEL_DIMS
 from .._messages import collect_warnings
-from .._words import (
-    LEVEL,
-    display_unit_of,
-    say_amount,
-    say_count,
-    say_interval,
-    say_ms,
-    say_number,
-    say_p,
-)
+from ..core._inference import correct_family, half_width, p_of_t
+from ..findings._labels import TESTS
+from ..findings._table import ESTIMATE, expand_cells, join_rows, make_rows, select_means
 from ..sensors._geometry import rows_by_type
+from ._cells import tabulate_arrays
+from ._columns import find_people
 from ._difference import CONTRAST
+from ._pooling import average_recordings, describe_pooling, pool_estimate, pool_people
+from ._runs import FEWEST_SEGMENTS, IN_SEQUENCE, N_SEGMENTS
+from ._traits import note_background
+from ._uncertainty import Estimate, list_estimated
 
-UNTESTED = "These values were not tested against chance."
-PART_NOUNS = {"time": "window", "condition": "condition"}
-N_RECORDINGS = "n_recordings"  # the attribute of a variable that is a grand average
-_PLACES = {
-    "scale": " at the {} scale",
-    "hemisphere": " on the {}",
-    "band": " in the {} band",
-}
-_MOST_READ = 100_000  # values from which a repr takes its numbers
-_TYPES = {"mag": "Magnetometers", "grad": "Gradiometers"}
-
-
-def off_diagonal(values: Any) -> Any:
-    return values.where(values["source"] != values["target"])
-
-
-def list_largest_pairs(values: Any, most: int) -> list[tuple[str, str, float]]:
-    cells = off_diagonal(values).to_series().dropna().nlargest(most)
-    return [(*pair, value) for pair, value in cells.items()]
-
-
-def say_span(low: Any, high: Any, values: Any) -> str:
-    """Write an interval in the unit in which these values are shown."""
-    factor = display_unit_of(values)[0]
-    return say_interval(float(low) * factor, float(high) * factor)
-
-
-def _say_place(dim: str, label: Any) -> str:
-    if dim in TIME_DIMS:
-        return f" at {say_ms(label)}"
-    if dim == "time":
-        return f" at {say_number(label, 4)} s"
-    if dim == "group" and label == "all":
-        return ""
-    return _PLACES.get(dim, " in {}").format(label)
-
-
-def say_title(values: Any, where: str = "") -> str:
-    """Name some values, with a contrast or a side in brackets."""
-    title = values.attrs.get("long_name", str(values.name))
-    name, _, rest = title.partition(", ")
-    return f"{name} ({rest}){where}" if rest and "(" not in title else title + where
+_DRIFT = "This test cannot tell a slow drift over the recording from the condition."
+_TOO_FEW = (
+    f"each condition needs {FEWEST_SEGMENTS} clean segments or trials, and a shorter "
+    "segment_duration gives more segments"
+)
+_NO_ERROR = (
+    "no standard error over segments or trials is known, as when an analysis pools "
+    "them or the results are of two recordings"
+)
+_NO_VALUES = "the values are missing or do not vary"
+_TEST_COLUMNS = ["statistic", "df", "p_value", "p_corrected"]
 
 
 def condense_quietly(result: Any) -> Any:
@@ -71,161 +43,292 @@ def condense_quietly(result: Any) -> Any:
     return result
 
 
-def say_headline(result: Any) -> str:
-    """Give the main variable's numbers. Of very many values, a sample gives them."""
-    values = result._data[name := result.main_variable]
-    if contrast := values.attrs.get(CONTRAST):
-        name = f"{name} ({contrast})"
-    if not values.dims:
-        has_interval = f"{values.name}_low" in result._data
-        said = with_interval(result, values.name) if has_interval else ""
-        return f"{name}: {said or say_amount(values, values)}"
-    cells = np.arange(min(values.size, _MOST_READ))
-    if is_sample := values.size > _MOST_READ:
-        cells = np.random.default_rng(0).integers(values.size, size=_MOST_READ)
-    at = dict(zip(values.dims, np.unravel_index(cells, values.shape)))
-    read = values.values[tuple(at.values())].astype(float)
-    if {"source", "target"} <= at.keys():
-        sources, targets = (values[d].values[at[d]] for d in ("source", "target"))
-        read = read[sources != targets]
-    if not (read := read[np.isfinite(read)]).size:
-        return f"{name}: {'few or no' if is_sample else 'no'} values"
-    low, median, high = np.percentile(read, [25, 50, 75])
-    factor = display_unit_of(values)[0]
-    return (
-        f"{name}: median {'about ' if is_sample else ''}{say_amount(median, values)}, "
-        f"quartiles {say_number(low * factor)} and {say_number(high * factor)}"
-    )
-
-
-def with_interval(result: Any, name: str) -> str:
-    value, low, high = (
-        float(result.get_data(name + ending)) for ending in ("", "_low", "_high")
-    )
-    values = result._array(name)
-    return f"{say_amount(value, values, 2)} ({say_span(low, high, values)})"
-
-
-def split_by_type(result: Any) -> list[tuple[str, Any]]:
-    """Give each sensor type's part, with the words that open its sentences."""
+def split_by_type(result: Any) -> dict[str, Any]:
+    """Give each sensor type's part. A type that stands alone has no name."""
     has_channels = "channel" in result._array(result.main_variable).dims
     if len(types := rows_by_type(result.info)) == 1 or not has_channels:
-        return [("", result)]
-    return [
-        (f"{_TYPES.get(kind, kind.upper())}: ", result.copy().pick(rows))
-        for kind, rows in types.items()
-    ]
+        return {"": result}
+    return {kind: result._picked(rows) for kind, rows in types.items()}
 
 
-def describe_range(values: Any, where: str = "") -> str:
-    """Say between which channels, or pairs of them, a value lies."""
-    title = say_title(values, where)
-    if values.isnull().all():
-        return f"{title} has no value."
-    if not values.dims:
-        return f"{title} is {say_amount(values, values)}."
-    cells = (off_diagonal(values) if "source" in values.dims else values).to_series()
-    if (cells := cells.dropna()).empty:
-        return f"{title} has no value in any channel."
-    if cells.min() == cells.max():
-        return f"{title} is {say_amount(cells.iloc[0], values)}."
-    low, high = (
-        f"{say_amount(cells[at], values)} at {'–'.join(np.ravel(at))}"
-        for at in (cells.idxmin(), cells.idxmax())
-    )
-    median = say_amount(cells.median(), values)
-    return f"{title} runs from {low} to {high}, with a median of {median}."
+def name_variable(result: Any, name: str) -> str:
+    """Give the words for a variable in tables and sentences."""
+    attrs = result._data[name].attrs
+    title = result._traits_of(name).title or attrs.get("title")
+    return title or attrs.get("long_name", name)
 
 
-def split_cells(values: Any) -> list[tuple[Any, str]]:
-    """Give the values of each band or label, and those at the two ends of a curve."""
-    dims = [dim for dim in values.dims if dim not in (*CHANNEL_DIMS, "recording")]
-    chosen = [d for d in (*_PLACES, *TIME_DIMS, "time", "region") if d in values.coords]
-    where = "".join(
-        _say_place(d, values[d].item()) for d in chosen if not values[d].ndim
-    )
-    cells = [(values, where)]
-    for dim in dims:
-        labels = values[dim].values
-        shown = sorted({0, labels.size - 1}) if dim in TIME_DIMS else range(labels.size)
-        cells = [
-            (cell.isel({dim: k}), words + _say_place(dim, labels[k]))
-            for cell, words in cells
-            for k in shown
-        ]
-    return cells
+def _describe_variable(result: Any, name: str) -> dict[str, Any]:
+    """Give the columns that all rows of a variable share."""
+    attrs = result._data[name].attrs
+    shared = {"variable": name, "label": name_variable(result, name)}
+    if CONTRAST not in attrs:
+        return shared | {"directions": result._traits_of(name).directions}
+    if "conditions" not in attrs:
+        shared["label"] = attrs.get("long_name", name)
+    groups = tuple(attrs.get("conditions", ()))[::-1]
+    return shared | {"contrast": attrs[CONTRAST], "groups": groups}
 
 
-def _read_beside(result: Any, name: str, cell: Any) -> Any:
-    """Give another variable's values in the same cell, or None if it has none."""
-    if name not in result._data:
-        return None
-    other = result._data[name]
-    labels = {
-        d: cell[d].item() for d in other.dims if d in cell.coords and not cell[d].ndim
+def _read_t(estimate: Estimate) -> dict[str, Any]:
+    error, df = estimate.standard_error()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = np.where(error > 0, estimate.value.values / error, np.nan)
+    return {
+        "statistic": estimate.value.copy(data=t),
+        "df": estimate.value.copy(data=df),
     }
-    other = other.sel(labels)
-    return other if {*other.dims} == {*cell.dims} and other.count() else None
 
 
-def _describe_cell(result: Any, cell: Any, where: str) -> tuple[str, bool]:
-    """Give a cell's values with their interval and test, and tell if there was one."""
-    text, traits = describe_range(cell, where), result._traits_of(cell.name)
-    low, high = (
-        _read_beside(result, f"{cell.name}_{e}", cell) for e in ("low", "high")
+def _read_interval(estimate: Estimate) -> dict[str, Any]:
+    interval = estimate.interval("estimate")
+    return {name: interval[name] for name in ESTIMATE[1:] if name in interval}
+
+
+def _find_tests(result: Any, name: str) -> dict[str, xr.DataArray]:
+    """Give the p-values that belong to a variable: its own, or else the result's."""
+    data, prefix = result._data, f"{name}_"
+    if f"{name}_p_corrected" not in data:
+        if not (result._traits_of(name).is_tested or name == result.main_variable):
+            return {}
+        prefix = ""
+    tests = {
+        key: data[prefix + key] for key in _TEST_COLUMNS[2:] if prefix + key in data
+    }
+    if "p_value" in tests and tests["p_value"].size == 1:  # which needs no correction
+        tests.setdefault("p_corrected", tests["p_value"])
+    return tests
+
+
+def _tabulate_values(result: Any, name: str) -> pd.DataFrame:
+    """Give a row for each value of a variable, with the test that the result holds."""
+    data, estimate = result._data, result._estimate(name)
+    values, shared = estimate.value, _describe_variable(result, name)
+    columns = _read_interval(estimate)
+    if not columns and f"{name}_low" in data:
+        columns = {f"estimate{end}": data[name + end] for end in ("_low", "_high")}
+    tests = {
+        k: p
+        for k, p in _find_tests(result, name).items()
+        if {*p.dims} == {*values.dims}
+    }
+    is_own_test = f"{name}_p_corrected" in data or "_draws" not in data
+    if tests and is_own_test and estimate.deviations is not None:
+        columns |= _read_t(estimate)
+        shared |= {"test": "jackknife", "correction": "holm"}
+    elif tests:
+        shared["test"] = "surrogates"
+    if "p_corrected" in tests:
+        shared["n_tests"] = int(tests["p_corrected"].count())
+    is_directed, flipped = result._is_directed(), None
+    if "source" in values.dims and values.sizes["source"] == values.sizes["target"]:
+        flipped = values.values.swapaxes(*values.get_axis_num(("source", "target")))
+    rows = tabulate_arrays(values, columns | tests, is_directed, **shared)
+    if is_directed and flipped is not None and "contrast" not in shared:
+        if np.allclose(values, -flipped, 1e-9, 0, equal_nan=True):  # a net flow
+            return rows[~(rows["estimate"] < 0)]
+    return rows
+
+
+def _tabulate_mean(result: Any, name: str) -> pd.DataFrame:
+    """Give the mean over channels, with its test if the result holds one."""
+    estimate, shared = result._estimate(name), _describe_variable(result, name)
+    shared |= describe_pooling(estimate.value)
+    if "source" in estimate.value.dims and result._traits_of(name).is_signed:
+        estimate = Estimate(abs(estimate.value).assign_attrs(estimate.value.attrs))
+        shared["pooling"] = "mean size"  # as opposite directions would cancel
+    mean = pool_estimate(estimate)
+    columns = _read_interval(mean)
+    tests = _find_tests(result, name)
+    if tests and f"mean_{name}" in result._data and mean.deviations is not None:
+        tests = {key: result._data[f"mean_{key}"] for key in tests}
+        columns |= _read_t(mean)
+        shared |= {"test": "jackknife", "correction": "holm"}
+        shared["n_tests"] = int(tests["p_corrected"].count())
+    tests = {key: p for key, p in tests.items() if {*p.dims} == {*mean.value.dims}}
+    return tabulate_arrays(mean.value, columns | tests, **shared)
+
+
+def _tabulate_recording(result: Any, name: str) -> pd.DataFrame:
+    tables = [_tabulate_values(result, name)]
+    if {*CHANNEL_DIMS} & {*result._data[name].dims}:
+        tables.insert(0, _tabulate_mean(result, name))
+    return join_rows(tables)
+
+
+def _tabulate_contrast(contrast: Any, name: str) -> pd.DataFrame:
+    """Test the difference of two conditions in the mean over channels."""
+    data, estimate = contrast._data, contrast._estimate(name)
+    traits, shared = contrast._traits_of(name), _describe_variable(contrast, name)
+    shared |= {"test": "jackknife"}
+    if not ("source" in estimate.value.dims and traits.is_signed):  # those would cancel
+        shared |= describe_pooling(estimate.value)
+        estimate = pool_estimate(estimate)
+    columns = _read_interval(estimate)
+    if estimate.deviations is not None:
+        columns |= _read_t(estimate) | {"n_runs": estimate.df}
+    values = estimate.value
+    if "source" in values.dims:  # each pair is a cell, as the table has always shown it
+        values = values.rename(source="_source", target="_target")
+        columns = {
+            k: xr.Variable(values.dims, v.transpose(*estimate.value.dims).values)
+            for k, v in columns.items()
+        }
+    rows = tabulate_arrays(values, columns, **shared)
+    rows["cell"] = [tuple((d.lstrip("_"), x) for d, x in cell) for cell in rows["cell"]]
+    rows["p_value"] = p_of_t(rows["statistic"], rows["df"])
+    # Cohen's d, in SDs of one segment: t is d times the root of their number.
+    rows["effect_size"] = rows["statistic"] / np.sqrt(
+        float(data.get(N_SEGMENTS, np.nan))
     )
-    if has_interval := not cell.dims and low is not None and high is not None:
-        text = f"{text[:-1]} ({say_span(low, high, cell)})."
-    is_tested = traits.is_tested or cell.name == result.main_variable
-    p = _read_beside(result, "p_corrected", cell) if is_tested else None
-    if (own := _read_beside(result, f"{cell.name}_p_corrected", cell)) is not None:
-        p = own
-    if p is None or not cell.count():
-        return text, has_interval
-    if not cell.dims:
-        return f"{text[:-1]}, corrected {say_p(p)}.", True
-    noun = "ordered pair" if "source" in p.dims else result._channel_noun
-    n, tested = int((p <= LEVEL).sum()), say_count(p.count(), noun)
-    return (
-        f"{text} After correction, it is beyond chance in {n or 'none'} of {tested}.",
-        True,
+    may_drift = IN_SEQUENCE in data and bool(data[IN_SEQUENCE].any())
+    cautions = [_DRIFT if may_drift else "", note_background(traits)]
+    n_runs = rows.pop("n_runs") if "n_runs" in rows else rows["df"]
+    rows["note"] = np.select(
+        [rows["p_value"].notna(), rows["estimate"].isna(), n_runs == 0, n_runs.isna()],
+        [" ".join(filter(None, cautions)), _NO_VALUES, _TOO_FEW, _NO_ERROR],
+        _NO_VALUES,
+    )
+    return rows
+
+
+def _count_people(study: Any, name: str, people: np.ndarray) -> pd.DataFrame:
+    """Give each recording's smallest corrected p-value, in the place of its person."""
+    p = _find_tests(study, name).get("p_corrected")
+    if (
+        p is None
+        or "recording" not in p.dims
+        or name != study.main_variable
+        or "region" in p.dims
+    ):
+        return make_rows({})
+    smallest = p.min(set(p.dims) - {"recording"}).values
+    table = {"place": people.astype(str), "p_corrected": smallest}
+    shared = _describe_variable(study, name) | {"directions": (), "groups": ()}
+    return make_rows(table, **shared, noun="person").dropna(subset="p_corrected")
+
+
+def _tabulate_stack(study: Any, name: str) -> pd.DataFrame:
+    """Give the mean of the people, tested against zero where that means no effect."""
+    people = find_people(study, None)[1]
+    values, traits = study._mean(name), study._traits_of(name)
+    shared = _describe_variable(study, name)
+    each = average_recordings(values, people)
+    if "time" in each.dims:
+        each = each.mean("time", keep_attrs=True)
+        shared["label"] += ", averaged over windows"
+    if each.sizes["person"] > 1:  # as in a test, a channel of one person is left out
+        each = each.where(each.count("person") > 1).assign_attrs(each.attrs)
+    each = pool_people(study.info, each)
+    shared |= {key: each.attrs[key] for key in ("pooling", "noun")}
+    n, mean = each.count("person"), each.mean("person").assign_attrs(values.attrs)
+    sd = np.sqrt(((each - mean) ** 2).sum("person") / (n - 1).where(n > 1))
+    rows = tabulate_arrays(mean, {"n": n, "sd": sd}, **shared)
+    is_centred = traits.is_debiased or CONTRAST in values.attrs or traits.directions
+    if is_centred and not ("source" in values.dims or traits.has_floor):
+        error, df = (
+            (rows["sd"] / np.sqrt(rows["n"])).where(rows["sd"] > 0),
+            rows["n"] - 1,
+        )
+        rows["estimate_low"] = rows["estimate"] - half_width(error, df)
+        rows["estimate_high"] = rows["estimate"] + half_width(error, df)
+        rows = rows.assign(statistic=rows["estimate"] / error, df=df, test="one_sample")
+        rows = correct_rows(rows.assign(p_value=p_of_t(rows["statistic"], df)), "holm")
+    return join_rows([rows, _count_people(study, name, people)])
+
+
+def correct_rows(rows: pd.DataFrame, correction: str | None) -> pd.DataFrame:
+    """Correct the rows as one family, from ``p_guarded`` where they have it."""
+    p = rows.get("p_guarded", rows["p_value"]).fillna(rows["p_value"])
+    return rows.assign(
+        p_corrected=correct_family(p.to_numpy(float), correction),
+        correction=correction or "none",
+        n_tests=p.count(),
     )
 
 
-def _describe_overall(result: Any, name: str) -> list[str]:
-    """Give the mean over channels, where the result holds it with an interval."""
-    mean, low, high, p = (
-        f"mean_{part}" for part in (name, f"{name}_low", f"{name}_high", "p_corrected")
+def _list_contrasts(result: Any) -> Iterator[Any]:
+    if "condition" in result._data.dims:
+        for pair in combinations(result._data["condition"].values.tolist(), 2):
+            yield result.contrast(*pair)
+    elif CONTRAST in result._array(None).attrs:
+        yield result
+
+
+def _list_compared(contrast: Any) -> list[str]:
+    """Name the key variables or, if only others have an error, the first of those."""
+    names, estimated = contrast._list_key_variables(), list_estimated(contrast._data)
+    if estimated and not {*names} & {*estimated}:
+        names = estimated[:1]
+    traits = {name: contrast._traits_of(name) for name in names}
+    return [name for name, one in traits.items() if not (one.is_test or one.is_angle)]
+
+
+def _add_type(rows: pd.DataFrame, ch_type: str) -> pd.DataFrame:
+    if not ch_type:
+        return rows
+    return rows.assign(cell=[(*cell, ("type", ch_type)) for cell in rows["cell"]])
+
+
+def tabulate_conditions(result: Any) -> pd.DataFrame:
+    """Test each pair of one recording's conditions, corrected for all rows."""
+    rows = join_rows(
+        _add_type(_tabulate_contrast(part, name), ch_type)
+        for contrast in _list_contrasts(result)
+        for ch_type, part in split_by_type(contrast).items()
+        for name in _list_compared(part)
     )
-    if low not in result._data:
-        return []
-    sentences = []
-    for cell, where in split_cells(result._data[mean]):
-        *ends, test = (_read_beside(result, other, cell) for other in (low, high, p))
-        if test is not None:
-            sentences.append(
-                f"{say_title(cell, where)} is {say_amount(cell, cell, 2)} "
-                f"({say_span(ends[0], ends[1], cell)}), corrected {say_p(test)}."
-            )
-    return sentences
+    return correct_rows(rows, "holm") if len(rows) else rows
 
 
-def describe_values(result: Any) -> list[str]:
-    """Give each key variable's range over channels: in each band, or at two delays."""
-    result = condense_quietly(result)
-    sentences, is_tested = _describe_overall(result, result.main_variable), False
-    for kind, of_type in split_by_type(result):
-        for values in map(of_type._mean, of_type._list_key_variables()):
-            for cell in split_cells(values):
-                text, has_test = _describe_cell(of_type, *cell)
-                sentences.append(kind + text)
-                is_tested |= has_test
-    if n := result._array(result.main_variable).attrs.get(N_RECORDINGS):
-        mean = f"In the mean of {say_count(n, 'recording')}"
-        return [f"{mean}: {sentences[0]}", *sentences[1:], UNTESTED]
-    return [
-        *sentences,
-        "That holds for this recording, and says nothing of other people."
-        if is_tested
-        else UNTESTED,
-    ]
+def tabulate(result: Any) -> pd.DataFrame:
+    """Give all the rows of a result."""
+    is_stack = "recording" in result._data[result.main_variable].dims
+    has_parts = {"condition", "time"} & {*result._data.dims}
+    is_contrast = CONTRAST in result._array(None).attrs
+    if is_stack or has_parts or is_contrast:
+        result = condense_quietly(result).average()
+    else:
+        result = result._as_shown().average()
+    tables = [] if is_stack else [tabulate_conditions(result)]
+    of_variable = _tabulate_stack if is_stack else _tabulate_recording
+    if is_contrast and len(tables[0] if tables else ()):  # which has the means
+        of_variable = _tabulate_values
+    by_variable: dict[tuple[str, str], list[pd.DataFrame]] = {}
+    for ch_type, part in split_by_type(result).items():
+        for owner, name in part._list_described():
+            rows = of_variable(owner, name)
+            if of_variable is _tabulate_values:
+                rows = rows[rows["place"] != ""]
+            key = name, name_variable(owner, name)
+            by_variable.setdefault(key, []).append(_add_type(rows, ch_type))
+    return join_rows(tables + [rows for of in by_variable.values() for rows in of])
+
+
+def summarise(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give the columns that users see. Compared conditions stand for their result."""
+    compared = (
+        rows[
+            rows["effect_size"].notna()
+            | (rows["note"] != "")
+            | (rows["contrast"] != "")
+        ]
+        if "effect_size" in rows
+        else rows[:0]
+    )
+    if len(compared := select_means(compared)):
+        rows = compared
+    rows = rows[rows["noun"] != "person"]
+    labels = expand_cells(rows).rename(columns={"type": "ch_type"})
+    if len(compared):
+        names = [name.replace("estimate", "difference") for name in ESTIMATE]
+        figures = rows[ESTIMATE].set_axis(names, axis=1)
+        first = rows[["variable", "contrast"]]
+        rest = rows[[*_TEST_COLUMNS, "effect_size", "note", *ESTIMATE, "unit"]]
+        return pd.concat([first, labels, figures, rest], axis=1).reset_index(drop=True)
+    if (rows["place"] != "").any():
+        labels["channel"] = rows["place"].where(rows["place"] != "", "mean")
+    columns = ["unit", *ESTIMATE, *_TEST_COLUMNS]
+    columns += ["n", "sd"] if rows["n"].count() else []
+    table = pd.concat([rows["variable"], labels, rows[columns]], axis=1)
+    return table.assign(test=rows["test"].map(TESTS).fillna("")).reset_index(drop=True)

@@ -39,6 +39,7 @@ class Plots:
         def _mean(self, variable: str | None) -> xr.DataArray: ...
         def _estimate(self, variable: str | None) -> Estimate: ...
         def _list_key_variables(self) -> list[str]: ...
+        def _as_shown(self) -> Any: ...
         def _picked(self, picks: Any) -> Any: ...
         def sel(self, **coords: Any) -> Any: ...  # noqa: D102
 
@@ -93,7 +94,7 @@ class Plots:
     def _explain_marks(self, alpha: float = 0.05) -> str:
         if list_added(self._data):
             return f"the conditions differ (p ≤ {alpha:g}, Holm)"
-        return f"beats the null (p ≤ {alpha:g}, corrected)"
+        return f"significant (p ≤ {alpha:g}, corrected)"
 
     def _over_time(self) -> Any:
         """Give the result as plots over time show it."""
@@ -220,8 +221,10 @@ class Plots:
         """Map the mean over segments, on a head or on the two discs of a probe.
 
         Each scale, band, condition or term gets a panel, as do up to five delays or
-        horizons (choose others with :meth:`sel`). Sensors that share a place, such as
-        planar gradiometers, are averaged. Parcels of the brain get a row for each pair.
+        horizons (choose others with :meth:`sel`). With more delays and no variable
+        named, irreversibility shows the time scales that :meth:`describe` counts.
+        Sensors that share a place, such as planar gradiometers, are averaged. Parcels
+        of the brain get a row for each pair.
 
         Where the variable has a test, a white dot marks each sensor that passed it
         after correction. A cross marks a sensor without a value. No colour goes beyond
@@ -287,6 +290,8 @@ class Plots:
         from ..viz._topomap import plot_topomaps
 
         shown = self._picked(picks)._over_time()
+        if variable is None and axes is None:
+            shown = shown._as_shown()
         shown = shown if times is None else shown.sel(time=np.ravel(times).tolist())
         is_one = variable is None or isinstance(variable, str)
         spec = shown._map(variable) if is_one else shown._map_several(variable)

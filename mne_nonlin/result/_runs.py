@@ -15,6 +15,7 @@ from ._uncertainty import BLOCK, Estimate
 STARTS, SHARES, RUNS = "_block_starts", "_block_shares", "_block_runs"
 IN_SEQUENCE = "_in_sequence"  # 1 for a contrast of conditions that do not alternate
 SHARES_SAMPLES = "_shares"  # of an analysis that brings its own blocks
+N_SEGMENTS = "_n_segments"  # n1 n2 / (n1 + n2) of the two conditions of a contrast
 FEWEST_SEGMENTS = 4
 _FEWEST_BOUTS, _MOST_BOUTS, _JOINED_BOUTS, _MOST_RUNS = 3, 40, 20, 20
 
@@ -166,5 +167,5 @@ def subtract_spreads(
 
 def copy_layout(data: xr.Dataset) -> dict[str, xr.Variable]:
     """Give what a result made from this one needs for its contrasts."""
-    layout = STARTS, SHARES, RUNS, IN_SEQUENCE, SHARES_SAMPLES
+    layout = STARTS, SHARES, RUNS, IN_SEQUENCE, SHARES_SAMPLES, N_SEGMENTS
     return {name: data[name].variable for name in layout if name in data}

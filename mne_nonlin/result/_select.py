@@ -45,3 +45,38 @@ def select(
             known = join_names(dict.fromkeys(labels.values.tolist()))
             raise ValueError(f"There is no {name}={wanted!r}: choose from {known}.")
     return data
+
+
+def find_owner(data: xr.Dataset, labels: Any) -> str:
+    """Name the one dimension or column that has these labels. Conditions come first."""
+    wanted = labels if isinstance(labels, list) else [labels]
+    if not wanted or not all(isinstance(label, str) for label in wanted):
+        raise TypeError(
+            f"A result is indexed by names, as in result['rest'], not by {labels!r}. "
+            "Use sel for numbers, as in sel(segment=0), or index get_data()."
+        )
+    named = {
+        str(name): [label for label in coord.values.tolist() if isinstance(label, str)]
+        for name, coord in data.coords.items()
+        if coord.ndim == 1
+    }
+    owners = [name for name, known in named.items() if {*wanted} <= {*known}]
+    owners = [name for name in owners if name in data.dims] or owners
+    if "condition" in owners:
+        return "condition"
+    if len(owners) == 1:
+        return owners[0]
+    if owners:
+        raise KeyError(
+            f"{labels!r} is a label of {join_names(owners)}. Say which you mean, as in "
+            f"sel({owners[0]}={labels!r})."
+        )
+    if wanted[0] in data.data_vars:
+        raise KeyError(f"{wanted[0]!r} is a variable: use get_data({wanted[0]!r}).")
+    if "condition" in named:
+        known = join_names(dict.fromkeys(named["condition"]))
+        raise KeyError(f"There is no condition {labels!r}: choose from {known}.")
+    raise KeyError(
+        f"Nothing in this result is named {labels!r}. To keep conditions apart, "
+        "compute it through mne_nonlin.by_condition."
+    )

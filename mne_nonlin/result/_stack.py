@@ -1,25 +1,22 @@
 """Many recordings in one container."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._checks import RATE_ROUNDING, is_same_rate, join_names
+from .._checks import join_names
 from .._labels import CHANNEL_DIMS, TIME_DIMS, column_values, describe_levels
 from .._messages import warn
 from ..segments._picks import resolve_picks
-from ..sensors._labels import standard_name
-from ..sensors._sources import has_vertices, subject_of
+from ._alike import are_equal, check_params, list_averaged
 from ._base import Result, check_result, mean_over, name_container
 from ._comparison import note_setups, warn_of_references
+from ._descriptions import N_RECORDINGS
 from ._difference import CONTRAST
-from ._findings import N_RECORDINGS
 from ._parts import align_parts, list_fill_values, list_part_dims
 from ._runs import copy_layout
 from ._sensors import GEOMETRY, respell, split_recordings, unite
@@ -27,12 +24,6 @@ from ._surrogates import SURROGATE
 from ._uncertainty import Estimate, add_tests, has_spread, list_added, pad_blocks
 
 _AXES = (*TIME_DIMS, "scale", "band", "hemisphere", "region")  # scalar labels after sel
-_QUANTITIES = {
-    "eeg": "a voltage",
-    "csd": "a current source density (CSD)",
-    "mag": "a magnetic field",
-    "grad": "a planar gradient",
-}
 
 
 def _find_common(results: list[Result]) -> list[str]:
@@ -51,62 +42,6 @@ def _find_common(results: list[Result]) -> list[str]:
             f"The stack has no {join_names(lost, 4)}, as some results lack them. {cure}"
         )
     return common
-
-
-def _are_equal(a: Any, b: Any) -> bool:
-    """Compare parameters, in which times may differ as a rounded sampling rate does."""
-    if isinstance(a, float) and isinstance(b, float):
-        return math.isclose(a, b, rel_tol=RATE_ROUNDING)
-    if isinstance(a, list) and isinstance(b, list):
-        return len(a) == len(b) and all(map(_are_equal, a, b))
-    return a == b
-
-
-def list_averaged(result: Result) -> list[str]:
-    """Name the variables that can be averaged or subtracted: no tests or angles."""
-    traits = {name: result._traits_of(name) for name in result.variables}
-    return [name for name, one in traits.items() if not (one.is_test or one.is_angle)]
-
-
-def _list_quantities(info: mne.Info) -> dict[str, str]:
-    """Say what each channel measures, where its type tells."""
-    return {
-        standard_name(name) or name: _QUANTITIES[kind]
-        for name, kind in zip(info.ch_names, info.get_channel_types())
-        if kind in _QUANTITIES
-    }
-
-
-def check_params(first: Result, other: Result, where: str, model: str) -> None:
-    if type(other) is not type(first):
-        raise ValueError(
-            f"{where} is a {type(other).__name__}, but {model} is a "
-            f"{type(first).__name__}. Stack one analysis at a time."
-        )
-    rates = first.info["sfreq"], other.info["sfreq"]
-    cure = "Compute them alike."
-    if not is_same_rate(*rates):
-        cure = f"Resample them alike: the rates are {rates[0]:g} and {rates[1]:g} Hz."
-    for key in [key for key in first.params | other.params if key != "origin"]:
-        ours, theirs = first.params.get(key), other.params.get(key)
-        if not _are_equal(ours, theirs):
-            raise ValueError(
-                f"{where} was made with {key}={theirs!r}, but {model} with "
-                f"{key}={ours!r}. {cure}"
-            )
-    ours, theirs = (_list_quantities(result.info) for result in (first, other))
-    for name in ours:
-        if theirs.get(name, ours[name]) != ours[name]:
-            raise ValueError(
-                f"{name} is {theirs[name]} in {where[0].lower()}{where[1:]}, but "
-                f"{ours[name]} in {model}, and their units differ. Convert every "
-                "recording, or none."
-            )
-    if has_vertices(first.info) and subject_of(first.info) != subject_of(other.info):
-        raise ValueError(
-            f"{where} has the vertices of another brain than {model}. Morph the "
-            "estimates to one brain, or analyse parcels."
-        )
 
 
 def check_alike(
@@ -130,7 +65,7 @@ def check_alike(
         if name != "segment" and (is_axis or name in _AXES):
             coords = [r._data.coords.get(name) for r in (first, other)]
             labels = [coord.values.tolist() for coord in coords if coord is not None]
-            if len(labels) < 2 or not _are_equal(*labels):
+            if len(labels) < 2 or not are_equal(*labels):
                 raise ValueError(f"{where} differs from {model} in {name}. {cure}")
 
 

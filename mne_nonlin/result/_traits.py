@@ -54,6 +54,15 @@ class Traits:
         Its sign turns with the signal's, so it depends on the reference or the dipole.
     has_own_reference : bool
         The analysis re-references the EEG itself, so a recording's own does not matter.
+    follows_background : bool
+        It falls as Gaussian background activity rises, which surrogates do not show.
+    title : str
+        Its name in tables and sentences, if not its ``long_name``.
+    definition : str
+        The sentence that defines it in a methods paragraph.
+    directions : tuple of str
+        What a negative and a positive value mean, as in ``("the left is higher", "the
+        right is higher")``. A stack then tests its mean against zero.
     caution : str
         What to tell whoever compares it between people.
     caveat : str
@@ -81,6 +90,10 @@ class Traits:
     follows_evoked: bool = False
     follows_polarity: bool = False
     has_own_reference: bool = False
+    follows_background: bool = False
+    title: str = ""
+    definition: str = ""
+    directions: tuple[str, ...] = ()
     caution: str = ""
     caveat: str = ""
 
@@ -105,6 +118,15 @@ PLAIN, SIGNED, TEST = Traits(), Traits(is_signed=True), Traits(is_test=True)
 SPECTRAL = Traits(follows_spectrum=True)
 # Of a measure that takes a segment sample by sample, as most nonlinear ones do.
 SAMPLED = Traits(follows_length=True, follows_spectrum=True, follows_rate=True)
+
+
+def note_background(traits: Traits) -> str:
+    """Give the sentence that belongs beside a difference in this variable, if any."""
+    if not traits.follows_background:
+        return ""
+    return (
+        "Background activity alone lowers the rate, so unequal spectra can cause this."
+    )
 
 
 def list_caveats(info: mne.Info, traits: Iterable[Traits]) -> list[str]:

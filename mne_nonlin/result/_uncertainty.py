@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import special
+
+from ..core._inference import half_width, holm, p_of_t
 
 BLOCK = "_block"
 INTERVAL = ("_se", "_low", "_high")  # the endings of the variables of an interval
@@ -80,7 +81,7 @@ class Estimate(NamedTuple):
         interval = chosen.interval("mean")
         return [interval["mean_low"].values, interval["mean_high"].values]
 
-    def _spread(self) -> tuple[np.ndarray, np.ndarray]:
+    def standard_error(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the standard errors and the df, shaped like the values."""
         assert self.deviations is not None and self.df is not None
         deviations = self.deviations.variable.transpose(*self.value.dims, BLOCK).values
@@ -93,13 +94,12 @@ class Estimate(NamedTuple):
         """Give the standard error and the ends of the 95 % interval, if known."""
         if self.deviations is None:
             return {}
-        error, df = self._spread()
-        distinct, which = np.unique(df, return_inverse=True)  # the quantile is slow
-        reach = error * special.stdtrit(distinct, 0.975)[which].reshape(df.shape)
+        error, df = self.standard_error()
+        margin = half_width(error, df)
         found = {
             "_se": (error, "standard error"),
-            "_low": (self.value.values - reach, "95 % interval from"),
-            "_high": (self.value.values + reach, "95 % interval to"),
+            "_low": (self.value.values - margin, "95 % interval from"),
+            "_high": (self.value.values + margin, "95 % interval to"),
         }
         title = self.value.attrs.get("long_name", name)
         units = self.value.attrs.get("units", "")
@@ -113,10 +113,10 @@ class Estimate(NamedTuple):
         """Test against zero, and correct by Holm's rule within each recording."""
         if self.deviations is None:
             return {}
-        error, df = self._spread()
+        error, df = self.standard_error()
         with np.errstate(invalid="ignore", divide="ignore"):
             t = np.where(error > 0, np.abs(self.value.values) / error, np.nan)
-        p = xr.Variable(self.value.dims, 2 * special.stdtr(df, -t))
+        p = xr.Variable(self.value.dims, p_of_t(t, df))
         by_recording = p.transpose("recording", ..., missing_dims="ignore")
         families = by_recording.values.reshape(p.sizes.get("recording", 1), -1)
         corrected = holm(families).reshape(by_recording.shape)
@@ -157,16 +157,6 @@ def add_tests(data: xr.Dataset) -> xr.Dataset:
 def select_as(array: xr.DataArray, part: xr.DataArray) -> xr.DataArray:
     """Select from an array the labels that a part of another one has."""
     return array.sel({dim: part[dim].values for dim in array.indexes})
-
-
-def holm(p: np.ndarray) -> np.ndarray:
-    """Correct each row of p-values, of which NaN are no tests."""
-    order = np.argsort(p, axis=1)  # NaN come last
-    n_left = np.isfinite(p).sum(axis=1, keepdims=True) - np.arange(p.shape[1])
-    stepped = np.maximum.accumulate(np.take_along_axis(p, order, 1) * n_left, axis=1)
-    corrected = np.empty_like(p)
-    np.put_along_axis(corrected, order, np.minimum(stepped, 1), axis=1)
-    return corrected
 
 
 def weighted_sum(values: Any, weights: xr.DataArray, dim: str) -> xr.DataArray:

@@ -1,5 +1,6 @@
 """The samples of a Raw or Epochs, and which of them can be used."""
 
+import os
 import threading
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -48,12 +49,22 @@ _MOST_PAIRED_VERTICES = 1000
 _FEWEST_SAMPLES, _SAMPLES_OF_LINKED = 16, 256  # from which linked references are told
 
 
+def _refuse(inst: Any, wanted: str) -> TypeError:
+    """Say what to type in place of something that is no recording."""
+    cure = "Wrap an array in mne.io.RawArray, or use mne_nonlin.core."
+    if isinstance(inst, str | os.PathLike):
+        cure = f"Read the file first, with mne_nonlin.read_recording({str(inst)!r})."
+    elif isinstance(inst, mne.Evoked):
+        cure = (
+            "Give the Epochs that it was averaged from. For the average itself, use "
+            "mne.EpochsArray(evoked.data[None], evoked.info, tmin=evoked.tmin)."
+        )
+    return TypeError(f"inst must be {wanted}, got {type(inst).__name__}. {cure}")
+
+
 def check_recording(inst: Any) -> None:
     if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
-        raise TypeError(
-            f"inst must be an MNE Raw or Epochs, got {type(inst).__name__}. Wrap "
-            "an array in mne.io.RawArray, or use mne_nonlin.core."
-        )
+        raise _refuse(inst, "an MNE Raw or Epochs")
 
 
 def as_recording(inst: Any) -> Any:
@@ -65,11 +76,7 @@ def as_recording(inst: Any) -> Any:
     if isinstance(inst, list | tuple | Iterator):
         return Trials(inst)
     if not isinstance(inst, mne.io.BaseRaw | Trials | Excerpt):
-        raise TypeError(
-            f"inst must be an MNE Raw or Epochs, or source estimates, got "
-            f"{type(inst).__name__}. Wrap an array in mne.io.RawArray, or use "
-            "mne_nonlin.core."
-        )
+        raise _refuse(inst, "an MNE Raw or Epochs, or source estimates")
     return inst
 
 

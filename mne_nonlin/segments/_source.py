@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import frozen, is_same_rate, join_names, to_samples
 from .._labels import column_values
-from .._messages import warn
+from .._messages import Severity, warn
 from .._words import say_count, say_setting
 from ..core._dropouts import find_flat
 from ..sensors._channel_types import warn_of_false_eeg
@@ -275,7 +275,8 @@ class Source(Samples):
                 f"result NaN in one or more segments of {join_names(names[unusable])}. "
                 "Mark them as bad, in the file or in info['bads'], or annotate those "
                 "spans as bad for all channels. The recording's own reference is flat "
-                "until you choose a new one."
+                "until you choose a new one.",
+                Severity.ROUTINE,  # those values are left out, and mislead nobody
             )
         if lost.any():
             report = warn if lost.max() > _NOTABLE_LOSS else mne.utils.logger.info
@@ -286,12 +287,14 @@ class Source(Samples):
             )
         if lines := self.find_blurred_lines():
             epoch, start, _ = min(stretch for _, stretch in lines)
+            is_long = max(stretch.size for _, stretch in lines) >= self.sfreq / 4
             warn(
                 f"{join_names(names[sorted(dict(lines))], 8)}: almost a straight line, "
                 f"first near {start / self.sfreq:.0f} s into "
                 f"{'the recording' if self.is_raw else f'epoch {epoch}'}. If that is a "
                 "gap that was filled and then filtered, annotate it as bad: it can "
-                "raise irreversibility many times over."
+                "raise irreversibility many times over.",
+                Severity.SERIOUS if is_long else Severity.ROUTINE,
             )
 
     def duration(self, segments: list[Segment]) -> float:

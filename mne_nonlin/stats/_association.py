@@ -4,15 +4,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from .._checks import check_choice
 from .._docs import fill_doc
 from ..result._base import Result, labelled
-from ..result._design import find_people, read_column
-from ..result._findings import describe_range, split_by_type, split_cells
+from ..result._columns import find_people, read_column
 from ._cells import (
-    ALTERNATIVES,
     Cells,
     check_correction,
     check_tail,
@@ -24,19 +21,7 @@ from ._cells import (
 )
 from ._compare import gather_groups
 from ._containers import GroupTest
-from ._ranks import is_exact, smallest_spearman_p, spearman_p
-
-
-def correlate_columns(
-    x: np.ndarray, y: np.ndarray, method: str, exact: bool, tail: int
-) -> Any:
-    """Give r and p of each column of x with the scores, which y repeats."""
-    if method == "spearman":  # its asymptotic p-value is Pearson's, of the ranks
-        x, y = stats.rankdata(x, axis=0), stats.rankdata(y, axis=0)
-    r, p = stats.pearsonr(x, y, axis=0, alternative=ALTERNATIVES[tail])
-    if exact:
-        p = np.where(np.isnan(r), np.nan, spearman_p(x, y[:, 0], tail))
-    return r, p
+from ._ranks import correlate_columns, is_exact, smallest_spearman_p
 
 
 @fill_doc
@@ -137,28 +122,17 @@ def correlate(
 class MidpointCut(Result):
     """The outcome of :func:`midpoint_cut`."""
 
-    def describe(self) -> str:
-        """Give the sensitivity, the specificity and the cut in words.
+    def _list_key_variables(self) -> list[str]:
+        return self.variables
 
-        Returns
-        -------
-        text : str
-            A finding on each line. The first says how far to trust them.
-        """
+    def _introduce(self) -> list[str]:
         reference, other = self.params["groups"]
-        ranges = [
-            kind + describe_range(*cell)
-            for kind, part in split_by_type(self)
-            for cells in zip(*(split_cells(part._array(v)) for v in part.variables))
-            for cell in cells
-        ]
-        notes = [
+        return [
             "The cut was set and scored on the same people, so these figures are "
-            "optimistic, and they were not tested against chance.",
+            "optimistic.",
             f"Sensitivity is the share of {other} on its own side of the cut, and "
             f"specificity that of {reference}.",
         ]
-        return "\n".join(notes + ranges)
 
 
 @fill_doc

@@ -6,19 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
 
 from .._checks import check_choice, check_int, join_names
 from .._messages import warn
-from ..result._access import dataset_of, key_variables_of, mean_of, traits_of
+from ..core._inference import CORRECTIONS, correct_family, half_width
+from ..result._access import (
+    dataset_of,
+    estimate_of,
+    key_variables_of,
+    mean_of,
+    traits_of,
+)
+from ..result._alike import list_averaged
 from ..result._base import Result
 from ..result._comparison import warn_of_comparison
-from ..result._stack import check_stacked, list_averaged
+from ..result._findings import name_variable
+from ..result._pooling import pool_estimate
+from ..result._stack import check_stacked
 from ..result._surrogates import SURROGATE, is_surrogate
-from ..result._traits import list_caveats
-from ..result._uncertainty import holm
+from ..result._traits import list_caveats, note_background
+from ..result._uncertainty import Estimate
+from ..sensors._geometry import rows_by_type
 
-CORRECTIONS = ("fdr", "holm", "bonferroni", None)
 ALTERNATIVES = {0: "two-sided", 1: "greater", -1: "less"}
 
 
@@ -27,6 +36,32 @@ def _find_copies(study: Result, values: xr.DataArray) -> xr.DataArray:
     if (name := f"{values.name}{SURROGATE}") in study.variables:
         return mean_of(study, name).transpose(*values.dims).rename(values.name)
     return xr.full_like(values, np.nan, float)
+
+
+def _find_reliability(study: Result, values: xr.DataArray) -> np.ndarray:
+    """Give, in each cell, 1 - mean(SE²) / variance of the recordings' means."""
+    reliability = xr.full_like(values.isel(recording=0, drop=True), np.nan, float)
+    estimate = estimate_of(study, str(values.name))
+    if (
+        estimate.deviations is None
+        or estimate.df is None
+        or values.sizes["recording"] < 3
+    ):
+        return reliability.values
+    of_types: list[dict[str, Any]] = [{}]
+    if "channel" in values.dims:
+        names = np.array(study.ch_names)
+        of_types = [{"channel": names[r]} for r in rows_by_type(study.info).values()]
+    for channels in of_types:
+        parts = estimate.value, estimate.deviations, estimate.df
+        mean = pool_estimate(Estimate(*(part.sel(channels) for part in parts)))
+        squared_error = mean.value.copy(data=mean.standard_error()[0] ** 2)
+        n = mean.value.count("recording")
+        squares = ((mean.value - mean.value.mean("recording")) ** 2).sum("recording")
+        variance = squares.where(squares > 0) / (n - 1)
+        found = 1 - squared_error.mean("recording") / variance
+        reliability.loc[channels] = found.clip(min=0).reset_coords(drop=True)
+    return reliability.values
 
 
 def _flatten(array: xr.DataArray) -> np.ndarray:
@@ -103,6 +138,21 @@ class Cells:
             self.origin["spectral_variables"] = spectral
         if caveats := list_caveats(study.info, traits.values()):
             self.origin["caveats"] = caveats
+        self.origin["meanings"] = {
+            name: {
+                "title": name_variable(study, name),
+                "definition": one.definition,
+                "directions": one.directions,
+                "note": note_background(one),
+            }
+            for name, one in traits.items()
+        }
+        # Surrogates are reversible, so their share in irreversibility is always 0.
+        self.origin["no_share"] = [
+            name for name, one in traits.items() if one.is_debiased or one.has_floor
+        ]
+        reliable = [_find_reliability(study, array) for array in arrays]
+        self.reliability = np.concatenate([np.ravel(one) for one in reliable])
         if variable is None:
             untested = [name for name in key_variables_of(study) if name not in traits]
             self.origin["untested_variables"] = untested
@@ -175,7 +225,7 @@ class Cells:
     def model(self, *found: np.ndarray) -> dict[str, xr.Variable]:
         """Label a model's estimates, errors, statistics, df and both p-values."""
         estimate, error, statistic, df, p, corrected = found
-        reach, each = stats.t.isf(0.025, df) * error, ("term",)
+        margin, each = half_width(error, df), ("term",)
         name = f"Effect on {self.name}"
         return {
             "estimate": self.variable(estimate, name, None, each),
@@ -184,7 +234,7 @@ class Cells:
             "df": self.variable(df, "Degrees of freedom", "", each),
             **self.tests(p, corrected, each),
             "converged": self.variable(np.isfinite(estimate[0]), "Converged"),
-            **self.interval("estimate", name, estimate, reach, each),
+            **self.interval("estimate", name, estimate, margin, each),
         }
 
     def interval(
@@ -192,13 +242,13 @@ class Cells:
         name: str,
         title: str,
         values: np.ndarray,
-        reach: np.ndarray,
+        margin: np.ndarray,
         first: tuple[str, ...] = (),
     ) -> dict[str, xr.Variable]:
         label = f"{title}: 95 % interval"
         return {
-            f"{name}_low": self.variable(values - reach, f"{label} from", None, first),
-            f"{name}_high": self.variable(values + reach, f"{label} to", None, first),
+            f"{name}_low": self.variable(values - margin, f"{label} from", None, first),
+            f"{name}_high": self.variable(values + margin, f"{label} to", None, first),
         }
 
     def clusters(
@@ -220,23 +270,14 @@ class Cells:
     def wrap(
         self, container: Any, variables: dict, params: dict, coords: dict | None = None
     ) -> Any:
+        if np.isfinite(self.reliability).any():
+            variables["_reliability"] = self.variable(self.reliability, "Reliability")
         data = xr.Dataset(variables, self.template.coords).assign_coords(coords or {})
         directed = bool((self.mirror == np.arange(self.mirror.size)).all())
         origin = {"variable": self.name, "label": self.label} | self.origin
         origin |= {"directed": directed} if "source" in data.dims else {}
         params = self.study.params | origin | params
         return container(self.study.info.copy(), data, params)
-
-
-def correct_family(p: np.ndarray, correction: str | None) -> np.ndarray:
-    corrected, known = p.copy(), np.isfinite(p)
-    if correction == "fdr":
-        corrected[known] = stats.false_discovery_control(p[known])
-    elif correction == "holm":
-        corrected[known] = holm(p[known][None])[0]
-    elif correction == "bonferroni":
-        corrected[known] = np.minimum(p[known] * known.sum(), 1)
-    return corrected
 
 
 def check_correction(correction: str | None) -> None:
@@ -252,10 +293,6 @@ def combine_tails(below: np.ndarray, above: np.ndarray, tail: int) -> np.ndarray
     if tail:
         return above if tail > 0 else below
     return np.minimum(2 * np.minimum(below, above), 1.0)
-
-
-def p_of_t(t: np.ndarray, df: np.ndarray, tail: int) -> np.ndarray:
-    return combine_tails(stats.t.cdf(t, df), stats.t.sf(t, df), tail)
 
 
 def warn_if_hopeless(

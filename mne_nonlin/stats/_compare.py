@@ -9,11 +9,12 @@ import pandas as pd
 from .._checks import Rng, check_choice, check_int, draw_seeds, join_names
 from .._docs import Verbose, verbose
 from .._messages import warn
+from ..core._inference import CORRECTIONS, half_width
 from ..result._base import Result
-from ..result._design import find_people, get_column, is_condition, split_in_two, unfold
+from ..result._columns import find_people, get_column
+from ..result._design import is_condition, split_in_two, unfold
 from . import _tests as tests
 from ._cells import (
-    CORRECTIONS,
     Cells,
     check_tail,
     find_testable,
@@ -215,7 +216,8 @@ def compare_groups(
     samples = [sample[:, testable] for sample in samples]
     kinds = cells.kinds[testable]
     t_test = partial(tests.t_test, tail=tail)
-    statistic, p, effect, reach, _ = map_complete(t_test, samples)
+    statistic, p, effect, error, df = map_complete(t_test, samples)
+    margin = half_width(error, df)
     if ranked:
         for kind in np.unique(kinds):
             _warn_of_spread([s[:, kinds == kind] for s in samples], list(groups))
@@ -242,9 +244,9 @@ def compare_groups(
         of_all_cells = cells.correct(spread(guarded, testable), correction)
         corrected = Corrected(of_all_cells[testable])
     means = [np.nanmean(sample, axis=0) for sample in samples]
-    found = [statistic, p, corrected.p, effect, means[0] - sum(means[1:]), reach]
+    found = [statistic, p, corrected.p, effect, means[0] - sum(means[1:]), margin]
     found.append(map_complete(tests.normality, samples))
-    statistic, p, p_corrected, effect, difference, reach, normal = spread(
+    statistic, p, p_corrected, effect, difference, margin, normal = spread(
         np.array(found), testable
     )
     contrast = " − ".join(groups) if by else "against 0"
@@ -258,7 +260,7 @@ def compare_groups(
         "difference": cells.variable(difference, f"Mean, {contrast}", None),
         "normality_p": cells.variable(normal, "Shapiro-Wilk p-value"),
         "n_people": cells.variable(n_people, "People"),
-        **cells.interval("difference", f"Mean, {contrast}", difference, reach),
+        **cells.interval("difference", f"Mean, {contrast}", difference, margin),
         **keep_people(cells, shown.to_numpy(), shown.index.get_level_values(1)),
         "_groups": ("person", np.array([label for label, _ in shown.index])),
     }

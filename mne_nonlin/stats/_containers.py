@@ -10,18 +10,16 @@ from .._checks import check_positive
 from .._docs import fill_doc
 from .._labels import ORDERED_DIMS
 from .._order import order_labels, set_order
+from .._words import say_amount, say_list, say_p
+from ..findings._labels import CORRECTIONS, say_cell
+from ..findings._sentences import say_statistic
+from ..findings._table import rank, select_means, select_significant
 from ..result._base import CHANNEL_DIMS, Result
+from ..result._pooling import pool_people
 from ..result._traits import Traits
-from ._people import pool_channels, split_people
+from ._people import split_people
+from ._summary import summarise_test, tabulate_test
 
-_CORRECTED = {
-    "fdr": "FDR",
-    "holm": "Holm",
-    "bonferroni": "Bonferroni",
-    "max": "maximum statistic",
-    "cluster": "as part of a cluster",
-    None: "uncorrected",
-}
 _IN_UNITS = (
     *("difference", "difference_low", "difference_high", "standard_error"),
     *("estimate", "estimate_low", "estimate_high", "_values", "_scored", "_copies"),
@@ -29,6 +27,36 @@ _IN_UNITS = (
 _EFFECT = Traits(is_signed=True, is_tested=True)
 _ESTIMATE = Traits(is_signed=True, is_tested=True, has_interval=True)
 _P_VALUE = Traits(is_test=True, is_tested=True)
+
+
+def _drop_intercept(rows: pd.DataFrame) -> pd.DataFrame:
+    """Keep the terms to speak of: the intercept only where it stands alone."""
+    if "term" not in rows or (rows["term"] == "Intercept").all():
+        return rows
+    return rows[rows["term"] != "Intercept"]
+
+
+def _label_tests(rows: pd.DataFrame, means: xr.DataArray, terms: Any) -> xr.DataArray:
+    """Write the tests of the means in short lines, for each cell of a figure."""
+    said = []
+    for term in terms:
+        lines = []
+        for _, row in select_means(rows[rows["term"] == term]).iterrows():
+            line = say_statistic(row) or "not tested"
+            is_corrected = row["n_tests"] > 1 and row["correction"] != "none"
+            if row["p_corrected"] >= 0:
+                p = "corrected " * is_corrected + say_p(row["p_corrected"])
+                if len(terms) > 1:
+                    line = f"{row['contrast']}: {p}"
+                elif is_corrected:
+                    line += f"\n{p}"
+            share = row.get("spectrum_share", np.nan)
+            if len(terms) == 1 and row["p_corrected"] <= 0.05 and np.isfinite(share):
+                line += f"\n{round(100 * share)} % also in surrogates"
+            lines.append(line)
+        said.append(lines)
+    cells = means.isel(person=0, drop=True)
+    return cells.copy(data=np.reshape([*map("\n".join, zip(*said))], cells.shape))
 
 
 class _Test(Result):
@@ -40,10 +68,21 @@ class _Test(Result):
         "p_value": _P_VALUE,
         "p_corrected": _P_VALUE,
     }
+    _shown_rows: pd.DataFrame | None = None  # a cohort's, which it corrects with others
 
     def _explain_marks(self, alpha: float = 0.05) -> str:
         sided = ", one-sided" if self.params.get("tail") else ""
-        return f"p ≤ {alpha:g} ({_CORRECTED[self.params['correction']]}{sided})"
+        rule = CORRECTIONS[self.params["correction"] or "none"]
+        return f"p ≤ {alpha:g} ({rule}{sided})"
+
+    def _select(self, coords: dict[str, Any]) -> xr.Dataset:
+        return self._drop_reliability(super()._select(coords))
+
+    def _drop_reliability(self, data: xr.Dataset) -> xr.Dataset:
+        """Drop it once channels are gone, as it is that of the mean over all."""
+        if any(data.sizes.get(d) != self._data.sizes.get(d) for d in CHANNEL_DIMS):
+            return data.drop_vars("_reliability", errors="ignore")
+        return data
 
     def _is_joint(self) -> bool:
         """Tell whether this holds only tests of whole factors, which have no sign."""
@@ -98,30 +137,55 @@ class _Test(Result):
             return [self]
         return [self.sel(variable=name) for name in self._data["variable"].values]
 
-    def _of_variable(self, name: str | None) -> Self:
-        return self.sel(variable=name) if "variable" in self._data.dims else self
-
-    def _has_copies(self) -> bool:
+    def _has_surrogates(self) -> bool:
         return "_copies" in self._data and bool(self._data["_copies"].count())
 
-    def _pool_people(self, of_copies: bool = False) -> xr.DataArray:
+    def _pool_people(self, of_surrogates: bool = False) -> xr.DataArray:
         """Give each ``person``'s mean over the channels or pairs that were tested."""
         if "variable" in self._data.dims:
-            parts = [part._pool_people(of_copies) for part in self._split_variables()]
+            parts = [
+                part._pool_people(of_surrogates) for part in self._split_variables()
+            ]
             labels = {name: self._data[name].variable for name in ("variable", "unit")}
             means = xr.concat(parts, "variable").assign_coords(labels)
             return means.assign_attrs(long_name="Value", units="")
         data = self._data.drop_vars("term", errors="ignore")
         name = "_scored" if "_scored" in data else "_values"
-        values = data["_copies" if of_copies else name]
+        values = data["_copies" if of_surrogates else name]
         if {*CHANNEL_DIMS} & {*values.dims}:
             tested = data["p_value"].notnull()
             values = values.where(tested.any({"term"} & {*tested.dims}))
-        return pool_channels(self.info, values, "person")
+        return pool_people(self.info, values)
 
-    def _find_pair(self, term: str | None) -> list[str]:
-        """Give the reference and the group that a sign compares, if it is of two."""
-        return self.params["groups"] if self.params.get("by") else []
+    def _describe_term(self, term: str) -> dict[str, Any]:
+        """Give the columns of the rows that say what was tested."""
+        if "_scores" in self._data:
+            score = self.params["score"]
+            return {"contrast": f"with {score}", "groups": (), "predictor": score}
+        groups = tuple(self.params["groups"]) if self.params["by"] else ()
+        contrast = " − ".join(groups[::-1]) or "against 0"
+        return {"contrast": contrast, "groups": groups, "predictor": ""}
+
+    def _tabulate(self) -> pd.DataFrame:
+        if self._shown_rows is not None:
+            return self._shown_rows
+        return tabulate_test(self) if self._has_summary() else super()._tabulate()
+
+    def _list_notes(self, rows: pd.DataFrame, full: bool) -> list[str]:
+        notes = list(self.params.get("caveats", ()))
+        if self.params.get("correction") == "cluster" and len(select_significant(rows)):
+            notes.append("A cluster shows that there is an effect, not where it ends.")
+        if untested := self.params.get("untested_variables"):
+            notes.append(
+                f'Not tested: {say_list(untested)}. For that, give variable="all".'
+            )
+        return notes
+
+    def _describe(self, rows: pd.DataFrame, full: bool) -> list[str]:
+        # A whole factor's F comes before its single levels.
+        rows = _drop_intercept(rows)
+        order = np.argsort(rows["df_between"].to_numpy() == 0, kind="stable")
+        return super()._describe(rows.iloc[order], full)
 
     def summary(self) -> pd.DataFrame:
         """Test each person's mean over the channels or pairs.
@@ -140,12 +204,19 @@ class _Test(Result):
             (``mean`` and ``sd`` without groups). Then come the ``difference`` with its
             95 % interval from ``difference_low`` to ``difference_high``,
             ``statistic``, ``df``, ``p_value``, ``p_corrected`` and ``effect_size``.
+            ``estimate`` and its interval repeat the difference, as every summary has
+            those names.
+
+            ``detectable_difference`` is what such a study finds 80 % of the time, by a
+            two-sided t-test before correction. ``reliability`` is ``1 - mean(SE²) /
+            variance`` of the recordings' means, where those have standard errors: near
+            1, longer recordings would gain little.
 
             After :func:`mne_nonlin.with_surrogates` there is also ``spectrum_share``,
-            the difference in the copies over that in the data, with Fieller's 95 %
+            the difference in the surrogates over that in the data, with Fieller's 95 %
             interval from ``spectrum_share_low`` to ``spectrum_share_high``. They are
             NaN unless ``p_corrected`` is at most 0.05 and the difference's interval
-            leaves out 0.
+            leaves out 0. Irreversibility has none, as surrogates are reversible.
 
         Notes
         -----
@@ -167,9 +238,11 @@ class _Test(Result):
         >>> test = nl.stats.compare_groups(study, "group")
         >>> test.summary().to_csv("groups.csv")
         """
-        from ._summary import summarise
-
-        return summarise(self)
+        if not self._has_summary():
+            raise ValueError(
+                "This result was saved without what a summary takes. Run it again."
+            )
+        return summarise_test(self._tabulate())
 
     def _has_summary(self) -> bool:
         """Tell whether the people are there, which older files lack."""
@@ -177,34 +250,24 @@ class _Test(Result):
             return "_scored" in self._data
         return "term_columns" in self.params or "_groups" in self._data
 
-    def describe(self) -> str:
-        """Put the test of the mean in words, and then say where the effect is.
-
-        Returns
-        -------
-        text : str
-            A finding on each line, the clearest first. The first can stand alone.
-
-        Examples
-        --------
-        >>> import mne_nonlin as nl
-        >>> raws = [nl.simulation.simulate_eeg(2, rng=k) for k in range(8)]
-        >>> results = [nl.compute_band_power(raw) for raw in raws]
-        >>> people = {"group": ["control"] * 4 + ["patient"] * 4}
-        >>> study = nl.concatenate_results(results, people)
-        >>> test = nl.stats.compare_groups(study, "group")
-        >>> sentences = test.describe()
-        """
-        from ._sentences import describe_test
-
-        if not self._has_summary():
-            return super().describe()
-        return "\n".join([*describe_test(self), *self.params.get("caveats", ())])
-
     def _headline(self) -> str:
-        from ._sentences import outline_test
-
-        return outline_test(self) if self._has_summary() else super()._headline()
+        """Give the variable, the contrast and the numbers of the clearest mean."""
+        if not self._has_summary():
+            return super()._headline()
+        rows = select_means(_drop_intercept(self._tabulate()))
+        row, name = rank(rows).iloc[0], ", ".join(rows["variable"].unique())
+        numbers = say_statistic(row) or "not tested"
+        if "_scores" not in self._data and np.isfinite(row["estimate"]):
+            numbers = f"{say_amount(row['estimate'], row['unit'], 2)}, {numbers}"
+        if len(rows) > 1:
+            numbers += (
+                f" (clearest of {len(rows)}, corrected {say_p(row['p_corrected'])})"
+            )
+        which = "" if name == row["variable"] else f" {row['variable']}"
+        if untested := self.params.get("untested_variables"):
+            name += f" (not tested: {', '.join(untested)})"
+        mean = f"mean{which}{say_cell(row['cell'])}"
+        return f"{name}; {row['contrast']}, n = {row['n']:.0f}; {mean}: {numbers}"
 
     def clusters(self) -> pd.DataFrame:
         """List the clusters, the most significant first.
@@ -344,10 +407,9 @@ class _Test(Result):
         paired: bool,
         notes: list[str],
         show: bool,
-        terms: Any = (None,),
+        terms: Any = ("",),
     ) -> Any:
         from ..viz._study import Study, plot_study
-        from ._sentences import say_tests
 
         named = xr.DataArray(
             groups, {"group": ("group", groups, {"reference": groups[0]})}
@@ -361,8 +423,10 @@ class _Test(Result):
             return split_people(xr.Dataset(kept), labels, order)
 
         people = split(means := self._pool_people())
-        copies = split(self._pool_people(True)) if self._has_copies() else None
-        said = say_tests(self, means, terms) if self._has_summary() else None
+        copies = split(self._pool_people(True)) if self._has_surrogates() else None
+        said = None
+        if self._has_summary():
+            said = _label_tests(self._tabulate(), means, terms)
         all_groups = np.unique(labels).tolist()
         study = Study(values, people, tests, paired, by, all_groups, said, copies)
         return plot_study(self.info, study, self._explain_marks(), notes, show)
@@ -444,7 +508,7 @@ class GroupTest(_Test):
         if "_values" not in self._data:
             raise ValueError("A correlation has no groups: use plot_scatter.")
         paired = self.params["paired_by"] is not None
-        copies = self._people(True) if self._has_copies() else None
+        copies = self._people(True) if self._has_surrogates() else None
         return plot_boxes(self._people(), "group", paired, axes, show, copies)
 
     @fill_doc
@@ -469,8 +533,8 @@ class GroupTest(_Test):
         ranked = self.params["method"] == "spearman"
         return plot_correlation(scores, values, None, axes, show, ranked=ranked)
 
-    def _people(self, of_copies: bool = False) -> xr.DataArray:
-        values = self._pool_people(of_copies).rename(person="recording")
+    def _people(self, of_surrogates: bool = False) -> xr.DataArray:
+        values = self._pool_people(of_surrogates).rename(person="recording")
         if "_groups" in self._data:
             groups = self._data["_groups"].values
             attrs = {"order": self.params["groups"], "of": self.params["by"]}

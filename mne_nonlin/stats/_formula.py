@@ -14,7 +14,8 @@ from .._messages import warn
 from ..io._columns import read_quantities, warn_of_quantities
 from ..result._access import dataset_of
 from ..result._base import Result
-from ..result._design import get_column, list_columns, read_column, unfold
+from ..result._columns import get_column, list_columns, read_column
+from ..result._design import unfold
 from ..result._parts import list_part_dims
 from ..result._stack import check_stacked
 from ._reference import find_named, find_usual, put_first

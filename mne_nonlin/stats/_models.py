@@ -46,7 +46,9 @@ class _Model(_Test):
                     coords="minimal",
                     compat="override",
                 )
-        return select(data, coords, self.info["sfreq"], self.params)
+        return self._drop_reliability(
+            select(data, coords, self.info["sfreq"], self.params)
+        )
 
     def _list_pairs(self, factor: dict[str, Any]) -> dict[str, list[str]]:
         pairs, former = factor["terms"], self.params.get("former_terms", {})
@@ -65,12 +67,17 @@ class _Model(_Test):
                 return name
         return re.sub(r"""\bQ\((['"])(.*?)\1\)""", r"\2", term)
 
-    def _name_contrast(self, term: str) -> str:
+    def _describe_term(self, term: str) -> dict[str, Any]:
+        groups, name = tuple(self._find_pair(term)), self._name_term(term)
+        about = {"contrast": name, "groups": groups, "predictor": name, "df_between": 0}
         if term in self.params.get("joint_terms", ()):
-            return f"all levels of {self._name_term(term)}"
-        if term == "Intercept":
-            return "against 0"
-        return " − ".join(self._find_pair(term)[::-1]) or self._name_term(term)
+            about["contrast"] = f"all levels of {name}"
+            about["df_between"] = len(self.params["term_columns"][term])
+        elif groups:
+            about |= {"contrast": " − ".join(groups[::-1]), "predictor": ""}
+        elif term == "Intercept":
+            about |= {"contrast": "against 0", "predictor": ""}
+        return about | {"adjustment": self._say_adjustment(term)}
 
     def _say_adjustment(self, term: str) -> str:
         """Say what a term holds fixed, in words that end a sentence."""

@@ -9,18 +9,12 @@ coefficient, and ``_levels``, each row's group in each of ``params["factors"]``.
 
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._labels import CHANNEL_DIMS
-from ..result._findings import off_diagonal
-from ..sensors._geometry import split_types
 from ._cells import Cells, mean_by_person
 from ._formula import Design, list_term_columns
-
-_MOST_SWEEPS = 200
 
 
 def keep_people(cells: Cells, values: np.ndarray, who: np.ndarray) -> dict[str, Any]:
@@ -83,51 +77,6 @@ def keep_design(
         "model_terms": terms,
         "former_terms": design.former,
     }
-
-
-def _mean_of_known(values: xr.DataArray, dims: list[str], people: str) -> xr.DataArray:
-    """Average over channels, as if everyone had them all.
-
-    A value is fitted as its person's level plus its channel's, by least squares. So
-    whoever lacks a channel that is high in everyone does not come out low.
-    """
-    mean, known = values.mean(dims), values.notnull()
-    if not (known.any(people) & known.any(dims) & ~known).any():
-        return mean
-    for _ in range(_MOST_SWEEPS):
-        offsets = (values - mean).mean(people)
-        last, mean = mean, (values - (offsets - offsets.mean(dims))).mean(dims)
-        if not (abs(mean - last) > 1e-12 * abs(mean).max(people)).any():
-            break
-    return mean
-
-
-def pool_channels(
-    info: mne.Info, values: xr.DataArray, people: str = "recording"
-) -> xr.DataArray:
-    """Average over channels or pairs, but not over sensor types."""
-    if not (pooled := [dim for dim in CHANNEL_DIMS if dim in values.dims]):
-        return values
-    names, attrs = [values[dim].values for dim in pooled], values.attrs
-    noun = "pairs" if {"source", "left"} & {*values.coords} else "channels"
-    is_one, is_size = all(len(of_dim) == 1 for of_dim in names), False
-    if is_one:
-        name = " to ".join(of_dim[0] for of_dim in names)
-        where = f"at {name}"
-    else:
-        values = off_diagonal(values) if "source" in pooled else values
-        # Net flows cancel.
-        is_size = not (abs(values.mean(pooled)) > 1e-9 * abs(values).mean(pooled)).any()
-        values, name = (abs(values), "mean size") if is_size else (values, "mean")
-        where = f"as a {name} over {noun}"
-    means = {
-        kind: _mean_of_known(part, pooled, people)
-        for kind, part in split_types(info, values)
-    }
-    types = pd.Index(list(means), name="type")
-    mean = xr.concat([*means.values()], types) if len(means) > 1 else means[""]
-    said = {"where": where, "is_pooled": not is_one, "is_size": is_size}
-    return mean.assign_attrs(attrs, long_name=f"{attrs['long_name']}, {name}", **said)
 
 
 def split_people(data: xr.Dataset, labels: np.ndarray, groups: list[str]) -> dict:

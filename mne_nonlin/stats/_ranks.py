@@ -120,3 +120,15 @@ def spearman_p(x: np.ndarray, y: np.ndarray, tail: int) -> np.ndarray:
     if y.size > _MOST_ENUMERATED:  # the data's own order counts too
         p = np.minimum((p * _N_ORDERS + (1 if tail else 2)) / (_N_ORDERS + 1), 1)
     return p
+
+
+def correlate_columns(
+    x: np.ndarray, y: np.ndarray, method: str, exact: bool, tail: int
+) -> Any:
+    """Give r and p of each column of x with the scores, which y repeats."""
+    if method == "spearman":  # its asymptotic p-value is Pearson's, of the ranks
+        x, y = stats.rankdata(x, axis=0), stats.rankdata(y, axis=0)
+    r, p = stats.pearsonr(x, y, axis=0, alternative=ALTERNATIVES[tail])
+    if exact:
+        p = np.where(np.isnan(r), np.nan, spearman_p(x, y[:, 0], tail))
+    return r, p

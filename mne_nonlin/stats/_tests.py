@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from ..core._inference import p_of_t
 from . import _families as families
-from ._cells import p_of_t
 from ._spread import combine_df, find_cell_scales, join_small_kinds
 
 
 def t_test(*samples: np.ndarray, tail: int = 0) -> list[np.ndarray]:
-    """Give t, p, Cohen's d, half the 95 % interval's width, and df. Takes no NaN."""
+    """Give t, p, Cohen's d, the standard error, and df. Takes no NaN."""
     means = [sample.mean(axis=0) for sample in samples]
     variances, sizes = [s.var(axis=0, ddof=1) for s in samples], [*map(len, samples)]
     difference, errors = means[0] - sum(means[1:]), np.divide(variances, np.c_[sizes])
@@ -27,7 +27,7 @@ def t_test(*samples: np.ndarray, tail: int = 0) -> list[np.ndarray]:
         df = np.nan_to_num(1 / (shares**2 / (np.c_[sizes] - 1)).sum(axis=0), nan=1.0)
         error = np.sqrt(errors.sum(axis=0))
         t, effect = difference / error, difference / np.sqrt(pooled)
-    return [t, p_of_t(t, df, tail), effect, stats.t.isf(0.025, df) * error, df]
+    return [t, p_of_t(t, df, tail), effect, error, df]
 
 
 def guard_far_tail(

@@ -8,9 +8,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from .._checks import join_names
-from .._labels import SETUP, TIME_DIMS
+from .._labels import SETUP
 from .._order import order_labels
 from .._words import display_unit_of
+from ..findings._labels import name_label
 from ._colours import CONDITION_COLOURS, SCALE_COLOURS
 from ._colours import SIDE_COLOURS as SIDE_COLOURS
 from ._colours import colour_groups as colour_groups
@@ -134,6 +135,11 @@ def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
         return [("", values)]
     labels = values.coords.items()
     columns = [c for c, v in labels if v.dims == ("recording",) and c not in SETUP]
+    if "condition" in names and "condition" not in columns:
+        raise ValueError(
+            "This result has no conditions. To keep them apart, compute it as in "
+            "mne_nonlin.by_condition(mne_nonlin.compute_band_power, epochs)."
+        )
     if not set(names) <= set(columns):
         raise ValueError(
             f"by={by!r} must name metadata columns of a stacked result; this one has "
@@ -229,7 +235,9 @@ def list_panels(
                 rows = order_rows(values[dim])
             elif labels.dtype.kind in "fi":
                 rows = np.unique(np.linspace(0, labels.size - 1, most_times).round())
-            choices.append([(dim, int(k), _name(dim, labels[int(k)])) for k in rows])
+            choices.append(
+                [(dim, int(k), plain(name_label(dim, labels[int(k)]))) for k in rows]
+            )
     return [
         (join_labels(*(name for *_, name in choice)), {dim: k for dim, k, _ in choice})
         for choice in product(*choices)
@@ -245,14 +253,6 @@ def list_cells(
         for group, part in split_groups(values, by)
         for title, where in list_panels(values, kept, most_times)
     ]
-
-
-def _name(dim: str, label: Any) -> str:
-    if dim in TIME_DIMS:
-        return f"{dim.replace('_', ' ')} {1e3 * label:.4g} ms"
-    if dim == "time":
-        return f"{round(label, 3):.7g} s"
-    return plain(label if isinstance(label, str) else f"{dim} {label:g}")
 
 
 def colour_scale(

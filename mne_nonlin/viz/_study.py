@@ -8,11 +8,11 @@ import mne
 import numpy as np
 import xarray as xr
 from matplotlib.ticker import MaxNLocator
-from scipy import stats
 
 from .._checks import join_names
 from .._labels import CHANNEL_DIMS
 from .._words import say_count
+from ..core._inference import half_width
 from ..sensors._geometry import pick_names, positions
 from ..sensors._sources import is_source_space
 from . import _figure as figure
@@ -129,9 +129,11 @@ def _draw_groups(
         if n:
             # The first mean stands to the left, clear of the lines between pairs.
             at = first + k + (-0.27 if k == 0 and len(people) == 2 else 0.27)
-            reach = stats.t.isf(0.025, n - 1) * stats.sem(own) if n > 1 else np.nan
+            error = own.values.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan
             style = {"color": "k", "mfc": face, "ms": 4, "mew": 0.7, "elinewidth": 1}
-            ax.errorbar(at, own.values.mean(), reach, fmt="D", **style)
+            ax.errorbar(
+                at, own.values.mean(), half_width(error, n - 1), fmt="D", **style
+            )
     if study.is_paired:
         joined = xr.concat(
             lines, "group", join="outer", coords="minimal", compat="override"
@@ -191,9 +193,8 @@ def _explain_people(study: Study) -> str:
     is_joined = study.is_paired and np.unique(who).size < who.size
     joined = ", joined by lines" if is_joined else ""
     points = "people"
-    if people[0].attrs.get("is_pooled"):
-        over = "pairs" if {"source", "left"} & {*study.effect.coords} else "channels"
-        points = f"each person's mean over {over}"
+    if people[0].attrs.get("noun"):
+        points = f"each person's mean over {people[0].attrs['noun']}s"
     rings = "\nRings: copies with the same spectrum." if study.copies else ""
     return f"Points: {points}{joined}. Diamonds: mean and 95 % interval.{rings}"
 
@@ -246,7 +247,7 @@ def _plot_people_alone(study: Study, meaning: str, notes: list[str]) -> Any:
     per_line = -(-len(rows) // n_lines)
     step = min((WIDE - 0.1) / per_line, _AXIS_LABEL + 0.8 * study.n_columns + 0.4)
     # One value's own test is exact, whereas a mean of several needs the summary's.
-    is_pooled = people.attrs.get("is_pooled")
+    is_pooled = people.attrs.get("noun")
     said = [_describe_tests(study, row) for row in rows]
     if is_pooled:
         said = [_say_test(study, row) + own for row, own in zip(rows, said)]

@@ -5,21 +5,18 @@ from typing import Any
 import mne
 import numpy as np
 
+from ..findings._labels import capitalise, name_type
 from ..sensors._geometry import rows_by_type
 from . import _figure as figure
 from ._colours import MANY_CHANNELS, SIGN_COLOURS
 
 _UNITS = {"eeg": (1e6, "µV"), "mag": (1e15, "fT"), "grad": (1e13, "(fT/cm)")}
-_NAMES = {"mag": "MEG", "grad": "Planar gradiometers", "dipole": "Sources"}
+
 _HIGHEST = 80.0  # Hz
 
 
 def display_unit(ch_type: str) -> tuple[float, str]:
     return _UNITS.get(ch_type, (1.0, "SI unit"))
-
-
-def name_type(ch_type: str) -> str:
-    return _NAMES.get(ch_type, ch_type.upper())
 
 
 def plot_traces(
@@ -61,7 +58,7 @@ def plot_spectra(
                 freqs[shown], power.T, color=MANY_CHANNELS, alpha=0.6, linewidth=0.8
             )
             ax.plot(freqs[shown], power.mean(axis=0), "k", label="mean of the channels")
-            ax.set_title(name_type(kind), fontsize="medium")
+            ax.set_title(capitalise(name_type(kind)), fontsize="medium")
             ax.set_ylim(max(power.min(), power.max() * 1e-7), 2 * power.max())
             figure.add_legend(ax)
         ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
@@ -143,7 +140,7 @@ def plot_group_spectra(
         ax.set_ylim(lowest * room, 2 * highest)
         _mark_ranges(ax, marks[kind])
         ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({unit}²/Hz)")
-        ax.set_title(name_type(kind), fontsize="medium")
+        ax.set_title(capitalise(name_type(kind)), fontsize="medium")
         ax.spines[["top", "right"]].set_visible(False)
         figure.add_legend(ax, outside=True)
     return figure.finish(fig, show)

@@ -1,5 +1,7 @@
 """The spread of any measure by condition, its contrasts, and the words on them."""
 
+import re
+
 import mne
 import numpy as np
 import pytest
@@ -97,11 +99,12 @@ def test_summary_words_and_plot(bouts):
     assert table["variable"].tolist() == ["m", "twice"]
     row = table.iloc[0]
     found = row[["difference", "statistic", "df", "effect_size"]].astype(float)
-    assert_allclose(found, [mean, mean / error, 4, mean / error / np.sqrt(5)])
+    cohens_d = mean / error * np.sqrt(1 / 27 + 1 / 20)  # the conditions' segments
+    assert_allclose(found, [mean, mean / error, 4, cohens_d])
     assert_allclose(row["p_corrected"], 4 * stats.t.sf(mean / error, 4))
     for text in (result.describe(), result.contrast("a", "b").describe()):
-        assert text.startswith("The conditions differ")
-        assert "t(4) = " in text and "one person" in text and "drift" not in text
+        assert re.match(r"m, .* higher in a than in b .* which is significant", text)
+        assert "t(4) = " in text and "other people" in text and "drift" not in text
     figure = result.plot(show=False)
     assert [ax.containers[0].has_yerr for ax in figure.axes if ax.containers] == [
         True
@@ -119,7 +122,7 @@ def test_conditions_that_hardly_alternate_are_cut_into_runs(order):
     t = stats.ttest_ind(*runs, axis=1).statistic
     assert_allclose(contrast.get_data("m_p_value"), 2 * stats.t.sf(t, 2))
     for one in (contrast, nl.average_channels(contrast)):
-        assert "cannot tell a slow drift" in one.describe().splitlines()[0]
+        assert "cannot tell a slow drift" in one.describe()
 
 
 def test_three_segments_are_too_few():
@@ -127,7 +130,7 @@ def test_three_segments_are_too_few():
     values = np.random.default_rng(0).standard_normal((4, labels.size))
     contrast = by_bouts(values, labels).contrast("a", "b")
     assert np.isnan(contrast.get_data("m_p_value")).all()
-    assert "a − b was not tested: each condition needs 4" in contrast.describe()
+    assert "a − b could not be tested: each condition needs 4" in contrast.describe()
 
 
 def test_two_blocks_keep_the_level():

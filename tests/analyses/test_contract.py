@@ -118,8 +118,8 @@ def test_surrogates_stand_beside_the_unchanged_values(name):
     assert copies.shape == plain.get_data(main).shape and np.isfinite(copies).any()
     mean = nl.grand_average([found, found])
     assert f"{main}_surrogate" in mean.variables
-    assert "copies with the same spectrum" in found.describe()
-    assert "copies with the same spectrum" in mean.describe()
+    assert "surrogates with the same spectrum" in found.describe()
+    assert "surrogates with the same spectrum" in mean.describe()
 
 
 def test_wrong_type(name):
@@ -210,7 +210,9 @@ def test_container(name, tmp_path):
     assert "segment" not in result.average().to_xarray().dims
     frame = result.to_data_frame()
     assert_array_equal(frame[result.variables[0]], result.get_data().ravel())
-    assert type(result).__name__ in repr(result) and "<table>" in result._repr_html_()
+    assert (
+        type(result).__name__ in repr(result) and "nl-verdict" in result._repr_html_()
+    )
     result.save(tmp_path / "a-nl.h5")
     again = nl.read_result(tmp_path / "a-nl.h5")
     assert type(again) is type(result) and again.params == result.params
@@ -440,4 +442,4 @@ def test_everything_is_described_and_shows_its_main_values(name):
         if "stack" in what:
             assert re.search("2 people|no value", text.splitlines()[0]), (what, text)
         if what == "grand average":
-            assert text.startswith("In the mean of 2 recordings"), text
+            assert "These are the means of 2 recordings." in text

@@ -31,7 +31,7 @@ def test_a_stack_counts_the_people_who_show_it():
     found = (study.average_scales().get_data("p_corrected") <= 0.05).any(axis=(1, 2))
     n = len({*np.array(PEOPLE)[found]})
     assert 1 < n < found.sum()
-    assert study.describe().startswith(f"{n} of 4 people show irreversibility")
+    assert f"Irreversibility is significant in {n} of 4 people" in study.describe()
 
 
 def test_the_asymmetry_of_the_group_is_scipys():
@@ -39,8 +39,8 @@ def test_the_asymmetry_of_the_group_is_scipys():
     each = slow.get_data("difference").mean(axis=1)
     test = stats.ttest_1samp([each[:3].mean(), *each[3:]], 0)
     first = slow.describe().splitlines()[0]
-    assert f"t(3) = {test.statistic:.2f}, p = {test.pvalue:.2g}." in first
-    ends = re.search(r"interval (\S+) to (\S+),", first).groups()
+    assert f"t(3) = {test.statistic:.2f}, p = {test.pvalue:.2g})" in first
+    ends = re.search(r"CI (\S+) to (\S+);", first).groups()
     np.testing.assert_allclose([*map(float, ends)], test.confidence_interval(), 0.05)
     assert "at the slow scale" in first and "4 people" in first
 
@@ -71,9 +71,9 @@ def test_unseen_patterns_are_told_only_where_the_rate_is_used():
 def test_numbers_are_written_out():
     numbers = [say_number(v) for v in (2.1e-5, -0.01734, 12345.6, -0.0)]
     assert numbers == ["0.000021", "-0.0173", "12346", "0"]
-    assert say_interval(1.01, 1.04) == "95 % interval 1.01 to 1.04"
-    assert say_interval(-0.042, 0.0072) == "95 % interval -0.042 to 0.007"
-    assert say_interval(-0.000049, 0.0075) == "95 % interval -0.0000 to 0.0075"
+    assert say_interval(1.01, 1.04) == "95 % CI 1.01 to 1.04"
+    assert say_interval(-0.042, 0.0072) == "95 % CI -0.042 to 0.007"
+    assert say_interval(-0.000049, 0.0075) == "95 % CI -0.00005 to 0.0075"
     assert say_p(0.0503) == "p = 0.0503"
     assert [say_count(n, "person") for n in (1, 2)] == ["1 person", "2 people"]
 

@@ -78,8 +78,12 @@ def test_the_words_on_quality_lead_with_its_flags_and_gaps():
 
 def test_one_pair_and_one_channel_are_named_as_such():
     result = nl.compute_irreversibility(noise_raw(20), picks=["F3", "F4"])
-    assert "by no more than chance in the only pair" in result.describe()
-    assert result.pick(["F3"]).describe().startswith("The only channel does not look")
+    assert "at the fast scale is not significant at F4/F3" in result.describe(full=True)
+    assert (
+        result.pick(["F3"])
+        .describe()
+        .startswith("Irreversibility is not significant at F3")
+    )
 
 
 def test_what_was_bad_already_does_not_hide_an_uneven_rejection():

@@ -70,23 +70,21 @@ def test_dropouts_count_and_noise_is_not_flagged():
 
 
 @pytest.mark.slow
-def test_the_page_shows_flags_first_and_whether_findings_survive(tmp_path):
+def test_the_page_shows_flags_and_whether_findings_survive(tmp_path):
     blinking = add_blinks(noise_raw(120), 30, np.random.default_rng(0))
     real = nl.simulation.simulate_eeg(60, rng=0)
     real[0, 5000] = 1e-3
     for raw, verdict in [
-        (blinking, "findings do not survive"),
-        (real, "findings survive"),
+        (blinking, "findings are lost: irreversibility"),
+        (real, "findings remain"),
     ]:
         raw.save(path := tmp_path / "a_raw.fif", overwrite=True)
         out = tmp_path / "r.html"
         assert main(["report", str(path), "--out", str(out), "--overwrite"]) == 0
         page = out.read_text(encoding="utf-8")
-        assert (
-            re.search(r"Blinks or pops: [\w, ]*F[\w, ]*\. Cut", page).start()
-            < page.rindex(verdict)
-            < page.index("At the fast")
-        )
+        assert re.search(r"Blinks or pops: [\w, ]*F[\w, ]*\. Cut", page)
+        assert re.search(f"Without blinks and pops, [^.]*{verdict}", page)
+        assert ("could change this: blinks" in page) == (raw is blinking)
 
 
 @pytest.mark.slow
@@ -108,14 +106,13 @@ def test_a_cohort_says_that_interference_makes_its_finding(tmp_path):
     said = " ".join(cohort.warnings["warning"])
     for words in [
         "20 Hz, 25 Hz, 30 Hz",
-        "7 of 12 recordings of control, 0 of 12 recordings of patient",
-        "differ in their flags",
-        "7 flagged recordings, the finding does not survive",
+        "differ in their share of flagged channels: 58% in control, 0% in patient",
+        "7 most flagged recordings, 4 of 4 findings are lost",
     ]:
         assert words in said
-    assert "pass-band" not in said and "differ in length" not in said
+    assert "-pass" not in said and "length" not in said
     page = cohort.report.read_text(encoding="utf-8")
-    assert page.index("went through every analysis") < page.index("differ in length")
+    assert "20 to 40 s each" in page
     assert page.index("spectral lines") < page.index("went through every analysis")
 
 

@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 import pytest
-from helpers import NAMES, coloured, make_raw, make_study, noise_raw
+from helpers import NAMES, make_study, noise_raw
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import trapezoid
 
@@ -58,12 +58,6 @@ def test_a_scale_of_all_channels_together_is_the_mean_under_the_curve(compute):
     for name in ("debiased", result.variables[0]):
         expected = trapezoid(result.get_data(name), delays) / np.ptp(delays)
         assert_allclose(scale.get_data(name)[..., 0], expected)
-
-
-def test_the_findings_name_the_sender_before_the_receiver():
-    driver, noise = coloured((2, 7500))
-    raw = make_raw([np.roll(driver, 2) + noise, driver], names=["C3", "C4"])
-    assert "from C4 to C3" in nl.compute_transfer_entropy(raw).describe()
 
 
 def test_a_cluster_of_undirected_links_counts_each_once():

@@ -1,5 +1,6 @@
 """The balance of rises and falls, and the figure of the patterns."""
 
+import re
 import warnings
 
 import matplotlib.pyplot as plt
@@ -64,10 +65,12 @@ def test_a_short_segment_has_a_value_and_no_test():
 
 def test_words_and_marks_follow_its_own_test():
     result = measure(lean=(-1, -1, 1, 1))
-    assert "At the back, waves rise more slowly than they fall" in result.describe()
-    assert "At the front, waves rise faster than they fall" in result.describe()
-    assert "waves rise" not in measure(lean=(0, 0, 0, 0)).describe()
     scales = result.average_scales()
+    text = scales.describe(full=True)
+    assert re.search("back region was .*: waves rise more slowly than they fall", text)
+    assert re.search("front region was .*: waves rise faster than they fall", text)
+    reversible = measure(lean=(0, 0, 0, 0)).average_scales()
+    assert "aves rise" not in reversible.describe(full=True)
     marked = scales._map("updown")["p_values"]
     assert_array_equal(marked, scales.get_data("updown_p_corrected"))
 
@@ -91,12 +94,13 @@ def test_stacks_files_and_earlier_results(tmp_path):
     read = nl.read_result(tmp_path / "one-nl.h5")
     assert read._data.equals(results[0]._data)
     text = nl.concatenate_results(results).describe()
-    assert "At the back, waves rise more slowly" in text and "front," not in text
+    assert re.search("Waves rise more slowly .* in the back region", text)
+    assert "front region" not in text
     new = [name for name in read._data if "updown" in name or name == "_patterns"]
     read._data = read._data.drop_vars(new)
     with pytest.warns(RuntimeWarning, match="no updown"):
         mixed = nl.concatenate_results([results[1], read])
-    assert "waves rise" not in mixed.describe()
+    assert "aves rise" not in mixed.describe()
 
 
 def test_warns_where_the_sign_is_not_comparable():

@@ -23,7 +23,7 @@ PAIRED = {"by": "task", "paired_by": "who is it", "reference": "rest", "test": "
 def titles(monkeypatch):
     """The titles of the figures, which take most of a run's time to draw."""
     drawn = []
-    monkeypatch.setattr(Page, "figure", lambda _, title, *rest: drawn.append(title))
+    monkeypatch.setattr(Page, "figure", lambda _, t, *a, **k: drawn.append(t))
     return drawn
 
 
@@ -61,9 +61,14 @@ def test_the_answer_is_scipys_test_of_the_means(table, titles):
             summary["p_corrected"], stats.false_discovery_control(peer.pvalue)
         )
     assert saved["contrast"][0] == "'=sums − rest"
-    first, page = cohort.describe().splitlines()[0], read_page(cohort)
-    assert f"t(3) = {peer.statistic[0]:.2f}, p = " in first
-    assert page.index(first) < page.index("went through every analysis")
+    (first, second), page = cohort.describe().splitlines(), read_page(cohort)
+    assert first.startswith("No difference was found in complexity. With 4 people")
+    assert f"t(3) = {peer.statistic[peer.pvalue.argmin()]:.2f}, p = " in second
+    assert (
+        page.index("No difference was")
+        < page.index(second)
+        < page.index("went through every analysis")
+    )
     assert again.describe() == cohort.describe() and len(set(titles)) == len(titles)
     assert "from 4 people, each of whom was recorded in 2 conditions" in page
     assert "with the reference condition, rest, within people" in page
@@ -83,7 +88,7 @@ def test_the_command_ends_with_the_answer_and_takes_a_cache_key(table, capsys):
     args += ["--paired-by=who is it", "--test=ttest"]
     for key, count in [("a", "8 results"), ("a", "0 results"), ("b", "8 results")]:
         assert main([*args, "--cache-key", key]) == 0
-        status, answer = capsys.readouterr().out.splitlines()[-2:]
+        status, _, answer = capsys.readouterr().out.splitlines()[-3:]
         assert f"{count} computed" in status and "t(3) = " in answer
 
 
@@ -91,7 +96,7 @@ def test_the_command_ends_with_the_answer_and_takes_a_cache_key(table, capsys):
 def test_without_groups_each_person_counts_once_and_no_summary_stays(table):
     run(table, **PAIRED)
     cohort = run(table, subject="who is it")
-    assert "in 4 people" in cohort.describe().splitlines()[0]
+    assert "in 4 people" in cohort.describe(full=True)
     assert cohort.summary().empty and not (table.parent / "out/summary.csv").exists()
 
 

@@ -7,11 +7,12 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 import mne_nonlin as nl
 from mne_nonlin._cli import main
-from mne_nonlin.report._verdicts import HEARTBEAT, Fate, compare_findings
+from mne_nonlin.findings._checks import Status, judge
+from mne_nonlin.findings._survival import compare_findings
+from mne_nonlin.findings._table import make_rows
 
 NAMES, SFREQ = ["F3", "F4", "C3", "C4", "P3", "P4"], 125
 
@@ -47,28 +48,29 @@ def read(path):
     return html.unescape(path.read_text(encoding="utf-8"))
 
 
+def rows_with(signs):
+    """Give rows for T9 and Iz at two scales, which are significant unless 0."""
+    table = {
+        "place": ["T9", "T9", "Iz", "Iz"],
+        "cell": [(("scale", "fast"),), (("scale", "slow"),)] * 2,
+        "statistic": np.array(signs, float),
+        "p_corrected": np.where(signs, 0.01, 0.5),
+    }
+    return make_rows(table, label="Rate")
+
+
 @pytest.mark.parametrize(
-    ("after", "fate", "lost"),
+    ("after", "status", "words"),
     [
-        ([[1, 1], [1, 1]], Fate.KEPT, ""),
-        (
-            [[1, 1], [-1, 0]],
-            Fate.THINNED,
-            "For channels, 1 of 3 findings is lost: Iz (fast).",
-        ),
-        (
-            [[0, 0], [1, 0]],
-            Fate.LOST,
-            "For channels, 2 of 3 findings are lost: T9 (fast and slow).",
-        ),
+        ([1, 1, 1, 1], Status.SAME, "all 3 findings remain."),
+        ([1, 1, -1, 0], Status.NOTED, "1 of 3 findings is lost: rate (Iz fast)."),
+        ([0, 0, 1, 0], Status.MATTERS, "are lost: rate (T9 fast, T9 slow). Cure."),
     ],
 )
-def test_a_finding_that_goes_or_turns_round_is_named(after, fate, lost):
-    labels = {"channel": ["T9", "Iz"], "scale": ["fast", "slow"]}
-    before = {"channels": xr.DataArray([[1, 1], [1, 0]], labels), "sides": np.zeros(2)}
-    verdict = compare_findings(before, {"channels": after}, "Now", HEARTBEAT)
-    assert (verdict.fate, verdict.lost) == (fate, lost)
-    assert "Nothing had been found to begin with for sides" in verdict.text
+def test_a_finding_that_goes_or_turns_round_is_named(after, status, words):
+    survival = compare_findings(rows_with([1, 1, 1, 0]), rows_with(after))
+    found, text = judge(survival, "it", "Cure.")
+    assert found is status and text.endswith(words)
 
 
 def test_a_rejection_warns_if_it_is_large_or_uneven():
@@ -95,15 +97,15 @@ def test_a_page_names_a_heartbeat_that_passes_for_an_asymmetry(tmp_path):
     page = read(out)
     for words in [
         "The mean heartbeat",
-        "Do not trust the irreversibility yet: without the heartbeat",
+        "checks could change this: heartbeat",
         "Not checked: eye movements, as there is no working EOG lead",
     ]:
         assert words in page
-    assert re.search(r"For irreversible channels, [^.:]* lost: F3 \(", page)
-    assert re.search(r"For unequal sides, [^.:]* lost: fast", page)
+    assert re.search(r"Without the heartbeat, [^.:]* lost: irreversibility \(F3", page)
+    assert "asymmetry of irreversibility (right − left) (fast" in page
     assert main([*command, "--overwrite", "--remove-heartbeat"]) == 0
     page = read(out)
-    assert "None of 6 channels" in page and "The heartbeat was removed" in page
+    assert "in none of 6 channels" in page and "It was subtracted" in page
     assert "Without the heartbeat" not in page
 
 
@@ -123,13 +125,13 @@ def test_a_cohort_tests_again_without_the_heartbeat(tmp_path):
     cohort, second = run()
     assert sorted(name[0] for name in second) == [*"13579"]
     assert "in 0 of 5 recordings of a, 5 of 5 recordings of b" in read(cohort.report)
-    assert "Do not trust the irreversibility yet" in cohort.describe()
-    assert "right − left (b against a)" in " ".join(cohort.warnings["warning"])
-    assert cohort.summary()["warning"].str.contains("Without the heartbeat").any()
+    assert "could change this: heartbeat" in cohort.describe()
+    assert "(right − left) (fast, slow)" in " ".join(cohort.warnings["warning"])
+    assert cohort.summary()["warning"].str.contains("heartbeat.*are lost").any()
     assert run(reference="b")[1] == second
     removed, _ = run(remove_heartbeat=True)
-    assert removed.n_computed == 10 and "Do not trust" not in removed.describe()
-    assert "The heartbeat was removed" in read(removed.report)
+    assert removed.n_computed == 10 and "(heartbeat)" not in removed.describe()
+    assert "It was subtracted" in read(removed.report)
 
 
 @pytest.mark.slow
@@ -141,9 +143,7 @@ def test_a_cohort_says_what_was_cut_from_each_group(tmp_path):
             table, "band_power", tmp_path / "out", by="group", reject="auto"
         )
     said = " ".join(str(one.message) for one in caught)
-    assert (
-        "uneven between the groups" in said and "0.0% of the data of a and 15." in said
-    )
+    assert "The rejection is uneven" in said and "0.0% of the data of a and 15." in said
     assert read(cohort.report).count("<td>0.0%</td>") == 3
     assert "Not checked in 6 of 6 recordings: eye movements" in read(cohort.report)
 
@@ -153,5 +153,5 @@ def test_unequal_lengths_warn_where_the_measure_follows_them(tmp_path):
     table = write_table(tmp_path, [noise(20 if k % 2 else 10, k) for k in range(6)])
     with pytest.warns(RuntimeWarning):
         cohort = nl.run_cohort(table, "permutation_entropy", tmp_path / "o", by="group")
-    assert "groups differ in length" in " ".join(cohort.warnings["warning"])
-    assert "is known to rise or fall" not in read(cohort.report)
+    assert "last from 10 to 20 s" in " ".join(cohort.warnings["warning"])
+    assert "could change this: recorded alike" in cohort.describe()

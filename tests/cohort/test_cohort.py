@@ -36,7 +36,7 @@ def table(tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     """They take most of the time of a small run."""
-    monkeypatch.setattr(Page, "figure", lambda *args: None)
+    monkeypatch.setattr(Page, "figure", lambda *_, **__: None)
 
 
 def run(table, out="out", analyses=IR, **options):
@@ -97,9 +97,9 @@ def test_the_cohort_compares_what_has_no_floor_and_lists_the_asymmetries(
     tests = pd.read_csv(table.parent / "out" / "statistics.csv")
     assert tests["variable"].unique().tolist() == [
         "debiased",
-        "updown",
         "difference",
         "slope",
+        "updown",
     ]
     assert set(tests["test"]) == {"ttest"} and tests["warning"].isna().all()
     listed = pd.read_csv(table.parent / "out" / "values.csv").groupby("variable")
@@ -282,7 +282,8 @@ def test_three_groups_are_compared_with_a_covariate(tmp_path):
     assert_allclose(tests["statistic"][1:], peer.tvalues[1:3])
     page = (tmp_path / "group_report.html").read_text(encoding="utf-8")
     assert "24 recordings from 12 people, in 3 groups" in page
-    assert "standard errors, adjusted for age (y)" in page and "Not drawn" not in page
+    assert "(HC3) standard errors" in page and "Not drawn" not in page
+    assert "linear model (two-sided), adjusted for age (y)" in page
 
 
 def test_networks_are_computed_again_on_the_common_channels(table, no_figures):

@@ -35,7 +35,7 @@ def test_one_figure_holds_the_groups_and_their_tests(monkeypatch, groups, expect
     }
     study = make_study(x, **columns, group=np.repeat(list(groups), 4))
 
-    def figure(title, draw, caption=None):
+    def figure(title, draw, caption=None, folded=True):
         fig = draw(show=False)
         labels = [ax.get_label() for ax in fig.axes]
         drawn.append([v[4:] for v in labels if v not in ("scale", "b0: people")])
@@ -45,5 +45,5 @@ def test_one_figure_holds_the_groups_and_their_tests(monkeypatch, groups, expect
         figure=figure, text=lambda *_: None, table=lambda *_, **__: None
     )
     design = Design("group", None, None, "b", None, "fdr", 0, ["sex"], ["power"])
-    add_analysis(page, find_answer("band_power", study, study, design, []), design)
+    add_analysis(page, find_answer("band_power", study, study, design), design)
     assert drawn == expected

@@ -29,7 +29,7 @@ def scale_locked(raw):
 
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
-    monkeypatch.setattr(Page, "figure", lambda *args: None)
+    monkeypatch.setattr(Page, "figure", lambda *_, **__: None)
     (tmp_path / "own_lab.py").write_text(SOURCE, "utf-8")
     monkeypatch.syspath_prepend(tmp_path)
     noise_raw(10, 0).save(tmp_path / "a_raw.fif")

@@ -30,7 +30,7 @@ def test_report_in_windows_and_by_condition(table, tmp_path):
     assert main(["report", file, *out, *KATZ, "--window", "10", "--step", "5"]) == 0
     assert list(nl.read_result(tmp_path / "a_complexity-nl.h5").times) == [5, 10, 15]
     assert main(["report", *out, "--overwrite", "--by-condition", file]) == 0
-    assert "rest − task: " in (tmp_path / "a.html").read_text("utf-8")
+    assert "higher in rest than in task" in (tmp_path / "a.html").read_text("utf-8")
 
 
 @pytest.mark.slow

@@ -105,7 +105,7 @@ def observe(table, analyses, options, out):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(N_SEQUENCES))
 def test_a_rerun_equals_a_clean_run(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(Page, "figure", lambda *args: None)  # they take the time
+    monkeypatch.setattr(Page, "figure", lambda *_, **__: None)  # they take the time
     rng = random.Random(seed)
     for k in range(5):
         save_recording(tmp_path, k, rng)

@@ -21,7 +21,7 @@ from mne_nonlin.report._page import Page
 
 @pytest.fixture
 def table(tmp_path, monkeypatch):
-    monkeypatch.setattr(Page, "figure", lambda *args: None)  # they take the time
+    monkeypatch.setattr(Page, "figure", lambda *_, **__: None)  # they take the time
     for k in range(4):
         noise_raw(4, k).save(tmp_path / f"s{k}_raw.fif")
     rows = [f"s{k}_raw.fif,{'ab'[k % 2]},p{k}" for k in range(4)]

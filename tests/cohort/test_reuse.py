@@ -98,7 +98,7 @@ def test_a_key_hides_no_change_that_can_be_seen():
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    monkeypatch.setattr(Page, "figure", lambda *args: None)  # they take the time
+    monkeypatch.setattr(Page, "figure", lambda *_, **__: None)  # they take the time
     noise_raw(10, 0).save(path := tmp_path / "a_raw.fif")
     table = pd.DataFrame({"file": [str(path)]})
     return partial(nl.run_cohort, table, out=tmp_path / "out")

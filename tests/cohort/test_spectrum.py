@@ -15,7 +15,7 @@ from mne_nonlin.cohort import _copies, _spectra, _worker
 from mne_nonlin.cohort._answers import find_answer
 from mne_nonlin.cohort._design import Design
 from mne_nonlin.cohort._screening import FREQS, screen
-from mne_nonlin.cohort._summary import summarise
+from mne_nonlin.cohort._verdict import say_verdict
 from mne_nonlin.report._page import Page
 
 HIGUCHI = {"complexity": {"measures": "higuchi", "segment_duration": 2}}
@@ -25,7 +25,7 @@ RATE, N_TIMES = 125.0, 2000
 @pytest.fixture(autouse=True)
 def figures(monkeypatch):
     drawn = {}
-    monkeypatch.setattr(Page, "figure", lambda _, t, draw, *r: drawn.update({t: draw}))
+    monkeypatch.setattr(Page, "figure", lambda _, t, f, *a, **k: drawn.update({t: f}))
     return drawn
 
 
@@ -65,7 +65,7 @@ def test_delta_power_alone_is_called_the_spectrum(tmp_path, monkeypatch, figures
     assert main([*args, "--set=segment_duration=2", "--no-spectrum-check"]) == 0
     assert len(runs) == 10 and not list(tmp_path.rglob("*-copy-nl.h5"))
     without = run(table, spectrum_check=False)
-    assert "may be only the spectrum" in without.describe().splitlines()[0]
+    assert "may be only the spectrum" in without.describe()
     names = "values.csv", "values_wide.csv", "statistics.csv"
     before = [(tmp_path / "out" / name).read_bytes() for name in names]
     runs.clear()
@@ -76,10 +76,11 @@ def test_delta_power_alone_is_called_the_spectrum(tmp_path, monkeypatch, figures
     assert cohort.results["complexity"].variables == ["higuchi"]
     saved = pd.read_csv(tmp_path / "out" / "summary.csv")
     assert_allclose(saved["spectrum_share"], 1, atol=0.1)
-    first, page = cohort.describe().splitlines()[0], read_page(cohort)
-    assert "also in copies with the same spectrum" in first
-    assert "the spectrum accounts for" in first
-    assert "one copy of each recording" in page
+    first, page = cohort.describe(), read_page(cohort)
+    assert "could change this: spectra" in first.splitlines()[0]
+    assert "Surrogates with the same spectrum give" in first
+    assert "the spectrum accounts for" in cohort.describe(full=True)
+    assert "one surrogate of each recording" in page
     low, high = figures["Spectra"].args[2]["eeg"]["level"][0]
     assert low <= 1 and 4 <= high <= 7
     run(table, test="ranksum")
@@ -150,11 +151,11 @@ def test_a_low_pass_under_a_noise_floor_shows(tmp_path, figures):
         floor = 0.2 * np.random.default_rng(seed).standard_normal((4, N_TIMES))
         return filter_data(background(seed), RATE, None, 30, verbose="error") + floor
 
-    with pytest.warns(RuntimeWarning, match="0 of 6 recordings of control, 3 of 6 rec"):
+    with pytest.warns(RuntimeWarning, match="low-pass runs from 28.*--lowpass 28"):
         cohort = run(write(tmp_path, make, 6), "band_power")
     spread = figures["Spectra"].args[2]["eeg"]["spread"]
     assert spread[0][0] >= 30 and sum(high - low for low, high in spread) > 20
-    assert "in spread at 3" in cohort.describe()
+    assert "in spread at 3" in cohort.describe(full=True)
     figures["Spectra"](show=False).clear()
 
 
@@ -170,10 +171,10 @@ def test_a_reference_that_no_header_tells_stands_beside_the_finding(tmp_path):
     def make(seed):
         return (data := with_delta(seed)) - data.mean(axis=0)
 
-    with pytest.warns(RuntimeWarning, match="average reference in 0 of 3 .* 3 of 3"):
+    with pytest.warns(RuntimeWarning, match="re-referenced in 3 of 6"):
         cohort = run(write(tmp_path, make, 3), spectrum_check=False)
-    assert "also differ in reference" in cohort.describe().splitlines()[0]
-    assert "EEG reference" in cohort.summary()["warning"].item()
+    assert "could change this: recorded alike" in cohort.describe().splitlines()[0]
+    assert "--eeg-reference average" in cohort.summary()["warning"].item()
 
 
 @pytest.mark.parametrize("paired", [False, True])
@@ -192,7 +193,7 @@ def test_chance_seldom_marks_any_frequency(monkeypatch, paired):
 
 
 @pytest.mark.parametrize("shift", [0.8, 9])
-def test_the_first_variable_leads_whatever_its_p(shift):
+def test_the_table_keeps_its_order_and_the_verdict_names_what_differs(shift):
     values = np.tile(np.random.default_rng(0).standard_normal((4, 4, 1)), (2, 1, 1))
     group = np.repeat(["a", "b"], 4)
     study = make_study(values, group=group, file=[*"12345678"])
@@ -202,7 +203,7 @@ def test_the_first_variable_leads_whatever_its_p(shift):
     design = Design(
         "group", None, None, None, "ttest", "fdr", 0, [], ["power", "other"]
     )
-    answer = find_answer("band_power", study, study, design, [])
-    first = summarise([answer], design, [], [], 0, 0)[0]
-    assert first.startswith("Power") and answer.findings[0].startswith("Power")
-    assert ("Other" in first) == (shift == 9)
+    answer = find_answer("band_power", study, study, design)
+    assert answer.rows["variable"].unique().tolist() == ["power", "other"]
+    first = say_verdict([answer], answer.rows, design)[0]
+    assert first.startswith("Other is higher" if shift == 9 else "No difference was")

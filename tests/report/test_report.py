@@ -32,21 +32,17 @@ def refusal(capsys, *args):
 
 def test_simulated_report(tmp_path, capsys):
     page = report(tmp_path)
-    assert "data are simulated" in page
+    assert "Simulated data" in page
     assert not re.search(r'<(script|img|link)[^>]*(src|href)="http', page)
-    order = [
-        "irreversible on the right side alone",
-        "Traces",
-        "A nat is",
-        "For your paper",
-    ]
+    order = ["is significant in", "A nat is", "Traces", "For your paper"]
+    assert "irreversible on the right side alone" in page
     assert sorted(order, key=page.index) == order
-    assert "more so on the right at the fast and slow time scales" in page
+    assert "On average over pairs, the right is higher at the" in page
     assert "delays of 4.32 to 99.4 ms in 23 steps (Zanin et al., 2018;" in page
     assert "https://doi.org/10.3390/e20090665" in page
     saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5").average_scales()
     n_slow = (saved.get_data("p_value")[:, 1] <= 0.05).sum()
-    assert f"(30 to 70 ms), {n_slow} of 74 channels" in page
+    assert f"Uncorrected, it is so in {n_slow}," in page
     assert "--overwrite" in refusal(capsys, "--out", tmp_path / "r.html")
 
 
@@ -120,7 +116,8 @@ def test_every_analysis_has_a_section_a_finding_and_a_method(tmp_path, half):
     page = report(tmp_path, path, *(f"--analysis={name}" for name in names))
     assert "Not drawn" not in page and "Not shown" not in page
     assert all(ANALYSES[name].title in page for name in names)
-    assert page.count("What it measures") == page.count("<b>Findings") == len(names)
+    assert page.count("<b>What it measures") == len(names)
+    assert "cannot be summed up" not in page and "is left out" not in page
     assert len(list(tmp_path.glob("*-nl.h5"))) == len(names)
     page = re.sub(r"(?s)<script.*?</script>", "", page)
     said = " ".join(re.findall(r"<(?:p|td|li)>(.*?)</", page))
@@ -132,9 +129,8 @@ def test_figures_are_written_for_print(tmp_path, capsys):
     options = ["--analysis=erp_features", "--figures", tmp_path / "print"]
     assert "The largest waveform" in report(tmp_path, *options)
     files = sorted((tmp_path / "print").iterdir())
-    assert files[-1].name == "04_erp_features_maps.svg" and "<svg" in files[
-        -1
-    ].read_text("utf-8")
+    (maps,) = [file for file in files if file.name.endswith("_erp_features_maps.svg")]
+    assert len([*maps.parent.glob("*.svg")]) == 4 and "<svg" in maps.read_text("utf-8")
     assert "--overwrite" in refusal(capsys, *options, "--out", tmp_path / "b.html")
 
 
@@ -155,7 +151,7 @@ def test_the_steps_reach_the_data_and_short_data_get_a_page(tmp_path):
     noise_raw().save(path := tmp_path / "a_raw.fif", fmt="double")
     steps = "--crop 2 5 --highpass 1 --notch 50 --resample 125 --eeg-reference average"
     page = report(tmp_path, path, *steps.split(), "--reject=auto", "--set=dim=3")
-    assert "the sides were not tested" in page and "from 250 to 125 Hz" in page
+    assert "were not tested against chance" in page and "from 250 to 125 Hz" in page
     options = {"highpass": 1, "lowpass": 45, "notch": 50, "resample": 125}
     raw = nl.prepare(noise_raw(), crop=(2, 5), eeg_reference="average", **options)
     saved = nl.read_result(tmp_path / "r_irreversibility-nl.h5")

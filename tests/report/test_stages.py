@@ -51,7 +51,7 @@ def test_the_command_speaks_before_any_slow_import(args, status, said):
 def test_a_report_names_its_stages(tmp_path, capsys):
     assert main(["report", "--crop", "0", "20", f"--out={tmp_path}/r.html"]) == 0
     said = capsys.readouterr().err
-    stages = "Starting", "Simulating", "Preparing", "Computing", "Looking", "Drawing"
+    stages = "Starting", "Simulating", "Preparing", "Computing", "Drawing", "Looking"
     places = [said.index(f"mne-nonlin: {stage} ") for stage in stages]
     assert places == sorted(places)
 

@@ -16,7 +16,7 @@ from mne_nonlin.report._page import Page
 def drawn(monkeypatch):
     """Keep each figure's function in place of drawing it."""
     found = {}
-    monkeypatch.setattr(Page, "figure", lambda _, name, f, *a: found.update({name: f}))
+    monkeypatch.setattr(Page, "figure", lambda _, t, f, *a, **k: found.update({t: f}))
     return found
 
 
@@ -31,12 +31,16 @@ def run(tmp_path, inst, *options):
 
 def test_methods_name_only_the_tests_and_scales_that_there_were(tmp_path, drawn):
     page = run(tmp_path, noise_raw(10))
-    claims = ["jackknife over", "against 199 copies", "Right minus left in mirrored"]
+    claims = [
+        "jackknife over",
+        "against 199 surrogates",
+        "by a t-test with a jackknife",
+    ]
     assert all(claim in page for claim in claims) and "and slow (30 to 70 ms)" in page
     page = run(tmp_path, noise_raw(3), "--set=delays=0.008,0.016")
     assert not any(claim in page for claim in claims)
     assert "averaged over fast (8 to 16 ms) delays" in page
-    assert "do not reach the slow scale" in page
+    assert "slow scale has no value" in page
 
 
 def test_the_traces_hold_no_bad_data(tmp_path, drawn):
@@ -75,6 +79,7 @@ def test_windows_are_named_and_the_missing_check_is_told(tmp_path, drawn):
     real, reversible = (
         nl.simulation.simulate_eeg(30, strength=strength, rng=0) for strength in (1, 0)
     )
+    real[0, 5000] = 1e-3
     page = run(tmp_path, mne.concatenate_raws([reversible, real]), "--window=30")
-    assert "1 of 2 windows" in page and "scales: about 45 s." in page
-    assert "not computed again without blinks" in page
+    assert "at the slow scale, at 45 s." in page and "scale, at 15 s." not in page
+    assert "not tested without blinks" in page

@@ -42,7 +42,7 @@ def rereference(raw):
 
 
 def test_unequal_lengths_warn_unless_the_segments_are_equal():
-    with pytest.warns(RuntimeWarning, match="10 to 30 s.*one segment_duration"):
+    with pytest.warns(RuntimeWarning, match="10 to 30 s.*same.*segment_duration"):
         compare(stack(entropy, seconds=30))
     compare(stack(entropy))
     compare(stack(lambda raw: entropy(raw, segment_duration=5), seconds=30))
@@ -115,7 +115,7 @@ def test_a_band_that_every_filter_passes_is_silent():
         )
 
     compare(make((8, 13)))
-    with pytest.warns(RuntimeWarning, match="pass-bands differ"):
+    with pytest.warns(RuntimeWarning, match="high-pass runs from 0 to 2 Hz"):
         compare(make((1, 13)))
 
 

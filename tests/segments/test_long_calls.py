@@ -9,11 +9,11 @@ from helpers import coloured, noise_raw
 from numpy.testing import assert_allclose
 
 import mne_nonlin as nl
-from mne_nonlin.analyses.complexity._complexity import _MEASURES
+from mne_nonlin.analyses.complexity._complexity import MEASURES
 from mne_nonlin.segments import _parallel
 
 
-@pytest.mark.parametrize("name", _MEASURES)
+@pytest.mark.parametrize("name", MEASURES)
 def test_many_series_give_what_each_gives_alone(name):
     data, kernel = coloured((2, 3, 300)), getattr(nl.core, name)
     assert isinstance(kernel(data[0, 0]), float)

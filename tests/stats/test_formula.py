@@ -172,4 +172,4 @@ def test_a_cohort_keeps_orders_and_reads_units(table, tmp_path):
     known = run.results["band_power"].metadata
     assert known["dose"].cat.categories.tolist() == LEVELS
     assert known["age"].tolist() == AGES.tolist()
-    assert "t, high − low" in run.report.read_text("utf-8")
+    assert "high against low: the clearest" in run.report.read_text("utf-8")

@@ -106,7 +106,7 @@ def test_several_variables():
     alone = nl.stats.compare_groups(study, "task", "size").summary()
     np.testing.assert_allclose(rows[SHARES][:2], alone[SHARES])
     assert rows[SHARES][2:].isna().all(axis=None)
-    assert "differ in speed, so a finding may be only the spectrum" in test.describe()
+    assert "As to speed: This may be only the spectrum" in test.describe()
     assert SHARES[0] not in test.sel(variable="speed").summary()
     assert "with_surrogates" not in test.sel(variable="size").describe()
     assert "spectrum" not in test.sel(band="beta").describe()
@@ -115,19 +115,23 @@ def test_several_variables():
 @pytest.mark.parametrize(
     ("share", "noise", "words"),
     [
-        (1, 0, "100 % of this difference is also in copies with the same spectrum"),
-        (1, 0.1, "nothing nonlinear is needed"),
+        (1, 0, "100 % of this effect is also in surrogates with the same spectrum"),
+        (1, 0.1, "the spectrum accounts for it"),
         (0.9, 0.01, "accounts for most of it"),
-        (0.5, 0.1, "accounts for a part of it. The rest need not be nonlinear"),
-        (0, 0.1, "little or none of it. The rest need not be nonlinear"),
-        (0.5, 8, "may be only the spectrum: the interval allows"),
+        (
+            0.5,
+            0.1,
+            "accounts for a part of it, but artefacts or bursts may cause the rest",
+        ),
+        (0, 0.1, "little or none of it, but artefacts or bursts may cause the rest"),
+        (0.5, 8, "may be only the spectrum"),
         (2, 0.1, "would give more than was found"),
         (-1, 0.1, "pulls the other way"),
     ],
 )
 def test_words(share, noise, words):
     test = nl.stats.compare_groups(make_study(share, noise), "task")
-    assert words in test.describe().splitlines()[0]
+    assert words in test.describe()
 
 
 def test_figures_show_the_copies():

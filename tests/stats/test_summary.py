@@ -121,9 +121,9 @@ def test_sentences_give_the_effect_and_what_was_not_tested():
     rest, task = study.get_data("size").mean(axis=1).reshape(2, -1)
     first, *others = test.describe().split("\n")
     t = f"t(11) = {stats.ttest_rel(task, rest).statistic:.2f}, p < 0.001"
-    assert "nats lower in arithmetic than in rest (95 % interval -" in first
+    assert "nats lower in arithmetic than in rest (95 % CI -" in first
     assert t in first and t in repr(test)
-    assert "not speed" in others[-1] and "not tested: speed" in repr(test)
+    assert "Not tested: speed" in others[-1] and "not tested: speed" in repr(test)
     figure = test.plot_study(show=False)
     assert t in [text.get_text() for text in figure.texts]
 

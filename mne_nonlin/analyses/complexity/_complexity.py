@@ -25,7 +25,7 @@ from .._analysis import Analysis, list_curves
 from .._calls import compute_function
 from .._phrases import say_segments
 
-_MEASURES: dict[str, tuple[Callable[..., float], str, str]] = {
+MEASURES: dict[str, tuple[Callable[..., float], str, str]] = {
     "sample_entropy": (entropy.sample_entropy, "Sample entropy", "nats"),
     "approximate_entropy": (entropy.approximate_entropy, "Approximate entropy", "nats"),
     "svd_entropy": (entropy.svd_entropy, "SVD entropy", "bits"),
@@ -37,8 +37,8 @@ _MEASURES: dict[str, tuple[Callable[..., float], str, str]] = {
     "hjorth_mobility": (fractal.hjorth_mobility, "Hjorth mobility", "per sample"),
     "hjorth_complexity": (fractal.hjorth_complexity, "Hjorth complexity", ""),
 }
-_USUAL = list(_MEASURES)  # what measures=None gives, in every release
-_MEASURES |= {
+_USUAL = list(MEASURES)  # what measures=None gives, in every release
+MEASURES |= {
     "dispersion_entropy": (similarity.dispersion_entropy, "Dispersion entropy", "nats"),
     "fuzzy_entropy": (similarity.fuzzy_entropy, "Fuzzy entropy", "nats"),
     "petrosian": (fractal.petrosian, "Petrosian dimension", ""),
@@ -53,7 +53,7 @@ _IN_PROSE = {  # where a measure's name is not how a paper writes it
     "approximate_entropy": "approximate entropy",
     "spectral_entropy": "spectral entropy",
     "dfa": "the exponent of detrended fluctuation analysis",
-} | {name: f"the {_MEASURES[name][1]}" for name in ("higuchi", "katz", "petrosian")}
+} | {name: f"the {MEASURES[name][1]}" for name in ("higuchi", "katz", "petrosian")}
 _OPTIONS = {
     "tolerance": "a tolerance of {:g} SD",
     "n_classes": "{} classes",
@@ -66,7 +66,7 @@ _OPTIONS = {
 class Complexity(Result):
     """Complexity measures; see :func:`compute_complexity`."""
 
-    traits = dict.fromkeys(_MEASURES, SAMPLED)
+    traits = dict.fromkeys(MEASURES, SAMPLED)
 
     def _list_key_variables(self) -> list[str]:
         return self._list_measured()
@@ -81,7 +81,7 @@ class MultiscaleEntropy(Result):
 def _resolve(measures: Any) -> dict[str, dict[str, Any]]:
     """Give every parameter of every measure asked for."""
     defaults = {}
-    for name, entry in _MEASURES.items():
+    for name, entry in MEASURES.items():
         _, *options = inspect.signature(entry[0]).parameters.values()
         defaults[name] = {option.name: option.default for option in options}
     given = check_selection(
@@ -195,7 +195,7 @@ def compute_complexity(
     segments = source.unbroken_segments(segment_duration)
 
     def measure(rows: np.ndarray) -> list[Any]:
-        return [inspect.unwrap(_MEASURES[n][0])(rows, **p) for n, p in wanted.items()]
+        return [inspect.unwrap(MEASURES[n][0])(rows, **p) for n, p in wanted.items()]
 
     is_quadratic = bool(wanted.keys() & _QUADRATIC)
     values = _map(source, segments, measure, list(wanted), is_quadratic)
@@ -203,7 +203,7 @@ def compute_complexity(
         _warn_of_offsets(source, segments)
     variables = {}
     for k, (name, options) in enumerate(wanted.items()):
-        _, title, units = _MEASURES[name]
+        _, title, units = MEASURES[name]
         units = "normalised" if options.get("normalize") else units
         variables[name] = labelled(("segment", "channel"), values[..., k], title, units)
     params = {
@@ -355,7 +355,7 @@ def _say_options(name: str, options: dict[str, Any]) -> str:
 
 def _write_methods(result: Complexity) -> str:
     names = [
-        _IN_PROSE.get(name, _MEASURES[name][1]) + _say_options(name, options)
+        _IN_PROSE.get(name, MEASURES[name][1]) + _say_options(name, options)
         for name, options in result.params["measures"].items()
     ]
     listed = (

@@ -49,7 +49,7 @@ class StructuralBalance(Result):
         Traits(is_joint=True, follows_spectrum=True),
     )
 
-    def _describe_whole(self) -> list[str]:
+    def _introduce(self) -> list[str]:
         balance = self._data.expand_dims([] if "band" in self._data.dims else "band")
         share = (balance["T1"] + balance["T3"]) / sum(balance[t] for t in TRIADS)
         if share.isnull().all():

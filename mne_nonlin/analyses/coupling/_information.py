@@ -10,11 +10,11 @@ from ..._checks import check_choice, check_int, check_positive, join_names, to_s
 from ..._docs import Verbose, fill_doc
 from ..._messages import warn
 from ..._order import set_order
-from ..._words import LEVEL, say_amount, say_list, say_ms, say_number, say_setting
+from ..._words import say_ms, say_setting
+from ...core._inference import holm
 from ...result._base import labelled
-from ...result._findings import UNTESTED, list_largest_pairs, off_diagonal
 from ...result._traits import SPECTRAL, Traits
-from ...result._uncertainty import BLOCK, Estimate, holm
+from ...result._uncertainty import BLOCK, Estimate
 from ...segments._joint import JointPlan
 from ...segments._source import NoCleanData, Source
 from ...simulation._between import (
@@ -69,15 +69,6 @@ class MutualInformation(LinkResult):
         caution = "Compare 'floor' too, or use the copula."
         return {"information": replace(SPECTRAL, has_floor=True, caution=caution)}
 
-    def _describe_whole(self) -> list[str]:
-        values = self._array(None)
-        median = say_amount(off_diagonal(values).median(), values)
-        sentences = [f"A usual pair of channels shares {median} of information."]
-        for a, b, value in list_largest_pairs(values, 1):
-            amount = say_amount(value, values)
-            sentences.append(f"{a} and {b} share the most, {amount}.")
-        return [*sentences, UNTESTED]
-
 
 class TransferEntropy(PairResult):
     """Directed information; see :func:`compute_transfer_entropy`.
@@ -112,22 +103,6 @@ class TransferEntropy(PairResult):
         tests["p_corrected"].values = np.fmin(once, once.swapaxes(-1, -2))
         self._data = self._data.assign(tests | estimate.interval("net_corrected"))
         return self
-
-    def _describe_whole(self) -> list[str]:
-        p, flow = self._array("p_corrected"), self._array("net_corrected")
-        if not (n := int(p.count()) // 2):
-            return ["The recording is too short to test a direction."]
-        sure = flow.where((p <= LEVEL) & (flow > 0))
-        sentences = [
-            f"Information has a direction in {int(sure.count()) or 'none'} of {n} "
-            "pairs of channels, after correction by time reversal and for all pairs."
-        ]
-        largest = list_largest_pairs(sure, 5)
-        if links := [
-            f"from {a} to {b} ({say_number(v, 2)} nats)" for a, b, v in largest
-        ]:
-            sentences.append(f"It flows most {say_list(links)}.")
-        return sentences
 
     @fill_doc
     def plot_arrows(

@@ -22,13 +22,13 @@ from ..._checks import (
 )
 from ..._docs import Verbose, fill_doc
 from ..._order import set_order
-from ..._words import LEVEL, say_ms
+from ..._words import say_ms
 from ...core._embedding import choose_dim, choose_lag
 from ...core._interdependence import needed_length, predict_from_each
 from ...core._surrogates import close_loop, iter_surrogates
 from ...core._vectors import check_size
 from ...result._base import build_dataset, labelled, mean_over
-from ...result._findings import list_largest_pairs, off_diagonal
+from ...result._pooling import off_diagonal
 from ...result._traits import SAMPLED
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
@@ -37,7 +37,12 @@ from .._analysis import Analysis
 from .._calls import compute_function
 from .._pairwise import PairResult, pair_coords
 from .._phrases import say_embedding, say_surrogates
-from .._surrogate_test import TESTS, check_surrogates, compare_with_surrogates
+from .._surrogate_test import (
+    TESTS,
+    check_surrogates,
+    compare_with_surrogates,
+    warn_of_narrow_band,
+)
 from ..state_space._embedding import (
     HIGHEST_DIM,
     MAX_DELAY,
@@ -157,28 +162,6 @@ class Interdependence(PairResult):
         values = set_order(values, by, order)
         return plot_strongest(self.info, values, n, True, note, by, axes, show, min_z)
 
-    def _describe_whole(self) -> list[str]:
-        mean = self.average()
-        error = mean._array("error").isel(horizon=0, missing_dims="ignore")
-        sentences = [
-            f"One channel predicts another with a median error of "
-            f"{float(off_diagonal(error).median()):.2f}, at "
-            f"{say_ms(error['horizon'])}."
-        ]
-        for a, b, value in list_largest_pairs(-error, 1):
-            sentences.append(
-                f"At best, {a} predicts {b} with an error of {-value:.2f}."
-            )
-        if "p_corrected" not in mean.variables:
-            return [
-                *sentences,
-                "Without surrogates, whether that is nonlinear was not tested.",
-            ]
-        p = off_diagonal(mean._array("p_corrected"))
-        p = p.min(set(p.dims) - {"source", "target"})
-        tested = f"{int((p <= LEVEL).sum())} of {int(p.count())} ordered pairs"
-        return [*sentences, f"{tested} beat the linear surrogates, after correction."]
-
 
 @compute_function
 def compute_interdependence(
@@ -264,6 +247,8 @@ def compute_interdependence(
     check_surrogates(n_surrogates, surrogate_method)
     recenter = check_bool(recenter, "recenter")
     segments = source.unbroken_segments(segment_duration)
+    if n_surrogates:
+        warn_of_narrow_band(source, segments)
     size = segments[0][0].size
     max_lag = to_samples(MAX_DELAY, sfreq, "max_delay")
     check_size(size)

@@ -59,10 +59,10 @@ class SignedNetwork(LinkResult):
 
     traits = {"weight": Traits(is_joint=True, follows_spectrum=True)}
 
-    def _describe_whole(self) -> list[str]:
+    def _introduce(self) -> list[str]:
         if len(self.ch_names) < 3:  # no triangle
-            return super()._describe_whole()
-        return _measure_balance(self)._describe_whole()
+            return []
+        return _measure_balance(self)._introduce()
 
 
 def _sum_networks(

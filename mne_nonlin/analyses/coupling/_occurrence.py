@@ -11,7 +11,7 @@ from ..._docs import fill_doc
 from ..._messages import warn
 from ...core._balance import triads_per_link
 from ...result._base import labelled
-from ...result._design import get_column
+from ...result._columns import get_column
 from ...result._stack import check_stacked
 from .._pairwise import LinkResult
 from ._network import SignedNetwork

@@ -6,7 +6,7 @@ import xarray as xr
 from ..._checks import join_names
 from ..._messages import warn
 from ...result._access import array_of
-from ...result._findings import off_diagonal
+from ...result._pooling import off_diagonal
 from ._network import SignedNetwork
 
 TRIADS = ("T0", "T1", "T2", "T3")

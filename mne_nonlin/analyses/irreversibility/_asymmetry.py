@@ -1,5 +1,6 @@
 """Asymmetry between and within the hemispheres."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,12 @@ import xarray as xr
 
 from ..._checks import join_names
 from ..._docs import fill_doc
-from ..._messages import warn
+from ..._messages import collect_warnings, warn
+from ...findings._labels import lower_first
 from ...result._access import dataset_of, estimate_of, mean_of, traits_of
 from ...result._base import Result, check_result, find_container, name_container
+from ...result._difference import CONTRAST
+from ...result._findings import name_variable
 from ...result._runs import copy_layout
 from ...result._sensors import GEOMETRY, place_sensors
 from ...result._stack import map_recordings
@@ -26,6 +30,18 @@ from ._rates import Irreversibility
 from ._scales import REVERSIBLE, word_floor_caution
 
 _SIDES = {"left": -1, "right": 1}
+_EITHER_SIDE = "Either side is irreversible (no test between the sides)"
+_BETWEEN = Traits(
+    directions=("the left is higher", "the right is higher"),
+    definition="The interhemispheric asymmetry compared each right sensor with its "
+    "mirror image on the left, as right minus left or as log10(right / left), and was "
+    "averaged over those pairs [Bernardi].",
+)
+_WITHIN = (
+    "The front-back slope was the least-squares slope of each hemisphere's values on "
+    "the sensors' distance towards the back, without the midline. The front-back index "
+    "weighed those distances by the values [Bernardi]."
+)
 _SHORTEST_BASELINE = 1e-3  # metres of spread from front to back that give a slope
 
 
@@ -36,8 +52,16 @@ def _labelled(values: xr.DataArray, long_name: str, **attrs: str) -> xr.DataArra
 
 
 def _label_contrast(values: xr.DataArray, of: xr.DataArray, words: str) -> xr.DataArray:
-    title = f"{of.attrs.get('long_name', '')}, {words}"
-    return _labelled(values, title, units=of.attrs.get("units", ""), of=of.name)
+    long_name = f"{of.attrs.get('long_name', '')}, {words}"
+    return _labelled(values, long_name, units=of.attrs.get("units", ""), of=of.name)
+
+
+def _entitle(values: xr.DataArray, title: str, origin: Result, of: Any) -> None:
+    """Name a variable for tables and sentences, after the one that it is of."""
+    measure = lower_first(name_variable(origin, str(of.name)))
+    if "conditions" in of.attrs:
+        measure += f" ({of.attrs[CONTRAST]})"
+    values.attrs["title"] = title.format(measure)
 
 
 def _sum_pairs(log_ratio: xr.DataArray) -> xr.DataArray:
@@ -52,6 +76,7 @@ def _summarise_pairs(data: xr.Dataset) -> xr.Dataset:
         return data
     mean = Estimate.read(data, "difference").mean("channel")
     mean.value.attrs["long_name"] += ", mean of the pairs"
+    mean.value.attrs.pop("title", None)
     data = data.assign(mean_difference=mean.value.variable)
     if "p_value" in data:
         data = data.assign(mean.interval("mean_difference") | mean.tests("mean_"))
@@ -74,7 +99,7 @@ def _summarise_pairs(data: xr.Dataset) -> xr.Dataset:
 
 
 def _inherit(
-    data: xr.Dataset, params: dict[str, Any], contrast: str
+    data: xr.Dataset, params: dict[str, Any], contrast: str, words: Traits
 ) -> tuple[Traits, Traits]:
     """Give the traits of an asymmetry's ratios, and those of its contrast."""
     container = find_container(params.get("analysis"))
@@ -90,8 +115,10 @@ def _inherit(
     if of_contrast.has_floor:
         caution = f"{REVERSIBLE} Name no variable when you compute the asymmetry."
         of_contrast = replace(of_contrast, caution=caution)
-    of_ratio = replace(of_ratio, is_signed=True, is_main=False, is_tested=False)
-    of_contrast = replace(of_contrast, is_signed=True, is_main=is_debiased)
+    own: dict[str, Any] = {"is_signed": True, "title": ""}
+    own |= {"directions": words.directions, "definition": words.definition}
+    of_ratio = replace(of_ratio, **own, is_main=False, is_tested=False)
+    of_contrast = replace(of_contrast, **own, is_main=is_debiased)
     return of_ratio, replace(of_contrast, is_tested=True, has_interval=True)
 
 
@@ -119,15 +146,12 @@ class InterhemisphericAsymmetry(Result):
     another variable is named.
     """
 
-    _finding, _channel_noun = "a difference between the sides", "pair"
-    _signs = ("the left is higher", "the right is higher")
-
     @classmethod
     def _list_traits(
         cls, data: xr.Dataset, params: dict[str, Any]
     ) -> dict[str, Traits]:
-        ratio, difference = _inherit(data, params, "difference")
-        of_mean, _ = _inherit(data, params, "mean_difference")
+        ratio, difference = _inherit(data, params, "difference", _BETWEEN)
+        of_mean, _ = _inherit(data, params, "mean_difference", _BETWEEN)
         return {
             "log_ratio": ratio,
             **dict.fromkeys(("total", "mean_log_ratio"), of_mean),
@@ -168,14 +192,19 @@ class IntrahemisphericAsymmetry(Result):
     plots show ``slope`` unless another variable is named.
     """
 
-    _finding = "a slope from front to back"
-    _signs = ("the front is higher", "the back is higher")
-
     @classmethod
     def _list_traits(
         cls, data: xr.Dataset, params: dict[str, Any]
     ) -> dict[str, Traits]:
-        return dict(zip(("beta", "slope"), _inherit(data, params, "slope")))
+        what = "the value"
+        if params.get("variable") == "rate" and "scale" in data.coords:
+            what = "the {scale} rate"
+        front, back = (
+            f"on the {{hemisphere}}, {what} rises towards the {end}"
+            for end in ("front", "back")
+        )
+        words = Traits(directions=(front, back), definition=_WITHIN)
+        return dict(zip(("beta", "slope"), _inherit(data, params, "slope", words)))
 
 
 def _has_own_geometry(result: Result) -> bool:
@@ -311,7 +340,7 @@ def interhemispheric_asymmetry(
     if isinstance(result, Irreversibility) and p is not None:
         p_left, p_right = _split(p, lefts, rights)
         either = (p_left <= 0.05) | (p_right <= 0.05)
-        variables["significant"] = _labelled(either, "Either side significant")
+        variables["significant"] = _labelled(either, _EITHER_SIDE)
     difference = _subtract(estimate, lefts, rights)
     variables |= {"difference": difference.value}
     if traits_of(result, str(estimate.value.name)).has_interval:
@@ -319,6 +348,10 @@ def interhemispheric_asymmetry(
     variables |= difference.internals("difference") | copy_layout(dataset_of(result))
     data = _summarise_pairs(_build(variables, log_ratio))
     data = data.assign_coords(left=("channel", lefts))
+    _entitle(
+        data["difference"], "Asymmetry of {} (right − left)", result, estimate.value
+    )
+    _entitle(data["log_ratio"], "Asymmetry of {}, log10(right / left)", result, values)
     info = geometry.pick_names(result.info, rights)
     return InterhemisphericAsymmetry(info, data, params)
 
@@ -427,4 +460,23 @@ def intrahemispheric_asymmetry(
     variables |= slope.internals("slope") | copy_layout(dataset_of(result))
     data = _build(variables, beta).assign_coords(hemisphere=[*_SIDES])
     data = data.transpose("recording", "hemisphere", ..., missing_dims="ignore")
+    _entitle(data["slope"], "Front-back slope of {}", result, estimate.value)
+    _entitle(data["beta"], "Front-back index of {} (front −1, back +1)", result, values)
     return IntrahemisphericAsymmetry(result.info.copy(), data, params)
+
+
+def list_asymmetries(result: Result) -> list[tuple[Result, str]]:
+    """Give both asymmetries with their contrasts, where the sensors allow them."""
+    contrasts = {
+        "difference": interhemispheric_asymmetry,
+        "slope": intrahemispheric_asymmetry,
+    }
+    is_tested = traits_of(result, result.main_variable).has_interval
+    found = []
+    for contrast, compute in contrasts.items():
+        with suppress(ValueError), collect_warnings():
+            asymmetry = compute(result)
+            name = contrast if is_tested else asymmetry.main_variable
+            if dataset_of(asymmetry)[name].count():
+                found.append((asymmetry, name))
+    return found

@@ -9,11 +9,9 @@ import xarray as xr
 from ..._checks import Rng, check_rng
 from ..._labels import CHANNEL_DIMS
 from ..._messages import warn
-from ..._words import LEVEL, say_p
 from ...core._irreversibility import count_p_value
 from ...result._base import Result, labelled
 from ...result._difference import CONTRAST
-from ...result._findings import with_interval
 from ...result._surrogates import SURROGATE
 from ...result._traits import Traits
 from ...result._uncertainty import Estimate, has_spread, weighted_sum
@@ -92,20 +90,3 @@ class BlockResult(ScaleResult):
         of_copies = [name + SURROGATE for name in self._linear]
         names = [name for name in (*self._linear, *of_copies, "_draws") if name in data]
         return {name: weighted_sum(data[name], weights, "delay") for name in names}
-
-    def _describe_whole(self) -> list[str]:
-        if "delay" not in self._data.dims or "p_corrected" not in self._data:
-            return super()._describe_whole()
-        corrected = self.get_data("p_corrected")
-        if np.isnan(corrected).all():
-            return ["The recording is too short to test the channels together."]
-        n = int((corrected <= LEVEL).sum())
-        best = self.delays[np.lexsort((-self.get_data("debiased"), corrected))[0]]
-        one = self.sel(delay=best)
-        return [
-            f"Together, the channels are irreversible beyond chance at {n or 'none'} "
-            f"of {corrected.size} delays, after correction for all of them.",
-            f"The evidence is strongest at {1e3 * best:.3g} ms (corrected "
-            f"{say_p(one.get_data('p_corrected'))}), where the debiased value is "
-            f"{with_interval(one, 'debiased')}.",
-        ]

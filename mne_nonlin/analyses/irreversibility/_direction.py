@@ -1,17 +1,13 @@
-"""Which way a signal is irreversible: in words, and by the patterns that show it."""
+"""Which way a signal is irreversible: by region, and by the patterns that show it."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..._checks import join_names
-from ..._words import LEVEL, say_count, say_list, say_ms, say_number, say_p
-from ...result._access import array_of, dataset_of, estimate_of
-from ...result._comparison import explain_polarity
-from ...result._design import find_people
-from ...result._findings import say_span
-from ...result._uncertainty import BLOCK, Estimate
+from ..._words import say_count, say_ms
+from ...result._access import dataset_of, estimate_of
+from ...result._uncertainty import add_tests
 from ...sensors._geometry import head_positions
 from ._scales import SCALES
 
@@ -27,91 +23,24 @@ def _weigh_regions(info: Any) -> xr.DataArray:
     places = head_positions(info)
     ahead = places[:, 1] / np.linalg.norm(places, axis=1)
     regions = {
-        "at the front": ahead > _FRONT,
-        "in the middle": (ahead <= _FRONT) & (ahead >= _BACK),
-        "at the back": ahead < _BACK,
+        "front": ahead > _FRONT,
+        "middle": (ahead <= _FRONT) & (ahead >= _BACK),
+        "back": ahead < _BACK,
     }
     if np.isnan(ahead).all() or not {*info.get_channel_types()} <= {"eeg", "csd"}:
-        regions = {"on average": np.ones(ahead.size, bool)}
+        regions = {"whole head": np.ones(ahead.size, bool)}
     coords = {"region": [*regions], "channel": info.ch_names}
     return xr.DataArray(np.array([*regions.values()]), coords, tuple(coords))
 
 
-def _average_regions(scales: Any) -> Estimate:
-    estimate = estimate_of(scales, "updown")
+def average_regions(scales: Any, name: str) -> xr.Dataset:
+    """Give a variable's mean in each region, with its test in each recording."""
+    estimate = estimate_of(scales, name)
     members = _weigh_regions(scales.info) & estimate.value.notnull()
     n = members.sum("channel")
-    return estimate.weigh(members / n.where(n > 0), "channel")
-
-
-def _average_people(values: xr.DataArray, people: np.ndarray) -> Estimate:
-    """Give the mean of people with the deviations of a one-sample t-test."""
-    person = xr.DataArray(people, dims="recording", name=BLOCK)
-    each = values.reset_coords(drop=True).groupby(person).mean()
-    n, mean = each.count(BLOCK), each.mean(BLOCK)
-    deviations = (each - mean).fillna(0) / np.sqrt(n * (n - 1)).where(n > 1)
-    return Estimate(mean, deviations, n - 1.0)
-
-
-def _test_regions(scales: Any) -> xr.Dataset:
-    """Test each region's mean at each scale: across people, if there are several."""
-    mean = _average_regions(scales)
-    if "recording" in mean.value.dims:
-        mean = _average_people(mean.value, find_people(scales, None)[1])
-    tests = xr.Dataset({"x": mean.value} | mean.interval("x") | mean.tests())
-    return tests.transpose("scale", "region")
-
-
-def describe_regions(scales: Any) -> list[str]:
-    """Say where waves rise more slowly than they fall, or faster, beyond chance."""
-    table = _test_regions(scales).to_dataframe().dropna(subset="p_value")
-    values, sentences = array_of(scales, "updown"), []
-    found = table[table["p_corrected"] <= LEVEL].sort_values("p_value")
-    for (region, is_positive), rows in found.groupby(
-        ["region", found["x"] > 0], sort=False
-    ):
-        amounts = [
-            f"{say_number(row['x'], 2, True)} at the {scale} scale "
-            f"({say_span(row['x_low'], row['x_high'], values)}, corrected "
-            f"{say_p(row['p_corrected'])})"
-            for (scale, _), row in rows.iterrows()
-        ]
-        sentences.append(
-            f"{region.capitalize()}, waves rise "
-            f"{'more slowly' if is_positive else 'faster'} than they fall: the share "
-            f"of rising steps less that of falling ones is {say_list(amounts)}."
-        )
-    if len(table) and not sentences:
-        regions = say_list(table.index.unique("region"))
-        return [f"Rising and falling steps differ by no more than chance {regions}."]
-    return sentences
-
-
-def describe_direction(scales: Any) -> list[str]:
-    """Say which way one recording's waves lean, where its tests support that."""
-    if "updown_p_corrected" not in scales.variables:
-        return []
-    p, values = (array_of(scales, n) for n in ("updown_p_corrected", "updown"))
-    if not p.count():
-        return []
-    single = []
-    for scale in p["scale"].values:
-        clauses = []
-        for words, sign in (("more slowly", 1), ("faster", -1)):
-            sure = ((p <= LEVEL) & (sign * values > 0)).sel(scale=scale)
-            if (names := p["channel"].values[sure.values]).size:
-                clauses.append(f"{words} than they fall in {join_names(names, 8)}")
-        if clauses:
-            single.append(f"At the {scale} scale, waves rise {'; and '.join(clauses)}.")
-    reason = explain_polarity(scales.info)
-    regions = [] if reason else describe_regions(scales)  # their signs would cancel
-    if not single:
-        return [
-            *regions,
-            "In no single channel do rises and falls differ beyond chance.",
-        ]
-    single.append(f"That direction {reason or BY_REFERENCE}.")
-    return [*regions, " ".join(single)]
+    mean = estimate.weigh(members / n.where(n > 0), "channel")
+    data = xr.Dataset({name: mean.value} | mean.internals(name))
+    return add_tests(data.dropna("region", how="all", subset=[name]))
 
 
 def choose_patterns(

@@ -12,7 +12,7 @@ from ..._docs import Verbose, fill_doc
 from ..._order import set_order
 from ...core import _lagged as kernels
 from ...result._base import labelled
-from ...result._findings import off_diagonal
+from ...result._pooling import off_diagonal
 from ...result._traits import SIGNED
 from ...result._uncertainty import BLOCK
 from ...segments._joint import JointPlan, Piece

@@ -1,6 +1,5 @@
 """Time irreversibility from ordinal patterns."""
 
-from contextlib import suppress
 from functools import partial
 from math import factorial
 from typing import Any
@@ -9,35 +8,34 @@ import numpy as np
 
 from ..._checks import Rng, check_bool, check_choice, check_int, draw_seeds
 from ..._docs import Verbose
-from ..._messages import collect_warnings, warn
+from ..._messages import warn
 from ..._words import say_count, say_list, say_scale, say_setting
 from ...core._blocks import sum_blocks
 from ...core._debiasing import jackknife_products
 from ...core._irreversibility import divergence_of_counts, draw_from_sums
 from ...core._updown import balance_steps, count_net_rises
-from ...result._access import dataset_of
+from ...result._access import warn_of_variable
 from ...result._base import build_dataset, labelled
 from ...result._uncertainty import BLOCK
 from ...segments._excerpt import Excerpt
 from ...segments._overlap import choose_disjoint
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
-from ...sensors._pairs import find_homologous_pairs
 from .._analysis import Analysis
 from .._calls import compute_function
 from .._patterns import PatternPlan, Task
 from .._phrases import has_values, say_patterns
-from . import _findings as findings
 from . import _nulls as nulls
 from ._asymmetry import interhemispheric_asymmetry, intrahemispheric_asymmetry
 from ._direction import LONGEST_DRAWN, PATTERNS
+from ._figures import list_figures
 from ._rates import Irreversibility, add_tests
 from ._scales import SCALES
 
 _DIMS = ("segment", "channel", "delay")
 
 _NULLS = {
-    "block": "copies with random blocks reversed",
+    "block": "surrogates with random blocks reversed",
     "gaussian": "Gaussian series of the same spectrum",
 }
 
@@ -293,13 +291,13 @@ def compute_irreversibility(
     result = Irreversibility(source.info, data, params)
     # Ordinary EEG lacks a few of the default's patterns, which harms the rate alone.
     if plan.dim > 4 or np.isnan(found.debiased).all():
-        findings.warn_of_unseen(result, "rate")
+        warn_of_variable(result, "rate")
     return result
 
 
 def _write_methods(result: Irreversibility) -> str:
     params = result.params
-    is_debiased = has_values(result, "debiased")
+    is_debiased = has_values(result, "debiased") or has_values(result, "difference_se")
     sentences = [
         f"Time irreversibility was measured from {say_patterns(result)} [Zanin "
         "Bernardi]."
@@ -310,7 +308,7 @@ def _write_methods(result: Irreversibility) -> str:
             "backward counts of non-adjacent blocks, and its standard error from a "
             "jackknife over those blocks."
         )
-    if has_values(result, "p_value"):
+    if has_values(result, "p_value") and type(result) is Irreversibility:
         sentences.append(
             f"Each channel was tested against {params['n_null']} "
             f"{_NULLS[params['null']]}, with correction by the maximum over channels "
@@ -318,8 +316,8 @@ def _write_methods(result: Irreversibility) -> str:
         )
     if has_values(result, "updown"):
         sentences.append(
-            "The direction was the share of rising steps less that of falling ones "
-            "[Bandt2019]."
+            "The up-down balance was the share of rising steps less that of falling "
+            "ones [Bandt2019]."
         )
     if has_values(result, "updown_p_value"):
         sentences.append(
@@ -329,13 +327,6 @@ def _write_methods(result: Irreversibility) -> str:
     covered = {n: say_scale(params["delays"], *ends) for n, ends in SCALES.items()}
     if scales := [f"{name} ({span})" for name, span in covered.items() if span]:
         sentences.append(f"Values were averaged over {say_list(scales)} delays.")
-    if is_debiased and "segment" in dataset_of(result).dims:  # one whole recording
-        with suppress(ValueError), collect_warnings():  # there are no pairs
-            find_homologous_pairs(result.info)
-            sentences.append(
-                "Right minus left in mirrored pairs, and the slope from front to back, "
-                "were tested by that jackknife, with Holm's correction."
-            )
     return " ".join(sentences)
 
 
@@ -347,13 +338,14 @@ IRREVERSIBILITY = Analysis(
     "patterns of each channel in both directions, and measure how far the counts "
     "differ, in nats per second. A nat is a unit of information, equal to 1.44 bits. "
     "Chance alone makes the counts differ a little, so we show the debiased rate, "
-    "which is zero on average for a reversible signal. Rising minus falling says "
-    "which way: it is positive where waves rise more slowly than they fall. "
+    "which is zero on average for a reversible signal. The up-down balance says "
+    "which way: it is positive where more steps rise than fall. The asymmetry is each "
+    "right sensor minus its mirror image on the left, and the front-back slope is "
+    "positive where the back is higher. "
     "The fast time scale compares "
     "samples that are 8 to 30 ms apart, and the slow one 30 to 70 ms.",
     methods=_write_methods,
-    figures=findings.list_figures,
+    figures=list_figures,
     summarise=Irreversibility.average_scales,
     derived=(interhemispheric_asymmetry, intrahemispheric_asymmetry),
-    list_findings=findings.list_findings,
 )

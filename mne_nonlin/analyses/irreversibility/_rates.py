@@ -1,20 +1,24 @@
 """The container of irreversibility: its means over segments and scales, and tests."""
 
 from dataclasses import replace
+from math import factorial
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..._docs import fill_doc
-from ..._messages import collect_warnings
+from ..._messages import Severity, collect_warnings, warn
 from ..._order import set_order
+from ..._words import say_count
 from ...core._irreversibility import summarise_null
 from ...core._updown import pattern_ranks
-from ...result._base import labelled, mean_over
+from ...findings._table import select_significant
+from ...result._base import Result, labelled, mean_over
 from ...result._comparison import explain_polarity
 from ...result._difference import CONTRAST
-from ...result._findings import condense_quietly, split_by_type
+from ...result._findings import condense_quietly
 from ...result._surrogates import SURROGATE
 from ...result._traits import TEST, Traits
 from ...result._uncertainty import (
@@ -28,7 +32,7 @@ from ...result._uncertainty import (
     weighted_sum,
 )
 from ...segments._overlap import choose_disjoint
-from ._direction import PATTERNS, choose_patterns, describe_regions
+from ._direction import BY_REFERENCE, PATTERNS, average_regions, choose_patterns
 from ._scales import DEBIASED, ScaleResult, describe_floor
 
 _TEST_LABELS = {
@@ -44,6 +48,19 @@ _OF_UPDOWN = (*(f"updown{ending}" for ending in INTERVAL), *_UPDOWN_TESTS)
 _ORDER += ("updown", *_OF_UPDOWN)
 _SPANS = ("_start", "_stop")  # kept for epochs that overlap
 _LEVELS = {"floor": "floor (mean of the null)", "threshold": "threshold (99 %)"}
+_FROM_RATE = ("rate", "excess")
+_MOST_DELAYS_SHOWN = 5
+_DEBIASED = replace(  # which the rate's test is for
+    DEBIASED, is_tested=True, follows_background=True, title="Irreversibility"
+)
+_UPDOWN = replace(
+    DEBIASED,
+    is_main=False,
+    follows_polarity=True,
+    title="Up-down balance",
+    directions=("more steps fall than rise", "more steps rise than fall"),
+)
+_SHAPES = ("waves rise faster than they fall", "waves rise more slowly than they fall")
 
 
 def _mean_of_segments(data: xr.Dataset, *names: str) -> xr.Dataset:
@@ -118,12 +135,12 @@ class Irreversibility(ScaleResult):
     def _list_traits(
         cls, data: xr.Dataset, params: dict[str, Any]
     ) -> dict[str, Traits]:
-        rate = replace(describe_floor(data), is_tested=True)
+        rate = replace(describe_floor(data), is_tested=True, follows_background=True)
         return {
             "rate": rate,
             "excess": replace(rate, is_signed=True),
-            "debiased": replace(DEBIASED, is_tested=True),  # by the rate's test
-            "updown": replace(DEBIASED, is_main=False, follows_polarity=True),
+            "debiased": _DEBIASED,
+            "updown": _UPDOWN,
             **dict.fromkeys(("threshold", *_UPDOWN_TESTS), TEST),
         }
 
@@ -176,26 +193,74 @@ class Irreversibility(ScaleResult):
                 means[name] = values
         return means
 
-    def _describe_whole(self) -> list[str]:
-        from ._findings import describe_irreversibility  # which needs this class
+    def _as_shown(self) -> Self:
+        has_many = self._data.sizes.get("delay", 0) > _MOST_DELAYS_SHOWN
+        return condense_quietly(self) if has_many else self
 
-        return describe_irreversibility(self)
+    def _list_described(self) -> list[tuple[Any, str]]:
+        from ._asymmetry import list_asymmetries  # which needs this class
 
-    def _describe_stack(self) -> list[str]:
-        sentences, scales = super()._describe_stack(), condense_quietly(self)
-        for kind, of_type in split_by_type(scales):
-            if "updown" not in of_type._list_key_variables():
-                continue
-            values = of_type._data["updown"]
-            is_plain = {*values.dims} == {"recording", "channel", "scale"}
-            if is_plain and CONTRAST not in values.attrs:
-                sentences += [kind + text for text in describe_regions(of_type)]
-        return sentences
+        data, described = self._data, super()._list_described()
+        dims = {*data[self.main_variable].dims}
+        if (
+            "updown" not in data
+            or not has_spread(data, "updown")
+            or CONTRAST in data["rate"].attrs
+        ):
+            return described
+        if dims <= {"channel", "scale", "delay"}:  # one whole recording
+            described = [described[0], *list_asymmetries(self), (self, "updown")]
+        if "updown" in self._list_key_variables() and dims - {"recording"} == {
+            "channel",
+            "scale",
+        }:
+            origin = self.params | {"analysis": type(self).__name__}
+            regions = Result(self.info, average_regions(self, "updown"), origin)
+            described.append((regions, "updown"))
+        return described
+
+    def _tabulate(self) -> pd.DataFrame:
+        """Say what the up-down balance means for the shape of the waves, where it can.
+
+        A delay over half a rhythm's period turns its sign. So only the fast scale
+        tells, and only if the shortest delay does not contradict it.
+        """
+        rows = super()._tabulate()
+        if "updown" not in self._data:
+            return rows
+        is_fast = np.array([("scale", "fast") in cell for cell in rows["cell"]], bool)
+        tells = is_fast & (rows["directions"] == _UPDOWN.directions).to_numpy()
+        if "delay" in self._data.dims and "updown_se" in self._data:
+            t = self._mean("updown") / self._data["updown_se"]
+            shortest = t.sortby("delay").isel(delay=0)
+            shortest = shortest.mean(set(shortest.dims) - {"channel"}).to_series()
+            found = select_significant(rows[tells])
+            if (found["place"].map(shortest) * np.sign(found["estimate"]) < -3).any():
+                return rows
+        directions = zip(tells, rows["directions"])
+        return rows.assign(directions=[_SHAPES if t else own for t, own in directions])
+
+    def _list_notes(self, rows: pd.DataFrame, full: bool) -> list[str]:
+        notes = super()._list_notes(rows, full)
+        if "updown" in select_significant(rows)["variable"].tolist():
+            reason = explain_polarity(self.info) or BY_REFERENCE
+            notes.insert(0, f"The sign of the up-down balance {reason}.")
+        return notes
 
     def _warn_of_variable(self, name: str) -> None:
-        from ._findings import warn_of_unseen  # which needs this class
-
-        warn_of_unseen(self, name)
+        """Warn where the plain rate is used, and too many patterns were missing."""
+        if name not in _FROM_RATE or "n_unseen" not in self.variables:
+            return
+        n_patterns = factorial(self.params["dim"])
+        if (sparse := self.get_data("n_unseen") > n_patterns / 10).any():
+            warn(
+                f"Over a tenth of the {n_patterns} patterns were unseen in one "
+                f"direction in {sparse.sum()} of {say_count(sparse.size, 'value')}, so "
+                "the rate is a lower bound there. Use shorter patterns, or longer "
+                "segments or delays.",
+                Severity.ROUTINE,
+                variables=_FROM_RATE,
+            )
 
     def _explain_marks(self, alpha: float = 0.05) -> str:
         if CONTRAST in self._data["rate"].attrs:

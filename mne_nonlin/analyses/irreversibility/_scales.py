@@ -5,15 +5,10 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from ..._checks import check_ranges, join_names
+from ..._checks import check_ranges
 from ..._messages import Severity, warn
-from ..._words import LEVEL
 from ...core._irreversibility import scale_weights
-from ...result._access import array_of
 from ...result._base import Result
-from ...result._difference import CONTRAST
-from ...result._findings import PART_NOUNS
-from ...result._part_findings import describe_parts
 from ...result._runs import copy_layout
 from ...result._traits import Traits
 from ...result._uncertainty import Estimate, list_estimated
@@ -72,26 +67,8 @@ def _weigh_delays(delays: np.ndarray, ranges: dict[str, Any]) -> xr.DataArray:
     return xr.DataArray(weights, {"scale": list(ranges)}, ("scale", "delay"))
 
 
-def _describe_tests(scales: Any, dim: str) -> str:
-    p, noun = array_of(scales, "p_corrected"), PART_NOUNS[dim]
-    others = set(p.dims) - {dim}
-    tested, found = p.notnull().any(others), (p <= LEVEL).any(others)
-    if not tested.any():
-        return f"No {noun} was tested against chance."
-    labels = p[dim].values[found.values]
-    if dim == "time":
-        labels = [f"about {time:.4g} s" for time in labels]
-    return (
-        f"There is irreversibility in {int(found.sum())} of {int(tested.sum())} "
-        f"{noun}s, after correction for all {noun}s, channels and scales"
-        + (f": {join_names(labels, 6)}." if len(labels) else ".")
-    )
-
-
 class ScaleResult(Result):
     """A result over delays, whose means over ranges of them have tests of their own."""
-
-    _finding = "irreversibility beyond chance"
 
     def _weigh(self, data: xr.Dataset, weights: xr.DataArray) -> dict[str, Any]:
         """Give the variables' weighted means over delays, without errors or tests."""
@@ -99,13 +76,6 @@ class ScaleResult(Result):
 
     def _condense(self) -> Self:
         return self.average_scales()
-
-    def _describe_parts(self) -> list[str]:
-        scales = self.average_scales()
-        if CONTRAST in self._array(None).attrs:
-            return describe_parts(scales)
-        dim = "time" if "time" in self._data.dims else "condition"
-        return [_describe_tests(scales, dim), *describe_parts(scales)]
 
     def average_scales(
         self, scales: dict[str, tuple[float, float]] | None = None

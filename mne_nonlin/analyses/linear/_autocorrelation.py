@@ -9,8 +9,9 @@ from ..._checks import check_length, to_samples
 from ..._docs import Verbose
 from ..._words import say_ms
 from ...core._linear import autocorrelation
+from ...findings._description import say_range
 from ...result._base import Result, build_dataset, labelled
-from ...result._findings import UNTESTED, describe_range
+from ...result._cells import tabulate_arrays
 from ...segments._source import Source
 from .._analysis import Analysis, list_curves
 from .._calls import compute_function
@@ -20,14 +21,13 @@ from .._phrases import say_segments
 class Autocorrelation(Result):
     """Autocorrelation curves; see :func:`compute_autocorrelation`."""
 
-    def _describe_whole(self) -> list[str]:
+    def _introduce(self) -> list[str]:
         if (values := self._mean(None)).dims != ("channel", "delay"):
-            return super()._describe_whole()
+            return []
         below = values < 1 / np.e
         times = below.idxmax("delay").where(below.any("delay")) * 1e3
         title = "The time for the autocorrelation to fall to 0.37"
-        times.attrs = {"long_name": title, "units": "ms"}
-        return [describe_range(times), UNTESTED]
+        return [say_range(tabulate_arrays(times, {}, label=title, unit="ms"))]
 
 
 @compute_function

@@ -39,8 +39,8 @@ class Embedding(Result):
     def _table_dims(self) -> list[str]:
         return list(self._array(None).dims)
 
-    def _describe_whole(self) -> list[str]:
-        *sentences, untested = super()._describe_whole()
+    def _list_notes(self, rows: Any, full: bool) -> list[str]:
+        sentences = super()._list_notes(rows, full)
         shares = self._data["false_neighbours"]
         if "trial_dim" in shares.dims:
             fewest = shares.min("trial_dim")
@@ -50,7 +50,7 @@ class Embedding(Result):
                     f"false neighbours down to {FEW_FALSE:.0%}, as is usual for noisy "
                     "data, so the dimension there is only a working value."
                 )
-        return [*sentences, untested]
+        return sentences
 
     @fill_doc
     def plot(

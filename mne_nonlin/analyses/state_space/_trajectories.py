@@ -19,7 +19,6 @@ from ..._checks import (
     to_samples,
 )
 from ..._messages import Severity, warn
-from ..._words import LEVEL, say_amount
 from ...core._copula import to_normal_scores
 from ...core._embedding import choose_dim, choose_short_lag
 from ...core._surrogates import iter_surrogates, match_ends
@@ -28,7 +27,7 @@ from ...result._base import labelled
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
 from .._curve_result import CurveResult
-from .._surrogate_test import TESTS, compare_with_surrogates
+from .._surrogate_test import TESTS, compare_with_surrogates, warn_of_narrow_band
 from ._embedding import HIGHEST_DIM
 
 DIMS = ("segment", "channel")
@@ -166,6 +165,7 @@ class Trajectories:
         sums = np.where(known, found, 0).sum(axis=0)
         means = (sums / np.where(counts, counts, np.nan)).T
         tests = compare_with_surrogates(means[0], means[1:])
+        warn_of_narrow_band(source, self.segments)
         return {n: labelled("channel", v, TESTS[n]) for n, v in zip(TESTS, tests)}
 
 
@@ -180,24 +180,12 @@ class ChaosResult(CurveResult):
             data = data.drop_vars(TESTS, errors="ignore")
         return data
 
-    def _describe_whole(self) -> list[str]:
-        found, values = self._array("found"), self._array(None)
-        n = int(values.count())
-        sentences = [
-            f"There is a scaling region in {n or 'none'} of {int(found.count())} "
-            "series."
+    def _introduce(self) -> list[str]:
+        n, n_series = int(self._array(None).count()), int(self._array("found").count())
+        meaning = "Narrow-band noise can have one too, so that is no proof of chaos."
+        if 2 * n < n_series:
+            meaning = "That does not rule chaos out: the rule misses Rössler's system."
+        return [
+            f"There is a scaling region in {n or 'none'} of {n_series} series.",
+            meaning,
         ]
-        if n:
-            median = say_amount(values.median(), values)
-            sentences.append(
-                f"There, the median {str(values.name).replace('_', ' ')} is {median}."
-            )
-        if 2 * n < found.count():
-            sentences.append("So the recording shows no sign of low-dimensional chaos.")
-        if "p_corrected" in self.variables:
-            names = np.array(self.ch_names)[self.get_data("p_corrected") <= LEVEL]
-            sentences.append(
-                "These differ from linear noise, after correction: "
-                f"{join_names(names) or 'none'}."
-            )
-        return sentences

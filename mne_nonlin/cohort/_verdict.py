@@ -1,0 +1,95 @@
+"""What a cohort's page and command open with."""
+
+import numpy as np
+import pandas as pd
+
+from .._words import say_amount, say_count, say_list
+from ..findings._checks import Check, list_cautions, say_doubts
+from ..findings._description import list_claims, say_found, shorten
+from ..findings._labels import lower_first, say_cell
+from ..findings._sentences import say_row
+from ..findings._table import rank, select_means, select_significant, select_tested
+from ..result._access import dataset_of
+from ._answers import Answer
+from ._design import Design
+
+_MOST_CLAIMS = 2
+
+
+def _say_detectable(means: pd.DataFrame) -> list[str]:
+    """Say what a study without a finding could have found, in its first measure."""
+    known = means.dropna(subset="detectable_difference")
+    if known.empty:
+        return []
+    row = known.iloc[0]
+    size = say_amount(row["detectable_difference"], row["unit"], 2)
+    text = (
+        f"With {say_count(row['n'], 'person')}, it could detect {size} in "
+        f"{lower_first(row['label'])}{say_cell(row['cell'])}"
+    )
+    if (
+        row["groups"]
+        and (mean := row["by_group"].get(row["groups"][0], [np.nan])[0]) > 0
+    ):
+        share = 100 * row["detectable_difference"] / mean
+        text += f": {share:.0f} % of the mean of {row['groups'][0]}"
+    return [f"{text}."]
+
+
+def _list_found(means: pd.DataFrame) -> list[str]:
+    """Give each variable's clearest claim. A pair of groups says more than an F."""
+    claims = []
+    for _, rows in select_significant(means).groupby("label", sort=False):
+        pairs = rows[rows["df_between"] == 0]
+        contrast = rank(pairs if len(pairs) else rows)["contrast"].iloc[0]
+        of_contrast = means[
+            (means["label"] == rows["label"].iloc[0]) & (means["contrast"] == contrast)
+        ]
+        claims.append(next(say_found(of_contrast)))
+    return claims
+
+
+def say_verdict(answers: list[Answer], rows: pd.DataFrame, design: Design) -> list[str]:
+    """Answer the study's question by its means alone, which are corrected together."""
+    if not design.by:
+        return [
+            *list_claims(rows)[: _MOST_CLAIMS + 1],
+            "No groups were named, so none were compared.",
+        ]
+    means = select_tested(select_means(rows))
+    tested = [one for one in answers if len(select_tested(select_means(one.rows)))]
+    untested = [
+        lower_first(one.title) for one in answers if not any(one is t for t in tested)
+    ]
+    ending = (
+        [f"The {design.noun}s could not be compared in {say_list(untested)}."]
+        if untested
+        else []
+    )
+    if means.empty:
+        return ending
+    silent = []
+    for one in tested:
+        if select_significant(select_means(one.rows)).empty:
+            silent.append(lower_first(one.title))
+            if any("left" in dataset_of(study).coords for study, _ in one.shown):
+                silent.append("its asymmetry")
+    if silent:
+        ending.insert(0, f"No difference was found in {say_list(silent, 'or')}.")
+    if not (claims := _list_found(means)[:_MOST_CLAIMS]):
+        return [ending[0], *_say_detectable(means), *ending[1:]]
+    if (n := len(select_significant(means))) > len(claims):
+        claims.append(f"In all, {n} of {len(means)} rows are significant.")
+    return claims + ending
+
+
+def describe_briefly(
+    verdict: list[str], rows: pd.DataFrame, checks: list[Check]
+) -> list[str]:
+    """Give the verdict, the clearest mean with its numbers, and the cautions."""
+    lines = [(True, " ".join(verdict + say_doubts(checks)))]
+    if len(means := select_tested(select_means(rows))):
+        lines.append((False, say_row(rank(means).iloc[0])))
+    cautions = [(True, text) for text in list_cautions(checks)]
+    notes = select_significant(means)["note"].unique()[:1]
+    return shorten([*lines, *cautions, *((False, note) for note in notes if note)], [])

@@ -1,0 +1,1 @@
+"""Findings as rows of a table, and the words that are made from them."""
