@@ -14,6 +14,7 @@ from ._answers import Answer
 from ._design import Design
 
 _MOST_CLAIMS = 2
+_SINGLES = "Some single channels or pairs differ, which is weaker evidence."
 
 
 def _say_detectable(means: pd.DataFrame) -> list[str]:
@@ -24,29 +25,29 @@ def _say_detectable(means: pd.DataFrame) -> list[str]:
     row = known.iloc[0]
     size = say_amount(row["detectable_difference"], row["unit"], 2)
     text = (
-        f"With {say_count(row['n'], 'person')}, it could detect {size} in "
-        f"{lower_first(row['label'])}{say_cell(row['cell'])}"
+        f"With {say_count(row['n'], 'person')}, the detectable difference in "
+        f"{lower_first(row['label'])}{say_cell(row['cell'])} was {size}"
     )
-    if (
-        row["groups"]
-        and (mean := row["by_group"].get(row["groups"][0], [np.nan])[0]) > 0
-    ):
-        share = 100 * row["detectable_difference"] / mean
-        text += f": {share:.0f} % of the mean of {row['groups'][0]}"
+    reference = row["groups"][0] if row["groups"] else ""
+    mean, _ = row["by_group"].get(reference, (np.nan, np.nan))
+    if mean > 0:
+        share = row["detectable_difference"] / mean
+        text += f", or {100 * share:.0f} % of the mean of {reference}"
     return [f"{text}."]
 
 
 def _list_found(means: pd.DataFrame) -> list[str]:
-    """Give each variable's clearest claim. A pair of groups says more than an F."""
-    claims = []
-    for _, rows in select_significant(means).groupby("label", sort=False):
-        pairs = rows[rows["df_between"] == 0]
-        contrast = rank(pairs if len(pairs) else rows)["contrast"].iloc[0]
-        of_contrast = means[
-            (means["label"] == rows["label"].iloc[0]) & (means["contrast"] == contrast)
-        ]
-        claims.append(next(say_found(of_contrast)))
-    return claims
+    """Give each variable's clearest claim, and then its others."""
+    firsts, others = [], []
+    for label, found in select_significant(means).groupby("label", sort=False):
+        pairs = found[found["df_between"] == 0]  # which say more than an F
+        claims: list[str] = []
+        for contrast in rank(pairs if len(pairs) else found)["contrast"].unique():
+            is_own = (means["label"] == label) & (means["contrast"] == contrast)
+            claims += say_found(means[is_own])
+        firsts.append(claims[0])
+        others += claims[1:]
+    return firsts + others
 
 
 def say_verdict(answers: list[Answer], rows: pd.DataFrame, design: Design) -> list[str]:
@@ -76,10 +77,12 @@ def say_verdict(answers: list[Answer], rows: pd.DataFrame, design: Design) -> li
                 silent.append("its asymmetry")
     if silent:
         ending.insert(0, f"No difference was found in {say_list(silent, 'or')}.")
-    if not (claims := _list_found(means)[:_MOST_CLAIMS]):
+    if not (claims := _list_found(means)):
+        ending += [_SINGLES] * (len(select_significant(rows)) > 0)
         return [ending[0], *_say_detectable(means), *ending[1:]]
-    if (n := len(select_significant(means))) > len(claims):
-        claims.append(f"In all, {n} of {len(means)} rows are significant.")
+    if len(claims) > _MOST_CLAIMS:
+        n = len(select_significant(means))
+        claims[_MOST_CLAIMS:] = [f"In all, {n} of {len(means)} rows are significant."]
     return claims + ending
 
 

@@ -14,6 +14,7 @@ from ._table import find_signs, rank, select_means, select_significant, select_t
 Line = tuple[bool, str]  # whether it is a main finding, and its text
 UNTESTED = "These values were not tested against chance."
 _MOST_WORDS, _MOST_PLACES = 138, 4
+_JOINED_DIMS = ("scale", "band")
 _MORE = "The rest is in describe(full=True), and on a report's page."
 
 
@@ -36,12 +37,15 @@ def _name_family(row: pd.Series) -> str:
     return row["label"] + (f" ({row['contrast']})" if is_compared else "")
 
 
+def _shorten_list(names: list[str], most: int) -> str:
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most} more"]
+    return say_list(names)
+
+
 def _say_places(rows: pd.DataFrame, full: bool) -> str:
     places = rank(rows)["place"].unique().tolist()
-    most = 5 * _MOST_PLACES if full else _MOST_PLACES
-    if len(places) > most + 1:
-        places = [*places[:most], f"{len(places) - most} more"]
-    return say_list(places)
+    return _shorten_list(places, 5 * _MOST_PLACES if full else _MOST_PLACES)
 
 
 def say_count_of_places(singles: pd.DataFrame, full: bool = False) -> str:
@@ -70,13 +74,27 @@ def say_count_of_places(singles: pd.DataFrame, full: bool = False) -> str:
     return f"{text}."
 
 
+def _join_labels(means: pd.DataFrame) -> pd.DataFrame:
+    """Make one row of those that differ in one name alone, as "fast and slow"."""
+    cells = means["cell"]
+    names_itself = means["directions"].map(lambda both: "{" in "".join(both))
+    is_simple = cells.map(lambda cell: len(cell) == 1 and cell[0][0] in _JOINED_DIMS)
+    rows = [means[~is_simple | names_itself]]
+    for part in _split(means[is_simple & ~names_itself], "sign", "directions"):
+        labels = _shorten_list([cell[0][1] for cell in part["cell"]], _MOST_PLACES)
+        rows.append(part[:1].assign(rest=[((part["cell"].iloc[0][0][0], labels),)]))
+    return rank(pd.concat(rows))
+
+
 def say_found(rows: pd.DataFrame, full: bool = False) -> Iterator[str]:
     """Give a claim for each direction and label. Along a curve, give its runs."""
-    found = select_significant(rows)
+    found = rank(select_significant(rows))
+    if found.empty:
+        return
     dim = _find_dim(rows, ORDERED_DIMS)
-    found = rank(
-        found.assign(sign=find_signs(found), rest=_without(found, [dim or ""]))
-    )
+    found = found.assign(sign=find_signs(found), rest=_without(found, [dim or ""]))
+    if not dim and (found["place"] == "").all():
+        found = _join_labels(found)
     for part in _split(found, "sign", "rest"):
         row = part.iloc[0].copy()
         row["cell"] = row["rest"]

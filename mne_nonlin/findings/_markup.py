@@ -37,14 +37,15 @@ STYLE = """<style>
 .nl-main { flex: 3 1 43em; min-width: 0 } .nl-side { flex: 1 1 36.5em; min-width: 0 }
 .nl-side .nl-row { gap: 0 .5em } .nl-side figure { width: calc(.68 * var(--width)) }
 .nl-side figcaption { font-size: .75rem; line-height: 1.2 }
-.nl-label { white-space: nowrap }
+.nl-main .nl-table { font-size: .8rem } .nl-table th { white-space: normal !important }
+.nl-label { white-space: nowrap } .nl-title { min-width: 11.5em }
 @media print {
   .nl-status, .nl-verdict { print-color-adjust: exact }
   .nl-table tr, .nl-row figure { break-inside: avoid }
   .nl-scroll { overflow: visible } .nl-table { font-size: .7rem }
 }
 </style>"""
-_WIDTH = 110  # pixels, of a drawn interval
+_WIDTH = 100  # pixels, of a drawn interval
 _OPTION = re.compile(r"--[a-z][a-z-]*(?: (?:[\d.]*\d|auto|average))?")
 
 
@@ -169,18 +170,17 @@ def _describe_row(
         cells[heading] = escape(say_p(row["p_corrected"])[2:].removeprefix("= "))
     if detectable := number(row.get("detectable_difference", np.nan)):
         cells["Detectable"] = _faint(f"±{detectable}")
-    cells["Single sites"] = counts.get(
-        (row["variable"], row["contrast"], row["cell"]), ""
-    )
+    cells["Sites"] = counts.get((row["variable"], row["contrast"], row["cell"]), "")
     return cells
 
 
 def _choose_rows(means: pd.DataFrame, most: int) -> pd.DataFrame:
     """Keep the clearest finding of each measure, and then the rows in their order."""
     found = rank(select_significant(means))
-    firsts = means.drop_duplicates("label")
+    plain = means[means["df_between"] == 0]  # an F says least
+    firsts = plain.drop_duplicates("label")
     order = [*found.drop_duplicates("label").index, *firsts.index]
-    order += [*means.index[: most // 2], *found.index, *means.index]
+    order += [*plain.index[: most // 2], *found.index, *plain.index, *means.index]
     return means.loc[sorted([*dict.fromkeys(order)][:most])]
 
 
@@ -191,7 +191,10 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
         [_describe_row(row, limits[k], counts) for k, row in means.iterrows()],
         means.index,
     ).fillna("")
-    last = ["lower | higher", "p", "Corrected p", "Detectable", "Single sites"]
+    # Several contrasts of one cell share its label and the groups' means.
+    shared = [name for name in table if name == "" or name.endswith(" ")]
+    table.loc[means.duplicated(["variable", "label", "cell"]), shared] = ""
+    last = ["lower | higher", "p", "Corrected p", "Detectable", "Sites"]
     table = table[
         sorted(table, key=lambda name: last.index(name) if name in last else -1)
     ]
@@ -207,7 +210,7 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
     lines = [f"<tr>{''.join(headings)}</tr>"]
     for label, part in means.groupby("label", sort=False):
         title = f"<b>{escape(str(label))}</b>{_faint(name_unit(part['unit'].iloc[0]))}"
-        start = f'<tr class="nl-first">{_cell(title, span=len(part))}'
+        start = f'<tr class="nl-first">{_cell(title, "nl-title", len(part))}'
         for k, is_found in (part["p_corrected"] <= LEVEL).items():
             bold = " nl-found" if is_found else ""
             cells = (
@@ -227,7 +230,7 @@ def _explain_table(means: pd.DataFrame, scope: str, has_counts: bool) -> str:
     text = f"{capitalise(say_list(tests or ['own tests']))}; {say_list(rules)}{scope}."
     text += " Significant rows are bold."
     if has_counts:
-        text += " Single sites: the significant channels or pairs."
+        text += " Sites: the significant channels or pairs."
     if "detectable_difference" in tested:
         text += " Detectable: found in 80 % of such studies, before correction."
     return f'<p class="nl-facts">{escape(text)}</p>'

@@ -50,8 +50,9 @@ def say_survival(survival: Survival, most: int = 4) -> str:
     n_lost, n = len(survival.lost), len(survival.lost) + len(survival.kept)
     if not n:
         return "there is still no finding"
+    every = {1: "the only finding", 2: "both findings"}.get(n, f"all {n} findings")
     if not n_lost:
-        return "the finding remains" if n == 1 else f"all {n} findings remain"
-    count = "the only finding" if n == 1 else f"{n_lost} of {say_count(n, 'finding')}"
+        return f"{every} {'remains' if n == 1 else 'remain'}"
+    count = every if n_lost == n else f"{n_lost} of {say_count(n, 'finding')}"
     verb = "is" if n_lost == 1 else "are"
     return f"{count} {verb} lost: {name_rows(survival.lost, most)}"

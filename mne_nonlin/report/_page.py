@@ -38,7 +38,8 @@ _TAGS = ("mne-nonlin",)
 # Our own pages have few sections, so the table takes the room of MNE's navigation.
 _FULL_WIDTH = """<style>
 #toc, #filter-by-tags-dropdown-menu, #accordion-header-Summary { display: none }
-#top-bar, footer nav { padding: 0; position: static }
+#top-bar, footer nav { padding: 0; position: static !important }
+#top-bar img { width: 56px }
 #top-bar .navbar-brand { padding: 0 } #top-bar .fs-3 { font-size: 1.1rem !important }
 #content { margin: .3rem auto 0 !important; max-width: 1400px; width: 100% }
 #content .accordion-body { padding: .5rem .9rem }

@@ -224,16 +224,15 @@ def _tabulate_stack(study: Any, name: str) -> pd.DataFrame:
     n, mean = each.count("person"), each.mean("person").assign_attrs(values.attrs)
     sd = np.sqrt(((each - mean) ** 2).sum("person") / (n - 1).where(n > 1))
     rows = tabulate_arrays(mean, {"n": n, "sd": sd}, **shared)
+    error = (rows["sd"] / np.sqrt(rows["n"])).where(rows["sd"] > 0)
+    df = rows["n"] - 1
+    rows["estimate_low"] = rows["estimate"] - half_width(error, df)
+    rows["estimate_high"] = rows["estimate"] + half_width(error, df)
     is_centred = traits.is_debiased or CONTRAST in values.attrs or traits.directions
     if is_centred and not ("source" in values.dims or traits.has_floor):
-        error, df = (
-            (rows["sd"] / np.sqrt(rows["n"])).where(rows["sd"] > 0),
-            rows["n"] - 1,
-        )
-        rows["estimate_low"] = rows["estimate"] - half_width(error, df)
-        rows["estimate_high"] = rows["estimate"] + half_width(error, df)
-        rows = rows.assign(statistic=rows["estimate"] / error, df=df, test="one_sample")
-        rows = correct_rows(rows.assign(p_value=p_of_t(rows["statistic"], df)), "holm")
+        t = rows["estimate"] / error
+        rows = rows.assign(statistic=t, df=df, p_value=p_of_t(t, df), test="one_sample")
+        rows = correct_rows(rows, "holm")
     return join_rows([rows, _count_people(study, name, people)])
 
 

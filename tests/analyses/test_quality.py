@@ -107,7 +107,7 @@ def test_a_cohort_says_that_interference_makes_its_finding(tmp_path):
     for words in [
         "20 Hz, 25 Hz, 30 Hz",
         "differ in their share of flagged channels: 58% in control, 0% in patient",
-        "7 most flagged recordings, 4 of 4 findings are lost",
+        "7 most flagged recordings, all 4 findings are lost",
     ]:
         assert words in said
     assert "-pass" not in said and "length" not in said

@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from helpers import coloured, make_raw, make_study, reversible
 from validate_groups import mixed, outlier
 
-NEED_DATA = "artefacts between chaos debiased evoked published real".split()
+NEED_DATA = "artefacts between chaos debiased evoked openings published real".split()
 
 
 def chance():

@@ -4,7 +4,7 @@ import numpy as np
 from timing import say
 
 from mne_nonlin.core._inference import correct_family
-from mne_nonlin.stats._linear import guard_terms
+from mne_nonlin.stats._ols import guard_terms
 from mne_nonlin.stats._tests import guard_far_tail, t_test
 
 N_STUDIES = 2000
