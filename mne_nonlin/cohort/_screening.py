@@ -25,6 +25,7 @@ _EDGE_DEPTH = 1e-4  # the power, against that from 2 to 20 Hz, at the top of the
 # which it then stays. Below 25 Hz, the flank of a rhythm can look like the latter.
 _STEP_WIDTH, _DEEP_STEP, _SHALLOW_STEP, _LOWEST_FLOOR = 1.3, 0.01, 0.25, 25.0
 _FLAT, _NARROWEST_FLOOR = 0.7, 4.0  # the share of power kept, and its fewest Hz
+_ANTI_ALIAS = 0.35  # of the sampling rate, above which any spectrum may fall away
 _LEFT_BY_AVERAGE = 0.2  # the power of the channels' sum, against that of unrelated ones
 
 
@@ -83,7 +84,8 @@ class Screening(NamedTuple):
     @property
     def passband_edge(self) -> float:
         """The low-pass that was applied: the header's, or where the step begins."""
-        return edge / _STEP_WIDTH if (edge := self.edge) < self.lowpass else edge
+        is_unrecorded = self.edge < min(self.lowpass, _ANTI_ALIAS * self.sfreq)
+        return self.edge / _STEP_WIDTH if is_unrecorded else self.lowpass
 
     @property
     def top(self) -> float:

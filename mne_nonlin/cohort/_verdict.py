@@ -89,10 +89,12 @@ def say_verdict(answers: list[Answer], rows: pd.DataFrame, design: Design) -> li
 def describe_briefly(
     verdict: list[str], rows: pd.DataFrame, checks: list[Check]
 ) -> list[str]:
-    """Give the verdict, the clearest mean with its numbers, and the cautions."""
+    """Give the verdict, its first measure's numbers, and the cautions."""
     lines = [(True, " ".join(verdict + say_doubts(checks)))]
     if len(means := select_tested(select_means(rows))):
-        lines.append((False, say_row(rank(means).iloc[0])))
+        found = select_significant(means)
+        label = (found if len(found) else means)["label"].iloc[0]
+        lines.append((False, say_row(rank(means[means["label"] == label]).iloc[0])))
     cautions = [(True, text) for text in list_cautions(checks)]
     notes = select_significant(means)["note"].unique()[:1]
     return shorten([*lines, *cautions, *((False, note) for note in notes if note)], [])

@@ -53,9 +53,12 @@ def say_count_of_places(singles: pd.DataFrame, full: bool = False) -> str:
     first, found = singles.iloc[0], select_significant(singles)
     n, n_all = found["place"].nunique(), singles["place"].nunique()
     where = say_cell(first["cell"]) if singles["cell"].nunique() == 1 else ""
+    subject = f"{_name_family(first)}{where} is significant"
+    if first["groups"]:
+        subject = f"{first['label']}{where} differs between {say_list(first['groups'])}"
     text = (
-        f"{_name_family(first)}{where} is significant in {n or 'none'} of "
-        f"{say_count(n_all, first['noun'])} ({CORRECTIONS[first['correction']]})"
+        f"{subject} in {n or 'none'} of {say_count(n_all, first['noun'])} "
+        f"({CORRECTIONS[first['correction']]})"
     )
     if n_all == 1 and first["noun"] != "person":
         verdict = "significant" if n else "not significant"
@@ -81,7 +84,9 @@ def _join_labels(means: pd.DataFrame) -> pd.DataFrame:
     is_simple = cells.map(lambda cell: len(cell) == 1 and cell[0][0] in _JOINED_DIMS)
     rows = [means[~is_simple | names_itself]]
     for part in _split(means[is_simple & ~names_itself], "sign", "directions"):
-        labels = _shorten_list([cell[0][1] for cell in part["cell"]], _MOST_PLACES)
+        labels = _shorten_list(
+            [cell[0][1] for cell in part["cell"].sort_index()], _MOST_PLACES
+        )
         rows.append(part[:1].assign(rest=[((part["cell"].iloc[0][0][0], labels),)]))
     return rank(pd.concat(rows))
 
@@ -247,7 +252,13 @@ def _choose_lead(families: list[pd.DataFrame]) -> pd.Series | None:
     """Choose the mean to give in full: of the first variable with a finding."""
     means = [select_tested(select_means(family)) for family in families]
     chosen = [rows for rows in means if len(select_significant(rows))] + means[:1]
-    return rank(chosen[0]).iloc[0] if chosen and len(chosen[0]) else None
+    if not chosen or chosen[0].empty:
+        return None
+    rows, first = chosen[0], chosen[0].iloc[0]
+    if first["groups"]:  # any pair of its groups or conditions may be the clearest
+        every = pd.concat(means)
+        rows = every[(every["label"] == first["label"]) & every["groups"].map(bool)]
+    return rank(rows).iloc[0]
 
 
 def _list_doubts(rows: pd.DataFrame) -> dict[str, str]:
@@ -256,7 +267,9 @@ def _list_doubts(rows: pd.DataFrame) -> dict[str, str]:
     noted = found[found["note"] != ""]
     doubts = {}
     for note, part in noted.groupby("note", sort=False):
-        is_of_all = noted["note"].nunique() == 1 and len(part) == len(found)
+        is_of_all = noted["note"].nunique() == 1 and {*part["label"]} == {
+            *found["label"]
+        }
         names = join_names(map(lower_first, part["label"].unique()), 3)
         if found["label"].nunique() == 1 and part["cell"].nunique() == 1:
             names += say_cell(part["cell"].iloc[0])

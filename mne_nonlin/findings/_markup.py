@@ -166,7 +166,7 @@ def _describe_row(
     ] = estimate
     cells["lower | higher"] = _draw_interval(row, limit)
     if np.isfinite(row["p_corrected"]):
-        heading = "p" if row["correction"] == "none" else "Corrected p"
+        heading = "p" if row["correction"] == "none" else "Corrected\xa0p"
         cells[heading] = escape(say_p(row["p_corrected"])[2:].removeprefix("= "))
     if detectable := number(row.get("detectable_difference", np.nan)):
         cells["Detectable"] = _faint(f"±{detectable}")
@@ -194,7 +194,7 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
     # Several contrasts of one cell share its label and the groups' means.
     shared = [name for name in table if name == "" or name.endswith(" ")]
     table.loc[means.duplicated(["variable", "label", "cell"]), shared] = ""
-    last = ["lower | higher", "p", "Corrected p", "Detectable", "Sites"]
+    last = ["lower | higher", "p", "Corrected\xa0p", "Detectable", "Sites"]
     table = table[
         sorted(table, key=lambda name: last.index(name) if name in last else -1)
     ]

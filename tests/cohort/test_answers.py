@@ -63,7 +63,7 @@ def test_the_answer_is_scipys_test_of_the_means(table, titles):
     assert saved["contrast"][0] == "'=sums − rest"
     (first, second), page = cohort.describe().splitlines(), read_page(cohort)
     assert first.startswith("No difference was found in complexity. With 4 people")
-    assert f"t(3) = {peer.statistic[peer.pvalue.argmin()]:.2f}, p = " in second
+    assert f"t(3) = {peer.statistic[0]:.2f}, p = " in second
     assert (
         page.index("No difference was")
         < page.index(second)
