@@ -42,7 +42,8 @@ STYLE = """<style>
 @media print {
   .nl-status, .nl-verdict { print-color-adjust: exact }
   .nl-table tr, .nl-row figure { break-inside: avoid }
-  .nl-scroll { overflow: visible } .nl-table { font-size: .7rem }
+  .nl-scroll { overflow: visible } .nl-table { font-size: .65rem !important }
+  .nl-title { min-width: 0 } .accordion-header { break-after: avoid }
 }
 </style>"""
 _WIDTH = 100  # pixels, of a drawn interval
