@@ -42,6 +42,10 @@ from .analyses.irreversibility._joint import (
     compute_joint_irreversibility,
 )
 from .analyses.irreversibility._rates import Irreversibility
+from .analyses.irreversibility._skewness import (
+    IncrementSkewness,
+    compute_increment_skewness,
+)
 from .analyses.linear._autocorrelation import Autocorrelation, compute_autocorrelation
 from .analyses.linear._band_power import BandPower, compute_band_power
 from .analyses.linear._erp import ERPFeatures, compute_erp_features
@@ -81,6 +85,7 @@ __all__ = [
     "ERPFeatures",
     "Embedding",
     "EnvelopeDFA",
+    "IncrementSkewness",
     "InsideOut",
     "Interdependence",
     "InterhemisphericAsymmetry",
@@ -111,6 +116,7 @@ __all__ = [
     "compute_correlation_dimension",
     "compute_envelope_dfa",
     "compute_erp_features",
+    "compute_increment_skewness",
     "compute_insideout",
     "compute_interdependence",
     "compute_irreversibility",

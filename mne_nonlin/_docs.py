@@ -27,6 +27,13 @@ segment_duration : float | None
 dim : int
     The pattern length, 2 to 7.
 {delays}
+{pooled}""",
+    "whole_trials": """\
+whole_trials : bool
+    Whether the blocks of pooled epochs end only where a trial ends, so that each
+    holds every latency equally often. That takes 8 trials which do not overlap.
+    :func:`over_time` turns it on. Only errors and tests depend on it.""",
+    "pooled": """\
 segment_duration : float | None
     Seconds in each segment of a Raw; None takes the whole recording. A segment
     adds up its clean stretches, and is left out if it is over half bad.

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -96,3 +97,18 @@ def is_sure_subject_column(name: str) -> bool:
 def is_baseline(label: Any) -> bool:
     """Tell whether a group's name is one that others are compared with."""
     return fold_label(label) in _BASELINES.split()
+
+
+def name_recordings(values: Any, subject: str | None = None) -> list[str]:
+    """Call each recording of a stack by its person, or else its file or its number."""
+    columns = [name for name, c in values.coords.items() if c.dims == ("recording",)]
+    if subject in (None, "recording"):
+        subject = find_subject_column(columns)
+    if subject:
+        labels = map(str, values[subject].values.tolist())
+        return [f"{subject} {x}" if x.isdigit() else x for x in labels]
+    if "file" in columns:
+        files = [str(file) for file in values["file"].values]
+        short = [PurePath(file).name for file in files]
+        return short if len({*short}) == len({*files}) else files
+    return [f"recording {number}" for number in values["recording"].values]

@@ -166,6 +166,11 @@ REFERENCES = {
         "Schreiber", "2000", "Measuring information transfer",
         "Physical Review Letters 85, 461", "10.1103/PhysRevLett.85.461",
     ),
+    "Schreiber1997": Reference(
+        "Schreiber and Schmitz", "1997",
+        "Discrimination power of measures for nonlinearity in a time series",
+        "Physical Review E 55, 5443", "10.1103/PhysRevE.55.5443",
+    ),
     "Staniek": Reference(
         "Staniek and Lehnertz", "2008", "Symbolic transfer entropy",
         "Physical Review Letters 100, 158101", "10.1103/PhysRevLett.100.158101",

@@ -176,7 +176,8 @@ class PatternPlan:
                 yield data, min(n_new, max(n_left, 0))
                 n_left -= n_new
 
-    def counter(self, task: Task, n_blocks: int) -> PatternCounter:
+    def find_edges(self, task: Task, n_blocks: int) -> np.ndarray:
+        """Give, as (lag, block + 1), how many vectors come before each block."""
         n_vectors = self.measure_stretches(task.stretches)[1]
         edges = equal_edges(n_vectors.sum(axis=0), n_blocks)
         if self.whole_trials:
@@ -187,6 +188,10 @@ class PatternPlan:
                 before = n_vectors.cumsum(axis=0) - n_vectors
                 chosen = firsts[firsts.size * np.arange(1, n_blocks) // n_blocks]
                 edges[:, 1:-1] = before[chosen].T
+        return edges
+
+    def counter(self, task: Task, n_blocks: int) -> PatternCounter:
+        edges = self.find_edges(task, n_blocks)
         return PatternCounter(len(task.rows), self.dim, self.lags, edges)
 
     def count(self, task: Task, n_blocks: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,9 +1,10 @@
 """Whether artefacts could explain a finding."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mne
 import numpy as np
+from scipy import ndimage
 
 from .._checks import join_names, to_samples
 from .._docs import Verbose, fill_doc
@@ -17,14 +18,23 @@ from ..segments._samples import Samples
 from ..segments._series import PAD, THRESHOLD, locate_transients
 from ..segments._source import Source
 from ..segments._spans import Segment, count_samples
+from ..sensors._geometry import rows_by_type
 from ._analysis import Analysis
 from ._calls import compute_function
+
+if TYPE_CHECKING:
+    from ..viz._pulse import Pulse
 
 LINE_LIMIT = 15.0  # dB
 WINDOW, _LOWEST_LINE, _STEP = 8.0, 2.0, 0.1  # seconds, Hz and seconds
 _FAINTEST = 0.01  # the power of a line that counts, against that from 2 to 20 Hz
 _BEYOND_CHANCE = 3.0  # standard errors
-_NEED_SURENESS = "ecg_correlation", "eog_correlation", "heartbeat_share"
+_NEED_SURENESS: tuple[str, ...] = (
+    "ecg_correlation",
+    "eog_correlation",
+    "heartbeat_share",
+)
+_NEED_SURENESS += "pulse_share", "periodicity"
 _LABELS = {
     "kurtosis": ("Excess kurtosis", ""),
     "line_height": ("Height of the highest line", "dB"),
@@ -38,11 +48,17 @@ _LABELS = {
     "heartbeat_share": ("Share of the heartbeat", "fraction of the SD"),
     "amplitude_ratio": ("Amplitude over the median channel's", "ratio"),
     "high_band_ratio": ("Power at 25 to 40 Hz over the median channel's", "ratio"),
+    "pulse_share": ("Share of the pulse", "fraction of the SD"),
+    "periodicity": ("Autocorrelation at a heart's intervals", "r"),
 }
 _HIGH_BAND = 25.0, 40.0  # Hz
 _FEWEST_PEERS = 3  # channels of one type, for a median that one of them cannot move
 _BEAT_REACH, _FEWEST_BEATS = 0.1, 8  # seconds on either side, and beats
 _BEAT_TIMES = np.arange(-50, 101) / 250  # the same at any sampling rate, so they stack
+_PULSE_END = 0.8  # of the median interval, after the beat
+# Periodicity over the median channel's. A pulse is local, and slow-wave sleep is not.
+_OVER_PEERS = 2.5
+_TRACE_SECONDS, _N_POINTS = 5.0, 150  # of what is kept to draw a pulse
 
 
 class Flag(NamedTuple):
@@ -77,6 +93,12 @@ FLAGS = {
     "high_band_ratio": Flag(
         3.0, "muscle", "{high_band_ratio:.1f} times the median power at 25 to 40 Hz"
     ),
+    "pulse_share": Flag(
+        0.35, "pulse", "{pulse_share:.0%} of its SD is a slow wave with each heartbeat"
+    ),
+    "periodicity": Flag(
+        0.3, "pulse", "it repeats at a heart's rate, with r = {periodicity:.2f}"
+    ),
 }
 _TOO_FEW = f"it takes {_FEWEST_PEERS} usable channels of one type"
 _WHY_UNCHECKED = {
@@ -84,6 +106,7 @@ _WHY_UNCHECKED = {
     "eog_correlation": "there is no working EOG lead",
     "amplitude_ratio": _TOO_FEW,
     "high_band_ratio": f"{_TOO_FEW}, with a pass-band that reaches beyond 25 Hz",
+    "periodicity": f"without heartbeats {_TOO_FEW}, and 16 s",
 }
 
 
@@ -151,6 +174,9 @@ class Quality(Result):
                 found[name] = "the version that saved this result had no such check"
             elif not self._data[name].count():
                 found[name] = why.get(name, "there is too little usable data")
+        # Either of these two checks the pulse.
+        if found.pop("pulse_share", None) is None:
+            found.pop("periodicity", None)
         return found
 
     @fill_doc
@@ -181,6 +207,28 @@ class Quality(Result):
             _BEAT_TIMES, beats, shares, shown.info, self.heart_rate, axes, show
         )
 
+    @fill_doc
+    def plot_pulse(
+        self, picks: Any = None, *, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Draw the mean beat of each lead with a pulse, or without beats its trace.
+
+        An electrode over an artery rocks 0.2 to 0.4 s after each heartbeat.
+
+        Parameters
+        ----------
+        picks : str | list | slice | None
+            The channels to draw; None takes those that are flagged for a pulse.
+        {axes_and_figure}
+        """
+        from ..viz._pulse import plot_pulses
+
+        self._require_one_recording("Pulses")
+        names = list_pulsing(self) if picks is None else self._picked(picks).ch_names
+        if not names or "_pulse" not in self._data:
+            raise ValueError("No lead is flagged for a pulse. Name one with picks.")
+        return plot_pulses(describe_pulses(self, names), axes, show)
+
     def _introduce(self) -> list[str]:
         if self._array(None).dims != ("channel",) or "_drift_flag" not in self._data:
             return []
@@ -203,6 +251,25 @@ def list_flagged(quality: Quality) -> dict[str, list[str]]:
     """Give the channels that each variable has flagged."""
     names, raised = np.array(quality.ch_names), quality._raised()
     return {key: names[rows].tolist() for key, rows in raised.items() if rows.any()}
+
+
+def list_pulsing(quality: Quality) -> list[str]:
+    flagged = list_flagged(quality)
+    return flagged.get("pulse_share") or flagged.get("periodicity", [])
+
+
+def describe_pulses(quality: Quality, names: list[str]) -> list["Pulse"]:
+    """Give what a figure shows of these leads."""
+    from ..viz._pulse import Pulse
+
+    if not names:
+        return []
+    types = dict(zip(quality.ch_names, quality.info.get_channel_types()))
+    span = 0.0, _TRACE_SECONDS
+    if has_beats := not np.isnan(quality.heart_rate):
+        span = -_BEAT_REACH, _PULSE_END * 60 / quality.heart_rate
+    waves = quality._data["_pulse"].sel(channel=names).values.tolist()
+    return [Pulse(n, types[n], has_beats, span, x) for n, x in zip(names, waves)]
 
 
 def find_line_heights(
@@ -235,6 +302,7 @@ class _Inspector:
         self.density = np.full((n, self.size // 2 + 1), np.nan)
         self.heart = find_heartbeat(source)
         self.mean_beat = np.full((n, _BEAT_TIMES.size), np.nan, np.float32)
+        self.pulse = np.full((n, _N_POINTS), np.nan, np.float32)
         leads = {
             "ecg": list_working_leads(source, self.heart),
             "eog": mne.pick_types(source.inst.info, eog=True).tolist(),
@@ -269,6 +337,9 @@ class _Inspector:
         values["amplitude_ratio"][rows] = robust_sd(some)  # until all are known
         if isinstance(self.heart, Heartbeat):
             self.measure_heartbeat(self.heart, rows, stretches, data)
+            self.measure_pulse(self.heart, rows, stretches, data)
+        else:
+            self.measure_periodicity(rows, max(parts, key=np.size), data.shape[1])
         pad = to_samples(PAD, source.sfreq, "pad")
         for row, x in zip(rows, data):
             found = locate_transients(x, stretches, THRESHOLD, pad, source.n_times)
@@ -302,6 +373,58 @@ class _Inspector:
         for row, beat in zip(rows, level_ends(windows.mean(axis=1))):
             self.mean_beat[row] = np.interp(_BEAT_TIMES, lags / sfreq, beat)
 
+    def measure_pulse(
+        self, heart: Heartbeat, rows: np.ndarray, stretches: Segment, data: np.ndarray
+    ) -> None:
+        """Measure what is locked to the whole beat, and not only to its spike."""
+        first = -round(_BEAT_REACH * self.source.sfreq)
+        step = max(int(self.source.sfreq // 125), 1)  # a pulse is slow
+        lags = np.arange(first, round(_PULSE_END * heart.interval), step)
+        if (beats := heart.locate(stretches, lags)).size < _FEWEST_BEATS:
+            return
+        windows = cut_beats(data, beats, lags)
+        power, error = locked_power(windows)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            self.sureness["pulse_share"][rows] = power / error
+        share = np.sqrt(power / lags.size / data.var(axis=1))
+        self.values["pulse_share"][rows] = np.minimum(share, 1)
+        self.keep_wave(rows, windows.mean(axis=1))
+
+    def measure_periodicity(
+        self, rows: np.ndarray, longest: np.ndarray, n_times: int
+    ) -> None:
+        sfreq = self.source.sfreq
+        if self.size < 3 * kernels.PULSE_INTERVALS[1] * sfreq or sfreq < 20:
+            return
+        found, error = kernels.measure_periodicity(
+            self.density[rows], self.size, sfreq, n_times
+        )
+        self.values["periodicity"][rows] = found
+        self.sureness["periodicity"][rows] = found / error
+        size = round(_TRACE_SECONDS * sfreq)
+        start = max((longest.shape[1] - size) // 2, 0)
+        self.keep_wave(rows, longest[:, start : start + size])
+
+    def keep_wave(self, rows: np.ndarray, waves: np.ndarray) -> None:
+        """Keep a few points to draw, each the mean of the samples about it."""
+        waves = waves - waves.mean(axis=1, keepdims=True)
+        smooth = ndimage.uniform_filter1d(waves, max(waves.shape[1] // _N_POINTS, 1))
+        at = np.linspace(0, waves.shape[1] - 1, _N_POINTS)
+        for row, wave in zip(rows, smooth):
+            self.pulse[row] = np.interp(at, np.arange(wave.size), wave)
+
+    def find_local_rhythms(self) -> np.ndarray:
+        """Tell which channels are periodic while most of their type are not."""
+        periodicity = self.values["periodicity"]
+        is_local = np.zeros(periodicity.size, bool)
+        for rows in rows_by_type(self.source.info).values():
+            own = periodicity[rows]
+            if np.isfinite(own).sum() < _FEWEST_PEERS:
+                periodicity[rows] = np.nan
+            else:
+                is_local[rows] = own > _OVER_PEERS * np.nanmedian(own)
+        return is_local
+
     def compare_loudness(self) -> None:
         """Divide each channel's amplitude and fast power by the median of its type."""
         info, values = self.source.info, self.values
@@ -325,6 +448,7 @@ class _Inspector:
             rate, missing = np.nan, float(self.heart)
         return {
             "_mean_beat": labelled(("channel", "_lag"), self.mean_beat, "Mean beat"),
+            "_pulse": labelled(("channel", "_point"), self.pulse, "Pulse"),
             "_heart_rate": labelled((), rate, "Heart rate", "1/min"),
             "_no_heartbeat": labelled((), missing, "Why there is no heartbeat"),
         }
@@ -348,6 +472,10 @@ def inspect_channels(source: Source) -> tuple[Quality, Spectra]:
     raised = {name: np.abs(values[name]) > flag.limit for name, flag in FLAGS.items()}
     for name, sureness in found.sureness.items():  # short data correlate by chance
         raised[name] &= sureness > _BEYOND_CHANCE
+    # A heart's own spike fills the whole beat's share too, but is no pulse.
+    is_spike = 2 * values["heartbeat_share"] ** 2 > values["pulse_share"] ** 2
+    raised["pulse_share"] &= ~is_spike
+    raised["periodicity"] &= found.find_local_rhythms()
     values["flagged"] = np.any([*raised.values()], axis=0)
     variables = {
         name: labelled("channel", values[name], *label)
@@ -394,8 +522,15 @@ def compute_quality(
         ``heartbeat_share`` (0.15), the root of the share of its variance that is locked
         to the heartbeat, NaN if none is found; and ``amplitude_ratio`` (3) and
         ``high_band_ratio`` (3), its robust SD and its power from 25 to 40 Hz over those
-        of the median picked channel of its type. :meth:`Quality.unchecked` says which
-        checks could not be made.
+        of the median picked channel of its type.
+
+        An electrode over an artery has a pulse. Where beats are found, ``pulse_share``
+        (0.35) is like ``heartbeat_share``, but over the whole beat. Where they are not,
+        ``periodicity`` (0.3) is the highest autocorrelation of 0.7 to 6 Hz at lags of
+        0.5 to 1.3 s. It flags only a channel that is 2.5 times the median of its type,
+        as a rhythm in all leads is no pulse.
+
+        :meth:`Quality.unchecked` says which checks could not be made.
 
     See Also
     --------

@@ -19,7 +19,7 @@ from ..report._verdicts import HEARTBEAT
 from ..result._access import traits_of
 from ..result._comparison import UNEQUAL_SETUP
 from ._answers import Answer
-from ._screening import Members, average_cuts, list_hertz, say_cuts
+from ._screening import Members, Screening, average_cuts, list_hertz, say_cuts
 
 _LARGE_SHARE = 0.5  # of a difference, that its surrogates show too
 Repeat = Callable[[], pd.DataFrame]  # gives the rows again, or raises ValueError
@@ -33,7 +33,7 @@ def _repeat(
         again = repeat()
     except ValueError:
         status = Status.MATTERS if _has_finding(rows) else Status.NOTED
-        return status, f"Without {without}, too little is left to test. {advice}"
+        return status, f"The tests could not be repeated without {without}. {advice}"
     survival = compare_findings(select_means(rows), select_means(again))
     return judge(survival, without, advice)
 
@@ -81,6 +81,25 @@ def check_heartbeat(
     return Check(HEARTBEAT.name, status, text, DATA_QUALITY)
 
 
+def check_pulse(
+    screenings: dict[str, Screening], rows: pd.DataFrame, repeat: Repeat
+) -> list[Check]:
+    """Name the leads with a pulse, and test the means again without them."""
+    found = {file: one for file, one in screenings.items() if one.pulses}
+    if not found:
+        return []
+    leads = Counter(lead for one in found.values() for lead in one.pulsing_leads)
+    text = (
+        f"A lead may lie on an artery in {say_count(len(found), 'recording')}: "
+        f"{join_names((lead for lead, _ in leads.most_common()), 4)}."
+    )
+    advice = "Mark them as bad in those files."
+    if all(one.has_heartbeat for one in found.values()):
+        advice = f"Run again with {HEARTBEAT.option}."
+    status, outcome = _repeat(rows, repeat, "those leads", advice)
+    return [Check("Pulse", status, f"{text} {outcome}", DATA_QUALITY)]
+
+
 def _differ_in_flags(members: Members) -> bool:
     shares = [[one.n_flagged / one.n_channels for one in of] for of in members.values()]
     flagged = [np.mean([one.is_flagged for one in of]) for of in members.values()]
@@ -110,7 +129,9 @@ def check_artefacts(
             for group, of in members.items()
         )
         text += f" The {noun}s differ in their share of flagged channels: {shares}."
-        status = Status.MATTERS if has_finding else status
+        if has_finding and status is not Status.MATTERS:
+            status = Status.MATTERS
+            text += " Compare with --reject auto."
     checks = [Check("Other artefacts", status, text, DATA_QUALITY)]
     if lines := [one.lines for one in everyone if one.lines]:
         text = (

@@ -25,7 +25,7 @@ from ..report._methods import (
 )
 from ..report._page import Page
 from ..report._result import SENTENCES
-from ..result._access import dataset_of, describe_rows_of, with_dataset
+from ..result._access import dataset_of, describe_rows_of, drop_channels, with_dataset
 from ..result._base import Result
 from ..result._comparison import UNEQUAL_SETUP
 from ..result._stack import check_alike, concatenate_results
@@ -180,6 +180,7 @@ def _check(
     plan: Plan,
     answers: list[Answer],
     members: Members,
+    screenings: dict[str, Screening],
     without_heartbeat: dict[str, Outcome],
     repeat: Callable[..., pd.DataFrame],
     noun: str,
@@ -195,11 +196,17 @@ def _check(
     def drop_flagged(outcome: Outcome, _: str) -> Outcome | None:
         return None if outcome.screening and outcome.screening.is_flagged else outcome
 
+    def drop_pulses(outcome: Outcome, name: str) -> Outcome:
+        leads = outcome.screening.pulsing_leads if outcome.screening else []
+        summary = drop_channels(outcome.summaries[name], leads)
+        return replace(outcome, summaries={name: summary}, copies={})
+
     if not members:
         return []
     rows = _join_answers(answers)
     second = partial(repeat, take_second) if without_heartbeat else None
     found = [checks.check_heartbeat(members, rows, plan.steps.remove_heartbeat, second)]
+    found += checks.check_pulse(screenings, rows, partial(repeat, drop_pulses))
     return found + checks.check_artefacts(
         members, rows, noun, partial(repeat, drop_flagged)
     )
@@ -304,7 +311,9 @@ def gather(
         add_overview(page, frame, people, failures)
         members, of_spectra = add_quality(page, frame, design, screenings)
         repeat = partial(_repeat, answers, done, frame, design)
-        of_data = _check(plan, answers, members, without_heartbeat, repeat, design.noun)
+        of_data = _check(
+            plan, answers, members, screenings, without_heartbeat, repeat, design.noun
+        )
         doubts = [Notice(text) for text in list_cautions(of_data)]
         of_data += checks.check_spectra(answers, of_spectra, design.noun)
         for one in (one for answer in answers for one in answer.comparisons):

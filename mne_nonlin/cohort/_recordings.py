@@ -14,6 +14,7 @@ from ._screening import (
     Screening,
     say_cuts,
     say_heartbeats,
+    show_pulses,
     show_what_was_checked,
     tabulate,
 )
@@ -67,6 +68,7 @@ def add_quality(
     if unseen := [file for file in frame["file"] if file not in screenings]:
         lines.append(f"No check could be made of {join_names(unseen, 20)}.")
     page.text("Flags", lines)
+    show_pulses(page, screenings)
     of_spectra = add_spectra(page, frame, design, screenings, groups)
     page.table("Each recording", tabulate(screenings, groups), folded=True)
     return members, of_spectra

@@ -1,6 +1,8 @@
 """What is known of each recording's quality, and how the groups differ in it."""
 
+from functools import partial
 from itertools import chain
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import mne
@@ -10,13 +12,27 @@ from scipy import ndimage
 
 from .._checks import join_names
 from .._words import say_list
-from ..analyses._quality import LINE_LIMIT, inspect_channels
+from ..analyses._quality import (
+    LINE_LIMIT,
+    describe_pulses,
+    inspect_channels,
+    list_pulsing,
+)
 from ..report._page import Page
-from ..report._quality import HEART, list_by_artefact, show_checks, shows_heartbeat
+from ..report._quality import (
+    HEART,
+    MOST_PULSES,
+    PULSE,
+    PULSE_CAPTION,
+    list_by_artefact,
+    show_checks,
+    shows_heartbeat,
+)
 from ..segments._samples import Samples
 from ..segments._source import Source
 from ..segments._spans import Stretch
 from ..sensors._geometry import rows_by_type
+from ..viz._pulse import Pulse, plot_pulses
 
 FLAGGED_SHARE = 0.25  # of a recording's channels, from which it is flagged itself
 FREQS = np.arange(1, 801) / 8  # of the spectra that are kept
@@ -45,6 +61,7 @@ class Screening(NamedTuple):
     unchecked: dict[str, str]  # why a check could not be made
     cut: float | None  # the share that the rejection took, if there was one
     is_average: bool | None  # whether the EEG has an average reference, if there is EEG
+    pulses: list[list]  # the fields of a Pulse for each lead that has one
 
     @property
     def is_flagged(self) -> bool:
@@ -56,8 +73,12 @@ class Screening(NamedTuple):
 
     @property
     def other_flags(self) -> list[str]:
-        """The artefacts but the heartbeat, which has a check of its own."""
-        return [name for name in self.flags if name != HEART]
+        """The artefacts but heartbeat and pulse, which have checks of their own."""
+        return [name for name in self.flags if name not in (HEART, PULSE)]
+
+    @property
+    def pulsing_leads(self) -> list[str]:
+        return [name for name, *_ in self.pulses]
 
     def _smooth(self) -> np.ndarray:
         """Give the first type's spectrum without its lines, and 0 where it has none."""
@@ -144,6 +165,7 @@ def screen(
         unchecked=quality.unchecked(),
         cut=cut,
         is_average=_has_average_reference(source),
+        pulses=[list(one) for one in describe_pulses(quality, list_pulsing(quality))],
     )
 
 
@@ -213,3 +235,19 @@ def say_cuts(members: Members) -> str:
 
 def show_what_was_checked(page: Page, screenings: list[Screening]) -> None:
     show_checks(page, [one.unchecked for one in screenings])
+
+
+def show_pulses(page: Page, screenings: dict[str, Screening]) -> None:
+    """Draw each recording's first lead with a pulse, and then the further ones."""
+    listed = [
+        (k, Pulse(f"{lead} of {PurePath(file).name}", *rest))
+        for file, one in screenings.items()
+        for k, (lead, *rest) in enumerate(one.pulses)
+    ]
+    if pulses := [pulse for _, pulse in sorted(listed, key=lambda item: item[0])]:
+        page.figure(
+            "The pulse", partial(plot_pulses, pulses[:MOST_PULSES]), PULSE_CAPTION
+        )
+        page.text(
+            "Leads with a pulse", [join_names((one.title for one in pulses), 100)]
+        )

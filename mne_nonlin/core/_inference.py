@@ -53,3 +53,17 @@ def correct_family(p: np.ndarray, correction: str | None) -> np.ndarray:
     elif correction == "bonferroni":
         corrected = np.minimum(corrected * known.sum(), 1)
     return corrected
+
+
+def jackknife_mean(
+    sums: np.ndarray, sizes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the mean over all blocks, and the jackknife's deviation for each block.
+
+    The blocks lie along the last axis. The deviations' squares add up to the variance.
+    """
+    total, n = sums.sum(axis=-1, keepdims=True), sizes.sum(axis=-1, keepdims=True)
+    with np.errstate(invalid="ignore", divide="ignore"):  # one block has no error
+        left_out = (total - sums) / (n - sizes)
+        left_out -= left_out.mean(axis=-1, keepdims=True)
+        return (total / n)[..., 0], left_out * np.sqrt(1 - 1 / sums.shape[-1])

@@ -1,10 +1,12 @@
 """Signs of artefacts in clean series, many at once."""
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, signal
 
 _N_BLOCKS = 16  # whose spread gives a standard error
 _WINDOWS_AT_ONCE = 16  # which stay in the processor's cache
+_PULSE_BAND = 0.7, 6.0  # Hz
+PULSE_INTERVALS = 0.5, 1.3  # seconds
 
 
 def excess_kurtosis(data: np.ndarray) -> np.ndarray:
@@ -79,3 +81,25 @@ def line_heights(density: np.ndarray, resolution: float) -> np.ndarray:
     usual = ndimage.median_filter(density, (1, width), mode="nearest")
     with np.errstate(invalid="ignore", divide="ignore"):
         return 10 * np.log10(density / usual)
+
+
+def measure_periodicity(
+    density: np.ndarray, size: int, sfreq: float, n_times: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row's highest autocorrelation at a heart's intervals, and its error.
+
+    It is the inverse transform of the Welch spectrum within the pulse's band, divided
+    by the Hann window's own autocorrelation. The error is by Bartlett's formula.
+    """
+    freqs, lags = fft.rfftfreq(size, 1 / sfreq), np.arange(size // 2) / sfreq
+    # A steeper edge would ring, and make any slow waves look periodic.
+    sections = signal.butter(2, _PULSE_BAND, "bandpass", fs=sfreq, output="sos")
+    in_band = np.abs(signal.freqz_sos(sections, freqs, fs=sfreq)[1]) ** 4
+    of_taper = fft.irfft(np.abs(fft.rfft(np.hanning(size + 1)[:-1])) ** 2, size)
+    covariance = (fft.irfft(density * in_band, size) / of_taper)[:, : lags.size]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        correlation = covariance / covariance[:, :1]
+    is_beat = (lags >= PULSE_INTERVALS[0]) & (lags <= PULSE_INTERVALS[1])
+    before = correlation[:, lags < PULSE_INTERVALS[0]]
+    error = np.sqrt(2 * (before**2).sum(axis=1) / n_times)
+    return correlation[:, is_beat].max(axis=1), error

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from ._blocks import BlockSums
+from ._inference import jackknife_mean
 
 
 @cache
@@ -26,9 +27,4 @@ def balance_steps(sums: BlockSums, dim: int) -> tuple[np.ndarray, np.ndarray]:
     The jackknife's deviations come second. A tie counts as a rise in both directions,
     so it cancels in their difference.
     """
-    net, sizes = sums.net_rises / (2 * (dim - 1)), sums.sizes
-    total, n = net.sum(axis=-1, keepdims=True), sizes.sum(axis=-1, keepdims=True)
-    with np.errstate(invalid="ignore", divide="ignore"):  # one block has no error
-        left_out = (total - net) / (n - sizes)
-        left_out -= left_out.mean(axis=-1, keepdims=True)
-        return (total / n)[..., 0], left_out * np.sqrt(1 - 1 / net.shape[-1])
+    return jackknife_mean(sums.net_rises / (2 * (dim - 1)), sums.sizes)

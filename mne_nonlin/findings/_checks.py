@@ -30,9 +30,9 @@ class Check(NamedTuple):
 
 
 def changes_verdict(survival: Survival) -> bool:
-    """Tell whether a mean changes its verdict, or most single findings are lost."""
+    """Tell whether a mean changes its verdict, or a third of the findings are lost."""
     means = len(select_means(survival.lost)) + len(select_means(survival.gained))
-    return means > 0 or len(survival.lost) > len(survival.kept)
+    return means > 0 or 2 * len(survival.lost) >= max(len(survival.kept), 1)
 
 
 def judge(survival: Survival, without: str, option: str) -> tuple[Status, str]:
@@ -43,16 +43,18 @@ def judge(survival: Survival, without: str, option: str) -> tuple[Status, str]:
         text += f" Also, {say_survival(survival)}." if len(survival.lost) else ""
     if changes_verdict(survival):
         return Status.MATTERS, f"{text} {option}"
-    return Status.NOTED if len(survival.lost) else Status.SAME, text
+    if len(survival.lost):
+        return Status.NOTED, f"{text} {option}"
+    return Status.SAME, text
 
 
 def say_doubts(checks: Sequence[Check]) -> list[str]:
     """Give the verdict's last sentence, which names the checks that could change it."""
     names = [check.name.lower() for check in checks if check.status is Status.MATTERS]
-    if not names:
+    if not (names := list(dict.fromkeys(names))):
         return []
     count = "one check" if len(names) == 1 else f"{len(names)} checks"
-    return [f"But {count} could change this: {', '.join(dict.fromkeys(names))}."]
+    return [f"But {count} could change this: {', '.join(names)}."]
 
 
 def list_cautions(checks: Sequence[Check]) -> list[str]:

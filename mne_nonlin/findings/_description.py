@@ -66,7 +66,7 @@ def say_count_of_places(singles: pd.DataFrame, full: bool = False) -> str:
         return f"{_name_family(first)}{where} is {verdict} {place}."
     if first["noun"] == "person":
         chance = (1 - (1 - LEVEL) ** singles["place"].value_counts()).sum()
-        return f"{text}, where chance gives up to {chance:.2g}."
+        return f"{text}, where chance would give about {chance:.2g} people."
     if n and singles["statistic"].isna().all() and not first["directions"]:
         text += f": {_say_places(found, full)}"
     if full and singles["cell"].nunique() == 1 and singles["p_value"].count():
@@ -197,6 +197,8 @@ def _say_family_in_full(family: pd.DataFrame) -> list[str]:
 
 def _say_family_briefly(family: pd.DataFrame, is_first: bool) -> list[Line]:
     tested = select_tested(family)
+    if tested.empty and family["test"].iloc[0] == "jackknife" and family["note"].any():
+        return []  # a note says why it has no test
     if tested.empty:
         return [(k == 0, text) for k, text in enumerate(_say_values(family, False))]
     means, singles = select_means(tested), tested[tested["place"] != ""]
@@ -222,30 +224,53 @@ def _say_briefly(families: list[pd.DataFrame]) -> list[Line]:
     return lines
 
 
-def list_claims(rows: pd.DataFrame) -> list[str]:
-    """Give each variable's main claim, without its statistics."""
-    families = _split(rows, "variable", "contrast")
-    claims = []
+def _list_labels(families: list[pd.DataFrame], conjunction: str) -> str:
+    labels = (lower_first(family["label"].iloc[0]) for family in families)
+    return say_list(dict.fromkeys(labels), conjunction)
+
+
+def _claim_of_comparisons(families: list[pd.DataFrame]) -> list[str]:
+    """Say what differs between groups or conditions, or that nothing does."""
+    tested = [one for one in families if len(select_tested(select_means(one)))]
+    if not tested:
+        return [f"No test could compare {_list_labels(families, 'or')}."]
+    claims = [claim for one in tested for claim in say_found(select_means(one))]
+    if claims:
+        return claims[:2]
+    return [f"No difference was found in {_list_labels(tested, 'or')}."]
+
+
+def _claim_of_values(families: list[pd.DataFrame]) -> list[str]:
+    """Give the first variable's claim, those of significant means, and what is not."""
+    claims = [text for _, text in _say_family_briefly(families[0], True)[:1]]
+    if not any(len(select_tested(one)) for one in families):
+        return [*claims, UNTESTED]
+    negative = []
     for k, family in enumerate(families):
-        if k == 0 or len(select_significant(select_means(family))):
-            claims += [text for _, text in _say_family_briefly(family, k == 0)[:1]]
-    negative = [
-        lower_first(_name_family(family.iloc[0]))
-        for family in families
-        if len(means := select_tested(select_means(family)))
-        and select_significant(means).empty
-    ]
-    if select_tested(rows).empty:
-        return [*claims[:1], UNTESTED]
+        means = select_tested(select_means(family))
+        if len(means) and select_significant(means).empty:
+            negative.append(family)
+        elif k:
+            claims += [*say_found(means)][:1]
     if not negative:
-        return claims
-    negation = f"Not significant overall: {'; '.join(negative)}."
-    has_own_lead = len(claims) and len(select_significant(families[0]))
-    return (
-        [*claims[:2], negation]
-        if has_own_lead or not families[0]["contrast"].any()
-        else [negation, *claims[:2]]
-    )
+        return claims[:3]
+    return [
+        *claims[:2],
+        f"Not significant on average: {_list_labels(negative, 'and')}.",
+    ]
+
+
+def list_claims(rows: pd.DataFrame) -> list[str]:
+    """Give the few main claims, without their statistics. Comparisons come first."""
+    families = _split(rows, "variable", "contrast")
+    compared = [one for one in families if one["groups"].iloc[0]]
+    own = [one for one in families if not one["groups"].iloc[0]]
+    if not compared:
+        return _claim_of_values(own) if own else []
+    claims = _claim_of_comparisons(compared)
+    if own and len(select_significant(own[0])):
+        claims += _claim_of_values(own)[:1]
+    return claims
 
 
 def _choose_lead(families: list[pd.DataFrame]) -> pd.Series | None:
@@ -280,10 +305,10 @@ def _list_doubts(rows: pd.DataFrame) -> dict[str, str]:
 def describe_rows(rows: pd.DataFrame, full: bool) -> tuple[list[Line], list[str]]:
     """Give the sentences, of which the first can stand alone, and the rows' notes."""
     families = _split(rows, "variable", "contrast")
-    untested = rows[rows["p_corrected"].isna() & (rows["test"] != "")]
+    untested = rows[rows["p_corrected"].isna() & (rows["test"] == "jackknife")]
     notes = [
         f"{say_list(part['contrast'].unique())} could not be tested: {reason}."
-        for reason, part in untested[untested["test"] == "jackknife"].groupby("note")
+        for reason, part in untested.drop_duplicates("contrast").groupby("note")
         if reason
     ]
     found = _list_doubts(rows)

@@ -73,8 +73,10 @@ def name_label(dim: str, label: Any) -> str:
     return f"{dim.replace('_', ' ')} {value}" if dim in TIME_DIMS else value
 
 
-def name_cell(cell: Cell) -> str:
-    return ", ".join(name_label(dim, label) for dim, label in cell)
+def name_cell(cell: Cell, separator: str = ", ") -> str:
+    return separator.join(
+        ("at " if dim == "time" else "") + name_label(dim, label) for dim, label in cell
+    )
 
 
 def say_cell(cell: Cell) -> str:

@@ -34,8 +34,11 @@ STYLE = """<style>
 .nl-fold { margin: .25rem 0 } .nl-fold > summary { color: #0a58ca; font-size: .9rem }
 .nl-row { align-items: flex-start; display: flex; flex-wrap: wrap; gap: 0 1.5em }
 .nl-row figure { margin: .3rem 0; max-width: 100%; width: var(--width) }
-.nl-main { flex: 3 1 43em; min-width: 0 } .nl-side { flex: 1 1 36.5em; min-width: 0 }
-.nl-side .nl-row { gap: 0 .5em } .nl-side figure { width: calc(.68 * var(--width)) }
+.nl-main { flex: 3 1 43em; min-width: 0 } .nl-side { flex: 1 1 31em; min-width: 0 }
+@media (min-width: 1100px) { .nl-main { min-width: min-content } }
+.nl-side .nl-row { gap: 0 .5em }
+.nl-side figure { flex: 1 1 calc(.55 * var(--width));
+  max-width: min(100%, var(--width)) }
 .nl-side figcaption { font-size: .75rem; line-height: 1.2 }
 .nl-main .nl-table { font-size: .8rem } .nl-table th { white-space: normal !important }
 .nl-label { white-space: nowrap } .nl-title { min-width: 11.5em }
@@ -126,8 +129,8 @@ def _draw_interval(row: pd.Series, limit: float) -> str:
     if not (limit > 0 and np.isfinite(row["estimate_low"])):
         return ""
     x, low, high = _WIDTH / 2 + (_WIDTH / 2 - 5) * row[ESTIMATE].astype(float) / limit
-    fill = "currentColor" if row["p_corrected"] <= LEVEL else "white"
-    radius = 3.5 if np.isfinite(row["p_corrected"]) else 0  # a dot stands for a test
+    fill = "white" if row["p_corrected"] > LEVEL else "currentColor"
+    radius = 3.5 if np.isfinite(row["p_corrected"]) else 1.5  # without a test
     return (
         f'<svg width="{_WIDTH}" height="17" aria-hidden="true" stroke="currentColor">'
         f'<path d="M{_WIDTH / 2} 0v17" stroke="#adb5bd"/>'
@@ -142,7 +145,11 @@ def _count_singles(rows: pd.DataFrame) -> dict[tuple, str]:
     passes = (singles["p_corrected"] <= LEVEL).groupby(
         [singles[name] for name in ("variable", "contrast", "cell")], sort=False
     )
-    return {key: f"{part.sum()} of {len(part)}" for key, part in passes}
+    counts = {key: (part.sum(), len(part)) for key, part in passes}
+    return {
+        key: f"<b>{n} of {n_all}</b>" if n else f"0 of {n_all}"
+        for key, (n, n_all) in counts.items()
+    }
 
 
 def _describe_row(
@@ -194,7 +201,8 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
     ).fillna("")
     # Several contrasts of one cell share its label and the groups' means.
     shared = [name for name in table if name == "" or name.endswith(" ")]
-    table.loc[means.duplicated(["variable", "label", "cell"]), shared] = ""
+    keys = means[["variable", "label", "cell"]]
+    table.loc[(keys == keys.shift()).all(axis=1), shared] = ""
     last = ["lower | higher", "p", "Corrected\xa0p", "Detectable", "Sites"]
     table = table[
         sorted(table, key=lambda name: last.index(name) if name in last else -1)
@@ -202,6 +210,8 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
     if means["contrast"].nunique() < 2:
         table = table.drop(columns="Contrast")
     table = table.loc[:, (table != "").any()]
+    if means["estimate_low"].isna().all():
+        table = table.rename(columns=lambda name: name.removesuffix(" (95 % CI)"))
     styles = ["nl-label" if name in ("", "Contrast") else "nl-number" for name in table]
     is_pooled = (means["noun"] != "").any()
     headings = [_cell("Mean over channels" if is_pooled else "Measure", tag="th")]
@@ -230,6 +240,8 @@ def _explain_table(means: pd.DataFrame, scope: str, has_counts: bool) -> str:
     rules = [CORRECTIONS[name] for name in tested["correction"].unique()]
     text = f"{capitalise(say_list(tests or ['own tests']))}; {say_list(rules)}{scope}."
     text += " Significant rows are bold."
+    if len(tested) < len(means):
+        text += " A mean without p has no test."
     if has_counts:
         text += " Sites: the significant channels or pairs."
     if "detectable_difference" in tested:

@@ -37,7 +37,7 @@ def name_rows(rows: pd.DataFrame, most: int = 4) -> str:
     names = []
     for label, part in rows.groupby("label", sort=False):
         cells = [
-            " ".join(filter(None, [place, name_cell(cell)]))
+            " ".join(filter(None, [place, name_cell(cell, " ")]))
             for place, cell in zip(part["place"], part["cell"])
         ]
         listed = join_names(dict.fromkeys(filter(None, cells)), most)
@@ -49,7 +49,7 @@ def say_survival(survival: Survival, most: int = 4) -> str:
     """Say it in a clause, as in "2 of 5 findings are lost: ..."."""
     n_lost, n = len(survival.lost), len(survival.lost) + len(survival.kept)
     if not n:
-        return "there is still no finding"
+        return "no row changes its verdict"
     every = {1: "the only finding", 2: "both findings"}.get(n, f"all {n} findings")
     if not n_lost:
         return f"{every} {'remains' if n == 1 else 'remain'}"

@@ -9,13 +9,14 @@ import pandas as pd
 from .._checks import join_names
 from .._messages import Notice, Severity
 from .._words import say_count
-from ..analyses._quality import Quality
+from ..analyses._quality import Quality, list_pulsing
 from ..findings._checks import DATA_QUALITY, WARNINGS, Check, Status, judge
 from ..findings._survival import Survival
 from ..findings._table import select_significant
 from ._page import Page
 from ._quality import (
     HEART,
+    PULSE,
     TRANSIENT,
     list_by_artefact,
     name_cures,
@@ -24,6 +25,7 @@ from ._quality import (
 from ._verdicts import HEARTBEAT, TRANSIENTS, Cleaning
 
 _MOST_WARNINGS = 3
+_OWN_ROWS = HEART, TRANSIENT, PULSE
 # Repeats the analyses that have findings. Gives None if there was nothing to take out.
 Trial = Callable[[Cleaning], Survival | None]
 
@@ -45,7 +47,7 @@ def _try_without(cleaning: Cleaning, seen: str, trial: Trial | None) -> Check:
 
 def _check_others(quality: Quality, rows: pd.DataFrame) -> Check:
     flagged = list_by_artefact(quality)
-    others = {k: names for k, names in flagged.items() if k not in (HEART, TRANSIENT)}
+    others = {k: names for k, names in flagged.items() if k not in _OWN_ROWS}
     if not others:
         return Check(
             "Other artefacts", Status.FINE, "No channel is flagged.", DATA_QUALITY
@@ -62,6 +64,25 @@ def _check_others(quality: Quality, rows: pd.DataFrame) -> Check:
         text,
         DATA_QUALITY,
     )
+
+
+def check_pulse(
+    quality: Quality, repeat: Callable[[list[str]], Survival] | None
+) -> list[Check]:
+    """Name the leads with a pulse, and say what the findings are without them."""
+    if not (leads := list_pulsing(quality)):
+        return []
+    status, text = Status.NOTED, f"{join_names(leads, 4)} may lie on an artery."
+    without = "that lead" if len(leads) == 1 else "those leads"
+    (cure,) = name_cures(quality, [PULSE])
+    if repeat is not None:
+        try:
+            status, outcome = judge(repeat(leads), without, cure)
+        except ValueError:
+            status = Status.MATTERS
+            outcome = f"The findings were not tested without {without}. {cure}"
+        text += f" {outcome}"
+    return [Check("Pulse", status, text, DATA_QUALITY)]
 
 
 def check_artefacts(
@@ -93,7 +114,7 @@ def check_warnings(page: Page, warnings: list[Any]) -> list[Check]:
     notices: list[Notice] = list(dict.fromkeys(warnings))
     serious = [text for text in notices if text.severity is not Severity.ROUTINE]
     shown = serious[:_MOST_WARNINGS]
-    checks = [Check("Warning", Status.MATTERS, text) for text in shown]
+    checks = [Check(WARNINGS, Status.MATTERS, text) for text in shown]
     if rest := [text for text in notices if text not in shown]:
         status = Status.MATTERS if len(serious) > len(shown) else Status.NOTED
         count = say_count(len(rest), "other warning" if shown else "warning")

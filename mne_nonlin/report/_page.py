@@ -150,6 +150,7 @@ class Page:
 
     def _render_figure(self, fig: Any, title: str, caption: str | None) -> str:
         plt.close(fig)
+        caption = f"{caption or ''} {getattr(fig, 'nonlin_caption', '')}".strip()
         with warnings.catch_warnings():  # the plot has named such labels already
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
             encoded = base64.b64encode(_make_png(fig)).decode()
@@ -162,7 +163,7 @@ class Page:
             f'<figure style="--width:{fig.get_figwidth() * _SHOWN_DPI:.0f}px">'
             f'<img class="img-fluid" alt="{escape(title)}" '
             f'src="data:image/png;base64,{encoded}"><figcaption class="figure-caption">'
-            f"<b>{escape(title)}.</b> {escape(caption or '')}</figcaption></figure>"
+            f"<b>{escape(title)}.</b> {escape(caption)}</figcaption></figure>"
         )
 
     def open_with(

@@ -1,21 +1,30 @@
 """What a recording's page says of artefacts, before any finding."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from .._checks import join_names
 from .._words import say_count, say_list
-from ..analyses._quality import FLAGS, Quality, list_flagged
+from ..analyses._quality import FLAGS, Quality, list_flagged, list_pulsing
 from ._page import Page
 
 HEART, TRANSIENT = FLAGS["heartbeat_share"].name, FLAGS["kurtosis"].name
+PULSE = FLAGS["pulse_share"].name
+MOST_PULSES = 12  # that a figure shows
+PULSE_CAPTION = (
+    "An electrode over an artery rocks with each beat. That wave is slow and "
+    "irreversible, so it paints a blob on the map of asymmetry."
+)
 _CHECKS = {
     "kurtosis": "blinks and pops",
     "line_height": "spectral lines",
     "ecg_correlation": "likeness to the ECG",
     "heartbeat_share": "the heartbeat's share in each channel",
+    "pulse_share": "the pulse",
+    "periodicity": "the pulse",
     "amplitude_ratio": "loud channels",
     "high_band_ratio": "strong muscle activity",
 }
@@ -23,16 +32,19 @@ _BEYOND_CHECKS = (
     "No check can see faint muscle activity, an artefact that is too weak for its "
     "limit, a causal filter in the amplifier, or the effect of the reference."
 )
+_LEAVE_OUT = "mark such a channel as bad, or leave it out with --ch-type {leads}=misc"
 _CURES = {
-    "kurtosis": "Cut them out with --reject auto.",
-    "line_height": "Remove it with --notch {line:g}.",
-    "ecg_correlation": "Remove it with ICA.",
-    "heartbeat_share": "Remove it with --remove-heartbeat or ICA.",
-    "amplitude_ratio": "Look at the traces, and mark a faulty channel as bad.",
-    "high_band_ratio": "Mark such channels as bad, or try --lowpass 30.",
-    "eog_correlation": "Remove them with ICA.",
-    "drift": "Remove it with --highpass 0.5, unless it is the epochs' evoked response.",
-    "flat_share": "They are left out.",
+    "kurtosis": "Cut blinks and pops out with --reject auto.",
+    "line_height": "Remove the line with --notch {line:g}.",
+    "ecg_correlation": "Remove the heartbeat with ICA.",
+    "heartbeat_share": "Remove the heartbeat with --remove-heartbeat or ICA.",
+    "pulse_share": "Remove the pulse with --remove-heartbeat.",
+    "periodicity": f"For a pulse, {_LEAVE_OUT}.",
+    "amplitude_ratio": f"If its trace looks faulty, {_LEAVE_OUT}.",
+    "high_band_ratio": "Weaken muscle activity with --lowpass 30.",
+    "eog_correlation": "Remove eye movements with ICA.",
+    "drift": "Remove drift with --highpass 0.5.",
+    "flat_share": "Dropouts are left out.",
 }
 _MOST_ROWS = 40
 
@@ -50,14 +62,16 @@ def list_by_artefact(quality: Quality) -> dict[str, list[str]]:
 
 def shows_heartbeat(quality: Quality) -> bool:
     """Tell whether beats were found, and flag a channel."""
-    return not np.isnan(quality.heart_rate) and HEART in list_by_artefact(quality)
+    has_flag = bool({HEART, PULSE} & list_by_artefact(quality).keys())
+    return has_flag and not np.isnan(quality.heart_rate)
 
 
 def show_checks(page: Page, unchecked: list[dict[str, str]]) -> None:
     """List the checks that were made, and those that each recording ruled out."""
     titles = {key: _CHECKS.get(key, flag.name) for key, flag in FLAGS.items()}
     gaps = Counter(gap for of_one in unchecked for gap in of_one.items())
-    made = [titles[key] for key in FLAGS if not any(key in one for one in unchecked)]
+    lacking = {titles[key] for key, _ in gaps}
+    made = [title for title in dict.fromkeys(titles.values()) if title not in lacking]
     n = len(unchecked)
     where = " in every recording" if n > 1 else ""
     lines = [f"Checked{where}: {say_list(made)}."] if made else []
@@ -69,13 +83,16 @@ def show_checks(page: Page, unchecked: list[dict[str, str]]) -> None:
 
 def name_cures(quality: Quality, artefacts: list[str]) -> list[str]:
     """Say how to remove each of these artefacts."""
-    keys = {flag.name: key for key, flag in FLAGS.items()}
+    keys = {FLAGS[key].name: key for key in list_flagged(quality)}
     line = np.nan
     if names := list_by_artefact(quality).get(FLAGS["line_height"].name):
-        line = round(
-            float(quality.sel(channel=names[:1]).get_data("line_frequency")[0]), 1
-        )
-    return [_CURES[keys[name]].format(line=line) for name in artefacts]
+        worst = quality.sel(channel=names[:1])
+        line = round(float(worst.get_data("line_frequency")[0]), 1)
+    flagged = list_by_artefact(quality)
+    return [
+        _CURES[keys[name]].format(line=line, leads=",".join(flagged[name][:6]))
+        for name in artefacts
+    ]
 
 
 def show_flags(page: Page, quality: Quality) -> None:
@@ -117,7 +134,7 @@ def say_heartbeat(quality: Quality) -> str:
         )
     text = f"{quality.heart_rate:.0f} beats a minute"
     if not flagged:
-        return f"{text}, which flag no channel."
+        return f"{text}."
     shares = pd.Series(quality.get_data("heartbeat_share"), quality.ch_names)
     n = say_count(len(flagged), "channel")
     return f"{text} flag {n}, and show most in {shares.idxmax()}."
@@ -130,3 +147,6 @@ def show_heartbeat(page: Page, quality: Quality) -> None:
             "on one side, so it can pass for an asymmetry."
         )
         page.figure("The mean heartbeat", quality.plot_heartbeat, caption)
+    if pulsing := list_pulsing(quality):
+        draw = partial(quality.plot_pulse, pulsing[:MOST_PULSES])
+        page.figure("The pulse", draw, PULSE_CAPTION)

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -26,14 +26,16 @@ from ..analyses._frame_options import Frame
 from ..analyses._quality import Quality, inspect_channels
 from ..analyses._table import ANALYSES, OURS, resolve_analyses
 from ..findings._checks import DATA_QUALITY, list_cautions
+from ..findings._description import UNTESTED
 from ..findings._markup import render_findings, render_fold, render_list
 from ..findings._survival import Survival, compare_findings
-from ..findings._table import join_rows, make_rows, select_significant
+from ..findings._table import join_rows, make_rows, select_significant, select_tested
 from ..io._recording import read_recording
 from ..preprocessing._prepare import Steps, apply_steps
 from ..result._access import (
     describe_rows_of,
     described_of,
+    drop_channels,
     is_empty,
     key_variables_of,
     rows_of,
@@ -41,7 +43,7 @@ from ..result._access import (
 from ..segments._picks import unite_picks
 from ..segments._source import Source
 from ..viz._traces import plot_spectra
-from ._checks import check_artefacts, check_warnings
+from ._checks import check_artefacts, check_pulse, check_warnings
 from ._figure_files import FigureFiles
 from ._methods import cite, describe_analyses, describe_preparation, describe_tests
 from ._page import Page
@@ -119,6 +121,18 @@ def _tabulate(name: str, result: Any) -> tuple[pd.DataFrame, list[str], list[str
     return rows, verdict, sentences
 
 
+def _join_verdicts(verdicts: Any, tables: Any) -> list[str]:
+    """Lead with the analyses that have a test. Of the others, give one line each."""
+    if len(verdicts) == 1:
+        return verdicts[0]
+    has_test = [len(select_tested(rows)) > 0 for rows in tables]
+    lines = [line for own in compress(verdicts, has_test) for line in own[:2]]
+    untested = [own[0] for own, tested in zip(verdicts, has_test) if not tested]
+    if lines and untested:
+        return [*lines, "The other analyses have no test against chance."]
+    return lines or [*untested[:3], UNTESTED]
+
+
 def _add_analysis(page: Page, name: str, result: Any, inst: Any, frame: Frame) -> None:
     analysis = ANALYSES[name]
     page.section = analysis.title
@@ -159,6 +173,14 @@ def _try_without(
                 before.append(rows)
                 after.append(list_findings(ANALYSES[name], run(name, cleaned)))
     return compare_findings(join_rows(before), join_rows(after)) if before else None
+
+
+def _try_without_leads(results: dict[str, Any], leads: list[str]) -> Survival:
+    """Compare the findings with those of the other channels, which need no new run."""
+    with collect_warnings():  # they are not about what is reported
+        before = [rows_of(result) for result in results.values()]
+        after = [rows_of(drop_channels(result, leads)) for result in results.values()]
+    return compare_findings(join_rows(before), join_rows(after))
 
 
 def _inspect(page: Page, samples: Source, done: dict[str, str]) -> Quality:
@@ -240,6 +262,8 @@ def write_report(
             steps.reject
         )
         checks = check_artefacts(quality, rows, removed, trial if found else None)
+        without_leads = partial(_try_without_leads, {n: results[n] for n in found})
+        checks[1:1] = check_pulse(quality, without_leads if found else None)
         has_eeg = "eeg" in samples.info.get_channel_types()
         described = [(ANALYSES[n], r, described_of(r)) for n, r in results.items()]
         methods = describe_preparation(done, has_eeg)
@@ -249,7 +273,7 @@ def write_report(
     announce("Writing the page.")
     shown = [name for result in results.values() for name in key_variables_of(result)]
     warnings = [text for text in warnings if text.bears_on(shown)]
-    verdict = verdicts[0] if len(verdicts) == 1 else [lines[0] for lines in verdicts]
+    verdict = _join_verdicts(verdicts, tables)
     findings = render_findings(rows, 16) + render_fold(
         SENTENCES, render_list(chain(*sentences))
     )
@@ -259,7 +283,7 @@ def write_report(
         verdict,
         findings,
         checks + check_warnings(page, warnings),
-        ANALYSES[first].title,
+        "" if frame else ANALYSES[first].title,  # parts make the table wide
     )
     page.section = "Methods"
     paragraph, *references = cite(methods)

@@ -111,3 +111,14 @@ def described_of(result: Result) -> list[tuple[Result, str]]:
     """Give each variable that has rows, with the result that holds it."""
     with collect_warnings():
         return result._as_shown().average()._list_described()
+
+
+def drop_channels(result: Result, names: list[str]) -> Result:
+    """Give a copy without some channels, unless its values depend on all of them."""
+    kept = [name for name in result.ch_names if name not in names]
+    if len(kept) == len(result.ch_names):
+        return result
+    is_joint = any(result._traits_of(name).is_joint for name in result.variables)
+    if is_joint or not kept:
+        raise ValueError("This result cannot do without those channels.")
+    return result._picked(kept)

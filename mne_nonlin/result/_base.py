@@ -24,7 +24,7 @@ from ._descriptions import Descriptions
 from ._difference import subtract
 from ._file import read_file, write_file
 from ._plots import Plots
-from ._select import find_owner, select
+from ._select import expand_tags, find_owner, select
 from ._surrogates import SURROGATE, inherit_traits, is_surrogate
 from ._traits import PLAIN, TEST, Traits, refine_traits
 from ._uncertainty import INTERVAL, Estimate, has_spread, list_added
@@ -445,6 +445,7 @@ class Result(Plots, Descriptions):
 
         This is :meth:`sel`, for whichever dimension or metadata column has the labels.
         """
+        labels = expand_tags(self._data, labels)
         return self.sel(**{find_owner(self._data, labels): labels})
 
     __iter__ = None  # or else Python would count through __getitem__

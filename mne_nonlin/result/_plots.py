@@ -82,6 +82,7 @@ class Plots:
         traits = self._traits_of(values.name)
         # An excess over chance is negative only by chance, and then slightly.
         is_excess = traits.is_debiased or traits.has_floor
+        is_excess &= not traits.follows_polarity
         signed = (traits.is_signed and not is_excess) or "contrast" in values.attrs
         spec = {"values": values, "signed": signed}
         if traits.is_tested:

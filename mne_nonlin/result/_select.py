@@ -47,6 +47,15 @@ def select(
     return data
 
 
+def expand_tags(data: xr.Dataset, labels: Any) -> Any:
+    """Give the conditions that have a tag, as "left" stands for "auditory/left"."""
+    if not isinstance(labels, str) or "condition" not in data.dims:
+        return labels
+    names = data["condition"].values.tolist()
+    tagged = [name for name in names if {*labels.split("/")} <= {*name.split("/")}]
+    return labels if labels in names or not tagged else tagged
+
+
 def find_owner(data: xr.Dataset, labels: Any) -> str:
     """Name the one dimension or column that has these labels. Conditions come first."""
     wanted = labels if isinstance(labels, list) else [labels]

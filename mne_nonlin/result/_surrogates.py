@@ -29,7 +29,14 @@ def label_surrogate(values: xr.Variable, of: xr.DataArray) -> xr.Variable:
 
 def inherit_traits(traits: Traits) -> Traits:
     """Give the traits of a variable's copies, which are neither main nor tested."""
-    return replace(traits, is_main=False, is_tested=False, has_interval=False, title="")
+    return replace(
+        traits,
+        is_main=False,
+        is_tested=False,
+        has_interval=False,
+        title="",
+        biased_form="",
+    )
 
 
 def describe_surrogates(result: Any) -> list[str]:

@@ -56,6 +56,8 @@ class Traits:
         The analysis re-references the EEG itself, so a recording's own does not matter.
     follows_background : bool
         It falls as Gaussian background activity rises, which surrogates do not show.
+    biased_form : str
+        The positive variable of which this is the debiased form. Ratios take that one.
     title : str
         Its name in tables and sentences, if not its ``long_name``.
     definition : str
@@ -91,6 +93,7 @@ class Traits:
     follows_polarity: bool = False
     has_own_reference: bool = False
     follows_background: bool = False
+    biased_form: str = ""
     title: str = ""
     definition: str = ""
     directions: tuple[str, ...] = ()
@@ -124,9 +127,7 @@ def note_background(traits: Traits) -> str:
     """Give the sentence that belongs beside a difference in this variable, if any."""
     if not traits.follows_background:
         return ""
-    return (
-        "Background activity alone lowers the rate, so unequal spectra can cause this."
-    )
+    return "Background activity alone can cause this, so compare the spectra."
 
 
 def list_caveats(info: mne.Info, traits: Iterable[Traits]) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from .._checks import check_choice, check_int, join_names
+from .._labels import name_recordings
 from .._messages import warn
 from ..core._inference import CORRECTIONS, correct_family, half_width
 from ..result._access import (
@@ -19,6 +20,7 @@ from ..result._access import (
 )
 from ..result._alike import list_averaged
 from ..result._base import Result
+from ..result._columns import find_people
 from ..result._comparison import warn_of_comparison
 from ..result._findings import name_variable
 from ..result._pooling import pool_estimate
@@ -164,6 +166,7 @@ class Cells:
             }
         array = array.transpose("recording", ...).astype(float)
         self.study, self.name = study, array.name
+        self.names: dict[int, str] = {}  # of the people, once they are numbered
         self.label = array.attrs.get("long_name", array.name)
         self.template = array.isel(recording=0, drop=True)
         # Whatever is done to the people is done to their copies, in further columns.
@@ -175,6 +178,15 @@ class Cells:
         # Each cell's variable, by number: that dimension comes first.
         self.kinds = np.arange(len(arrays)).repeat(self.template.size // len(arrays))
         self.mirror = self._find_mirror()
+
+    def find_people(
+        self, subject: str | None, compared: str | None = None, paired: bool = False
+    ) -> tuple[str, np.ndarray]:
+        """Give the column of people and each recording's person. Keep their names."""
+        subject, people = find_people(self.study, subject, compared, paired)
+        names = name_recordings(dataset_of(self.study), subject)
+        self.names = dict(zip(people.tolist(), names))
+        return subject, people
 
     def _find_mirror(self) -> np.ndarray:
         """Give the cell that each repeats: its transpose if symmetric, else itself."""

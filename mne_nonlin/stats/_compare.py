@@ -11,7 +11,7 @@ from .._docs import Verbose, verbose
 from .._messages import warn
 from ..core._inference import CORRECTIONS, half_width
 from ..result._base import Result
-from ..result._columns import find_people, get_column
+from ..result._columns import get_column
 from ..result._design import is_condition, split_in_two, unfold
 from . import _tests as tests
 from ._cells import (
@@ -82,7 +82,7 @@ def gather_groups(
 ) -> tuple[dict[str, pd.DataFrame], str]:
     """Give each group's people, the reference last, and the column that names them."""
     codes, labels = split_in_two(cells.study, by, reference)
-    subject, people = find_people(cells.study, subject, by, paired)
+    subject, people = cells.find_people(subject, by, paired)
     groups = {
         labels[k]: mean_by_person(cells.with_copies[codes == k], people[codes == k])
         for k in (1, 0)
@@ -201,7 +201,7 @@ def compare_groups(
     elif paired_by is not None:
         raise ValueError("paired_by needs two groups to pair: give by too.")
     else:
-        subject, people = find_people(study, subject)
+        subject, people = cells.find_people(subject)
         groups = {"all": mean_by_person(cells.with_copies, people)}
     samples = [cells.without_copies(group) for group in groups.values()]
     if paired_by is not None:

@@ -13,7 +13,7 @@ from .._docs import Verbose, verbose
 from .._messages import warn
 from .._words import say_count
 from ..result._base import Result
-from ..result._columns import find_people, get_column
+from ..result._columns import get_column
 from ..result._design import describe_lone_labels
 from ..segments._parallel import count_jobs, run_tasks
 from . import _families as families
@@ -227,7 +227,7 @@ def linear_model(
         Cells(study, variable),
         read_design(study, predictors, reference, tail),
     )
-    subject, people = find_people(study, subject)
+    subject, people = cells.find_people(subject)
     people = people[design.rows]
     values, matrix, strata, factors = _gather_people(cells, design, subject, people)
     fits, tests = (

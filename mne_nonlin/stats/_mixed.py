@@ -1,7 +1,6 @@
 """Linear mixed models with a random intercept for each person."""
 
 import re
-import warnings
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,6 @@ from .._docs import Verbose, verbose
 from .._messages import warn
 from ..core._inference import p_of_t
 from ..result._base import Result
-from ..result._columns import find_people
 from ..segments._parallel import run_tasks
 from ._cells import (
     Cells,
@@ -106,7 +104,8 @@ def mixed_model(
     tail = check_tail(tail)
     variable, predictors = split_formula(study, formula, variable)
     study, subject = unfold_factors(study, predictors, subject)
-    subject, people = find_people(study, subject)
+    cells = Cells(study, variable)
+    subject, people = cells.find_people(subject)
     intercept = rf"\+\s*\(\s*1\s*\|\s*{re.escape(subject)}\s*\)"
     predictors = re.sub(intercept, "", predictors)
     if "|" in predictors:  # statsmodels would take it for a bitwise or
@@ -114,10 +113,7 @@ def mixed_model(
             f"The only random effect is an intercept for {subject!r}: remove the term "
             "with | from the formula."
         )
-    cells, design = (
-        Cells(study, variable),
-        read_design(study, predictors, reference, tail),
-    )
+    design = read_design(study, predictors, reference, tail)
     values, people = cells.values[design.rows], people[design.rows]
     if np.unique(people).size == people.size:
         raise ValueError(
@@ -125,10 +121,8 @@ def mixed_model(
             "intercept to estimate. Use compare_groups or linear_model."
         )
     testable, repeated = find_testable([values], 3), _find_repeated(design, people)
-    with warnings.catch_warnings():  # what they say ends up in ``converged``
-        warnings.simplefilter("ignore")
-        fit = partial(fit_cell, design=design.matrix, people=people, repeated=repeated)
-        fits = list(run_tasks(fit, list(values.T[testable]), 1, "Mixed model"))
+    fit = partial(fit_cell, design=design.matrix, people=people, repeated=repeated)
+    fits = list(run_tasks(fit, list(values.T[testable]), 1, "Mixed model"))
     estimate, error, df = spread(np.stack(fits, axis=-1), testable)
     converged = np.isfinite(estimate).all(axis=0)
     if (failed := testable & ~converged).any():

@@ -1,9 +1,10 @@
 """The people behind a test: what a result keeps of them, and reading it back.
 
 The dimension ``person`` has a row for each value that was tested or fitted, so one
-person may have several. ``_values`` holds them and ``_who`` numbers their people. A
-comparison adds ``_groups``. A model adds ``_design``, its matrix with a column for each
-coefficient, and ``_levels``, each row's group in each of ``params["factors"]``.
+person may have several. ``_values`` holds them and ``_who`` numbers their people,
+whose names are ``_names``. A comparison adds ``_groups``. A model adds ``_design``, its
+matrix with a column for each coefficient, and ``_levels``, each row's group in each of
+``params["factors"]``.
 ``_copies`` is shaped like ``_values``: what copies with the same spectrum gave.
 """
 
@@ -18,7 +19,12 @@ from ._formula import Design, list_term_columns
 
 
 def keep_people(cells: Cells, values: np.ndarray, who: np.ndarray) -> dict[str, Any]:
-    return {**cells.keep("_values", values), "_who": ("person", np.asarray(who, int))}
+    who = np.asarray(who, int)
+    return {
+        **cells.keep("_values", values),
+        "_who": ("person", who),
+        "_names": ("person", np.array([cells.names[k] for k in who.tolist()])),
+    }
 
 
 def _name_contrasts(
@@ -87,9 +93,14 @@ def split_people(data: xr.Dataset, labels: np.ndarray, groups: list[str]) -> dic
         who = pd.Series(labels).groupby(labels).cumcount().to_numpy()
     values = data["_values"].assign_coords(recording=("person", who))
     parts = {name: values.isel(person=labels == name) for name in groups}
-    return {
-        name: part.swap_dims(person="recording")
-        if np.unique(part["recording"]).size == part.sizes["person"]
-        else part.groupby("recording").mean(keep_attrs=True)
-        for name, part in parts.items()
-    }
+    for name, part in parts.items():
+        if np.unique(part["recording"]).size == part.sizes["person"]:
+            part = part.swap_dims(person="recording")
+        else:
+            part = part.groupby("recording").mean(keep_attrs=True)
+        if "_names" in data:  # which older results lack
+            names = dict(zip(who, data["_names"].values))
+            own = [names[number] for number in part["recording"].values]
+            part = part.assign_coords(subject=("recording", own))
+        parts[name] = part
+    return parts

@@ -1,5 +1,7 @@
 """The fit of a mixed model with a random intercept, in one cell."""
 
+import warnings
+
 import numpy as np
 
 
@@ -43,7 +45,9 @@ def fit_cell(
         return failed
     unit = y.std()  # the optimiser's tolerances are absolute
     try:
-        fit = sm.MixedLM(y / unit, design, people).fit(method=["powell", "nm"])
+        with warnings.catch_warnings():  # what they say ends up in ``converged``
+            warnings.simplefilter("ignore")
+            fit = sm.MixedLM(y / unit, design, people).fit(method=["powell", "nm"])
         ratio = np.asarray(fit.cov_re)[0, 0] / fit.scale
         if not (fit.converged and fit.scale > 1e-10 and np.isfinite(ratio)):
             return failed

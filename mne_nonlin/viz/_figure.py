@@ -290,3 +290,9 @@ def add_note(fig: Any, axes: Any, text: str, is_new_figure: bool) -> None:
     else:
         place = (0, 0), (0, -2), "axes fraction", "offset points"
         np.ravel(axes)[0].annotate(text, *place, size=SMALL, va="top")
+
+
+def set_caption(fig: Any, text: str) -> None:
+    """Keep a note of the figure for a page, which repeats it as searchable text."""
+    if text:
+        fig.nonlin_caption = text

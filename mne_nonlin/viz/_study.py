@@ -18,6 +18,7 @@ from ..sensors._sources import is_source_space
 from . import _figure as figure
 from ._colours import CONDITION_COLOURS, GROUP_COLOURS, colour_groups
 from ._paint import draw_map, explain_marks
+from ._painters import say_painters
 from ._print import LARGE, SMALL, WIDE, new_figure
 from ._scales import map_scale
 from ._scatter import head_copies, with_own_unit
@@ -368,7 +369,11 @@ def _plot_rows(
     notes = [*notes, _explain_people(study), *_explain_rest(study, rows, len(listed))]
     top = 0.08 + above
     bottom = top + n_lines * size + gaps - between + _UNDER_ROW
-    sheet = _Sheet(bottom + _LINE, notes)
+    panels = [*{row.title: row.where for row in rows}.items()]
+    people = [(name if study.by else "", v) for name, v in study.values.items()]
+    painters = "" if has_pairs else say_painters(layouts, panels, people)
+    sheet = _Sheet(bottom + _LINE, notes + [painters] * bool(painters))
+    figure.set_caption(sheet.fig, painters)
     tests_left = _ROW_LABEL + (n_maps - len(tests)) * step + (0 if is_stacked else _GAP)
     people_left = _ROW_LABEL + room + _GAP + _AXIS_LABEL
     sheet.write(people_left + people_width / 2, top - 0.04, "People", **_HEADING)

@@ -1,5 +1,6 @@
 """Topographic maps."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import mne
@@ -10,6 +11,7 @@ from ..sensors._geometry import pick_names
 from ..sensors._sources import is_source_space
 from . import _figure as figure
 from ._paint import USUAL, MapStyle, draw_map, explain_marks
+from ._painters import say_painters
 from ._parcels import plot_parcels
 from ._scales import add_bar, map_scale
 from ._surfaces import Surface, find_surfaces, mirror_pairs
@@ -167,7 +169,8 @@ def plot_topomaps(
             notes = [] if sides else ["each side minus the other"]
         else:
             notes = ["each pair at both its sensors"]
-    maps = _list_maps(layouts, panels, figure.split_groups(values, by), p_values)
+    groups = figure.split_groups(values, by)
+    maps = _list_maps(layouts, panels, groups, p_values)
     per_row = _count_columns(panels, len(layouts[0]))
     if not share_scale:  # what shares a scale stands side by side
         maps.sort(key=lambda drawn: drawn.scale)
@@ -196,9 +199,12 @@ def plot_topomaps(
                 own = own.assign_attrs(long_name="", units=own["unit"].item())
             width = 48 if len(alike) > 1 or (share_scale and axes is None) else 26
             add_bar([ax for ax, _ in alike], norm, colours, own, width, shown)
-    if notes := notes + explain_marks(
-        marks, meaning, "recording" in values.dims, style
-    ):
-        width = int(16 * fig.get_figwidth()) if axes is None else 0
-        figure.add_note(fig, grid, _join_phrases(notes, width), axes is None)
+    notes += explain_marks(marks, meaning, "recording" in values.dims, style)
+    width = int(16 * fig.get_figwidth()) if axes is None else 0
+    text = _join_phrases(notes, width)
+    if painters := say_painters(layouts, panels, groups):
+        text = f"{text}\n{textwrap.fill(painters, width or 40)}".strip()
+    if text:
+        figure.add_note(fig, grid, text, axes is None)
+    figure.set_caption(fig, painters)
     return figure.finish(fig, show)

@@ -22,6 +22,7 @@ from mne_nonlin.analyses._table import ANALYSES, OURS
 SPACE = {"dim": 2, "delay": 0.008, "segment_duration": 2}
 OPTIONS = {
     "irreversibility": {"dim": 3},
+    "increment_skewness": {"delays": [0.004, 0.02, 0.05, 0.2]},
     "interdependence": {
         "dim": 3,
         "delay": 0.008,
@@ -41,6 +42,7 @@ OPTIONS = {
     "multiscale_entropy": {"n_scales": 4},
     "signed_network": {"bands": {"alpha": (8, 12), "beta": (15, 25)}},
 }
+POOLS_EPOCHS = {"irreversibility", "increment_skewness"}
 NEEDS_EPOCHS = {"erp_features"}
 SENSORS = {"channel", "source"}
 KEEPS_UNITS = {"erp_features"}
@@ -202,7 +204,7 @@ def test_container(name, tmp_path):
     result = run(
         name,
         cut(noise_raw()),
-        **({"pool_epochs": False} if name == "irreversibility" else {}),
+        **({"pool_epochs": False} if name in POOLS_EPOCHS else {}),
     )
     data = result.to_xarray()
     assert all("units" in variable.attrs for variable in data.values())

@@ -76,6 +76,8 @@ def shares():
             f"ours, dim {dim}": run_ours(raw, [lag], dim).get_data("p_value")
             for dim in (3, 4)
         }
+        skewness = nl.compute_increment_skewness(raw, delays=lag / SFREQ)
+        p["ours, skewness"] = skewness.get_data("p_value")
         p |= {name: [test(x, lag)[0] for x in data] for name, test in RIVALS.items()}
         found = [f"{name} {np.mean(np.less_equal(p[name], 0.05)):.3f}" for name in p]
         print(f"{label}: {'; '.join(found)}", flush=True)
@@ -100,6 +102,13 @@ def speed():
         for name, test in RIVALS.items():
             label = f"{n_series} series, {len(lags)} delays, {name}"
             compare(label, ours, time_rival(test, data[:n_series], lags))
+    for label, raw in {
+        "64 series of 20 s": make_raw(data[:64]),
+        "19 series of 5 minutes": make_raw(data[:285].reshape(19, -1)),
+    }.items():
+        skewness = best_time(partial(nl.compute_increment_skewness, raw))
+        rate = best_time(partial(nl.compute_irreversibility, raw, rng=0))
+        compare(f"The skewness against our own rate, {label}", skewness, rate)
 
 
 if __name__ == "__main__":

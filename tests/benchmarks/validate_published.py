@@ -26,14 +26,13 @@ def entropy_of_eegbci(folder):
         )
 
 
-def asymmetry_of_eegmat(folder):
+def asymmetry_of_eegmat(folder, remove_heartbeat):
     """Test the back against the front, and right against left, across people."""
     subjects = [int(file.stem[7:9]) for file in sorted(folder.glob("Subject*_1.edf"))]
     raws, _ = nl.datasets.read_example_eeg(subjects)
-    scales = [
-        nl.compute_irreversibility(raw.filter(None, 45), rng=0).average_scales()
-        for raw in raws
-    ]
+    raws = [nl.prepare(r, lowpass=45, remove_heartbeat=remove_heartbeat) for r in raws]
+    scales = [nl.compute_irreversibility(raw, rng=0).average_scales() for raw in raws]
+    print("Without the heartbeat:" if remove_heartbeat else "As recorded:")
     for asymmetry, variable in (
         (nl.intrahemispheric_asymmetry, "slope"),
         (nl.interhemispheric_asymmetry, "mean_difference"),
@@ -47,4 +46,5 @@ def asymmetry_of_eegmat(folder):
 def published():
     folder = Path(os.environ["MNE_NONLIN_TEST_DATA"])
     entropy_of_eegbci(folder / "eegbci")
-    asymmetry_of_eegmat(folder / "eegmat")
+    for remove_heartbeat in (False, True):
+        asymmetry_of_eegmat(folder / "eegmat", remove_heartbeat)

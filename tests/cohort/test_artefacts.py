@@ -62,13 +62,13 @@ def rows_with(signs):
 @pytest.mark.parametrize(
     ("after", "status", "words"),
     [
-        ([1, 1, 1, 1], Status.SAME, "all 3 findings remain."),
-        ([1, 1, -1, 0], Status.NOTED, "1 of 3 findings is lost: rate (Iz fast)."),
-        ([0, 0, 1, 0], Status.MATTERS, "are lost: rate (T9 fast, T9 slow). Cure."),
+        ([1, 1, 1, 1], Status.SAME, "all 4 findings remain."),
+        ([1, 1, -1, 1], Status.NOTED, "1 of 4 findings is lost: rate (Iz fast). Cure."),
+        ([0, 0, 1, 1], Status.MATTERS, "are lost: rate (T9 fast, T9 slow). Cure."),
     ],
 )
 def test_a_finding_that_goes_or_turns_round_is_named(after, status, words):
-    survival = compare_findings(rows_with([1, 1, 1, 0]), rows_with(after))
+    survival = compare_findings(rows_with([1, 1, 1, 1]), rows_with(after))
     found, text = judge(survival, "it", "Cure.")
     assert found is status and text.endswith(words)
 

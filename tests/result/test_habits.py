@@ -30,6 +30,13 @@ def test_a_name_selects(both):
         study["b"]
 
 
+def test_a_tag_selects_its_conditions():
+    names = ["tone/left", "tone/right", "light/left"]
+    raw = noise_raw(12).set_annotations(mne.Annotations([0, 4, 8], 4, names))
+    left = nl.by_condition(nl.compute_band_power, raw)["left"]
+    assert sorted(left.metadata.index) == ["light/left", "tone/left"]
+
+
 def test_other_keys_get_their_cure(both):
     with pytest.raises(KeyError, match="choose from rest, task"):
         both["sleep"]

@@ -12,7 +12,7 @@ from ..._checks import join_names
 from ..._docs import fill_doc
 from ..._messages import collect_warnings, warn
 from ...findings._labels import lower_first
-from ...result._access import dataset_of, estimate_of, mean_of, traits_of
+from ...result._access import condense, dataset_of, estimate_of, mean_of, traits_of
 from ...result._base import Result, check_result, find_container, name_container
 from ...result._difference import CONTRAST
 from ...result._findings import name_variable
@@ -26,22 +26,21 @@ from ...sensors import _geometry as geometry
 from ...sensors._pairs import find_homologous_pairs
 from ...sensors._probe import front_back_mirrors, probe_slots
 from .._surrogates import carry_surrogates
-from ._rates import Irreversibility
 from ._scales import REVERSIBLE, word_floor_caution
 
 _SIDES = {"left": -1, "right": 1}
 _EITHER_SIDE = "Either side is irreversible (no test between the sides)"
-_BETWEEN = Traits(
-    directions=("the left is higher", "the right is higher"),
-    definition="The interhemispheric asymmetry compared each right sensor with its "
-    "mirror image on the left, as right minus left or as log10(right / left), and was "
-    "averaged over those pairs [Bernardi].",
-)
-_WITHIN = (
-    "The front-back slope was the least-squares slope of each hemisphere's values on "
-    "the sensors' distance towards the back, without the midline. The front-back index "
-    "weighed those distances by the values [Bernardi]."
-)
+_SIDE_WORDS = "the left is higher", "the right is higher"
+_DEFINITIONS = {
+    "difference": "The interhemispheric asymmetry was each right sensor's value minus "
+    "that of its mirror image on the left, averaged over those pairs.",
+    "log_ratio": "The interhemispheric asymmetry was log10(right / left) of each right "
+    "sensor and its mirror image on the left [Bernardi].",
+    "slope": "The front-back slope was the least-squares slope of each hemisphere's "
+    "values on the sensors' distance towards the back, without the midline.",
+    "beta": "The front-back index weighed each sensor's distance towards the back by "
+    "its value, from -1 (front) to 1 (back) in each hemisphere [Bernardi].",
+}
 _SHORTEST_BASELINE = 1e-3  # metres of spread from front to back that give a slope
 
 
@@ -99,7 +98,7 @@ def _summarise_pairs(data: xr.Dataset) -> xr.Dataset:
 
 
 def _inherit(
-    data: xr.Dataset, params: dict[str, Any], contrast: str, words: Traits
+    data: xr.Dataset, params: dict[str, Any], contrast: str, directions: tuple
 ) -> tuple[Traits, Traits]:
     """Give the traits of an asymmetry's ratios, and those of its contrast."""
     container = find_container(params.get("analysis"))
@@ -115,8 +114,11 @@ def _inherit(
     if of_contrast.has_floor:
         caution = f"{REVERSIBLE} Name no variable when you compute the asymmetry."
         of_contrast = replace(of_contrast, caution=caution)
-    own: dict[str, Any] = {"is_signed": True, "title": ""}
-    own |= {"directions": words.directions, "definition": words.definition}
+    own: dict[str, Any] = {"is_signed": True, "title": "", "biased_form": ""}
+    own["directions"] = directions
+    names = ("beta", "slope") if contrast == "slope" else ("log_ratio", "difference")
+    of_ratio = replace(of_ratio, definition=_DEFINITIONS[names[0]])
+    of_contrast = replace(of_contrast, definition=_DEFINITIONS[names[1]])
     of_ratio = replace(of_ratio, **own, is_main=False, is_tested=False)
     of_contrast = replace(of_contrast, **own, is_main=is_debiased)
     return of_ratio, replace(of_contrast, is_tested=True, has_interval=True)
@@ -150,8 +152,8 @@ class InterhemisphericAsymmetry(Result):
     def _list_traits(
         cls, data: xr.Dataset, params: dict[str, Any]
     ) -> dict[str, Traits]:
-        ratio, difference = _inherit(data, params, "difference", _BETWEEN)
-        of_mean, _ = _inherit(data, params, "mean_difference", _BETWEEN)
+        ratio, difference = _inherit(data, params, "difference", _SIDE_WORDS)
+        of_mean, _ = _inherit(data, params, "mean_difference", _SIDE_WORDS)
         return {
             "log_ratio": ratio,
             **dict.fromkeys(("total", "mean_log_ratio"), of_mean),
@@ -203,7 +205,7 @@ class IntrahemisphericAsymmetry(Result):
             f"on the {{hemisphere}}, {what} rises towards the {end}"
             for end in ("front", "back")
         )
-        words = Traits(directions=(front, back), definition=_WITHIN)
+        words = front, back
         return dict(zip(("beta", "slope"), _inherit(data, params, "slope", words)))
 
 
@@ -213,22 +215,26 @@ def _has_own_geometry(result: Result) -> bool:
     return GEOMETRY in dataset_of(result) and "recording" in dataset_of(result).dims
 
 
+def _choose_variable(result: Result) -> str:
+    """Take a debiased variable even if it is NaN, so that all recordings agree."""
+    debiased = (v for v in result.variables if traits_of(result, v).biased_form)
+    return next(debiased, result.main_variable)
+
+
 def _prepare(
     result: Result, variable: str | None
 ) -> tuple[Result, xr.DataArray, Estimate, dict]:
     """Give the values for Bernardi's ratios, and the estimate for the contrasts."""
     if GEOMETRY in (data := dataset_of(result)):  # one recording, chosen from a stack
         result = type(result)(place_sensors(result.info, data), data, result.params)
-    if isinstance(result, Irreversibility):
-        result = result.average_scales() if "delay" in data.dims else result
-        if variable is None and "debiased" in result.variables:  # even if it is NaN
-            variable = "debiased"
-    estimate = estimate_of(
-        result, result.main_variable if variable is None else variable
-    )
-    # A ratio needs positive values, which the debiased rate has not.
-    is_debiased = isinstance(result, Irreversibility) and variable == "debiased"
-    values = mean_of(result, "rate") if is_debiased else estimate.value
+    if "delay" in data.dims:
+        result = condense(result)
+    if variable is None:
+        variable = _choose_variable(result)
+    estimate = estimate_of(result, variable)
+    # A ratio needs positive values, which a debiased variable has not.
+    biased = traits_of(result, variable).biased_form
+    values = mean_of(result, biased) if biased in result.variables else estimate.value
     if traits_of(result, str(values.name)).follows_polarity:  # it has no ratio
         values = values.where(False)
     if "channel" not in values.dims:
@@ -337,7 +343,7 @@ def interhemispheric_asymmetry(
     variables = {"log_ratio": log_ratio, "total": _sum_pairs(log_ratio)}
     data = dataset_of(result)
     p = data.get(f"{variable}_p_value", data.get("p_value"))
-    if isinstance(result, Irreversibility) and p is not None:
+    if traits_of(result, _choose_variable(result)).biased_form and p is not None:
         p_left, p_right = _split(p, lefts, rights)
         either = (p_left <= 0.05) | (p_right <= 0.05)
         variables["significant"] = _labelled(either, _EITHER_SIDE)

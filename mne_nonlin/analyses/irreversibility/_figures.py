@@ -20,11 +20,18 @@ def _plot_slopes(scales: Any, show: bool) -> Any:
     return intrahemispheric_asymmetry(scales).plot(show=show)
 
 
+def list_first_figures(scales: Any, title: str, caption: str) -> Iterator[tuple]:
+    """Give the map of a measure, and that of its asymmetry."""
+    yield title, scales.plot_topomap, caption
+    yield "Asymmetry", partial(_map_asymmetry, scales), "Each side against the other."
+
+
 def list_figures(result: Any, inst: Any) -> Iterator[tuple]:
     scales = result.average_scales()
-    caption = "A reversible signal gives about zero."
-    yield "Irreversibility", scales.plot_topomap, caption
-    yield "Asymmetry", partial(_map_asymmetry, scales), "Each side minus the other."
+    caption = "Zero means reversible."
+    if scales.main_variable != "debiased":
+        caption = "Too short to be debiased: chance alone makes this rate positive."
+    yield from list_first_figures(scales, "Irreversibility", caption)
     if "updown" in scales.variables:
         yield (
             "Up-down balance",

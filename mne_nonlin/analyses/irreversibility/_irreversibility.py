@@ -9,7 +9,7 @@ import numpy as np
 from ..._checks import Rng, check_bool, check_choice, check_int, draw_seeds
 from ..._docs import Verbose
 from ..._messages import warn
-from ..._words import say_count, say_list, say_scale, say_setting
+from ..._words import say_count, say_setting
 from ...core._blocks import sum_blocks
 from ...core._debiasing import jackknife_products
 from ...core._irreversibility import divergence_of_counts, draw_from_sums
@@ -18,7 +18,6 @@ from ...result._access import warn_of_variable
 from ...result._base import build_dataset, labelled
 from ...result._uncertainty import BLOCK
 from ...segments._excerpt import Excerpt
-from ...segments._overlap import choose_disjoint
 from ...segments._parallel import Progress, map_in_threads
 from ...segments._source import Source
 from .._analysis import Analysis
@@ -27,10 +26,11 @@ from .._patterns import PatternPlan, Task
 from .._phrases import has_values, say_patterns
 from . import _nulls as nulls
 from ._asymmetry import interhemispheric_asymmetry, intrahemispheric_asymmetry
+from ._channels import mark_overlaps
 from ._direction import LONGEST_DRAWN, PATTERNS
 from ._figures import list_figures
 from ._rates import Irreversibility, add_tests
-from ._scales import SCALES
+from ._scales import say_scales
 
 _DIMS = ("segment", "channel", "delay")
 
@@ -145,23 +145,6 @@ def _warn_of_short_data(found: _Measurer) -> None:
         )
 
 
-def _mark_overlaps(found: _Measurer) -> tuple[np.ndarray, dict[str, Any]]:
-    """Tell which segments count in the mean, and keep the spans that say so."""
-    starts, stops = found.plan.spans_of_segments()
-    counted = choose_disjoint(starts, stops)
-    if counted.all() or (found.most_blocks == 1 and found.null != "gaussian"):
-        return np.ones_like(counted), {}
-    warn(
-        f"The epochs overlap, so their mean and its tests take only the "
-        f"{counted.sum()} of {counted.size} that do not. To count every "
-        f"sample once, use {say_setting('pool_epochs', True)}."
-    )
-    return counted, {
-        "_start": labelled("segment", starts, "First sample"),
-        "_stop": labelled("segment", stops, "Last sample that starts a vector"),
-    }
-
-
 @compute_function
 def compute_irreversibility(
     inst: Any,
@@ -194,10 +177,7 @@ def compute_irreversibility(
     ----------
     {inst}
     {ordinal}
-    whole_trials : bool
-        Whether the blocks of pooled epochs end only where a trial ends, so that each
-        holds every latency equally often. That takes 8 trials which do not overlap.
-        :func:`over_time` turns it on. The rate does not depend on it.
+    {whole_trials}
     {subtract_evoked}
     null : "block" | "gaussian" | None
         ``"block"`` reverses random blocks of the data, needs 4 s in a segment and
@@ -251,7 +231,9 @@ def compute_irreversibility(
     check_bool(whole_trials, "whole_trials")
     plan.whole_trials = bool(whole_trials) and not plan.has_overlaps
     found = _Measurer(plan, null, n_null, rng)
-    counted, spans = _mark_overlaps(found)
+    counted, spans = np.ones(len(plan.segments), bool), dict[str, Any]()
+    if found.most_blocks > 1 or null == "gaussian":  # or else there is no test
+        counted, spans = mark_overlaps(plan)
     tasks = plan.tasks(found.most_blocks)
     if null == "gaussian":  # holds whole stretches, so a few channels at a time
         tasks = [part for task in tasks for part in plan.split(task)]
@@ -324,10 +306,7 @@ def _write_methods(result: Irreversibility) -> str:
             "Within a recording it was tested against zero by a t-test over the "
             "blocks, with Holm's correction."
         )
-    covered = {n: say_scale(params["delays"], *ends) for n, ends in SCALES.items()}
-    if scales := [f"{name} ({span})" for name, span in covered.items() if span]:
-        sentences.append(f"Values were averaged over {say_list(scales)} delays.")
-    return " ".join(sentences)
+    return " ".join([*sentences, say_scales(params["delays"])]).strip()
 
 
 IRREVERSIBILITY = Analysis(

@@ -9,31 +9,26 @@ import pandas as pd
 import xarray as xr
 
 from ..._docs import fill_doc
-from ..._messages import Severity, collect_warnings, warn
+from ..._messages import Severity, warn
 from ..._order import set_order
 from ..._words import say_count
 from ...core._irreversibility import summarise_null
 from ...core._updown import pattern_ranks
 from ...findings._table import select_significant
-from ...result._base import Result, labelled, mean_over
+from ...result._base import Result, labelled
 from ...result._comparison import explain_polarity
 from ...result._difference import CONTRAST
-from ...result._findings import condense_quietly
-from ...result._surrogates import SURROGATE
 from ...result._traits import TEST, Traits
 from ...result._uncertainty import (
     INTERVAL,
     Estimate,
     has_spread,
-    join_segments,
     list_estimated,
     list_internals,
-    name_internals,
-    weighted_sum,
 )
-from ...segments._overlap import choose_disjoint
-from ._direction import BY_REFERENCE, PATTERNS, average_regions, choose_patterns
-from ._scales import DEBIASED, ScaleResult, describe_floor
+from ._channels import ChannelResult, mean_of_segments
+from ._direction import PATTERNS, average_regions, choose_patterns
+from ._scales import DEBIASED, describe_floor
 
 _TEST_LABELS = {
     "threshold": ("99th percentile of the null", "nats/s"),
@@ -46,12 +41,14 @@ _ORDER += ("debiased", *_INTERVAL)
 _UPDOWN_TESTS = ("updown_p_value", "updown_p_corrected")
 _OF_UPDOWN = (*(f"updown{ending}" for ending in INTERVAL), *_UPDOWN_TESTS)
 _ORDER += ("updown", *_OF_UPDOWN)
-_SPANS = ("_start", "_stop")  # kept for epochs that overlap
 _LEVELS = {"floor": "floor (mean of the null)", "threshold": "threshold (99 %)"}
 _FROM_RATE = ("rate", "excess")
-_MOST_DELAYS_SHOWN = 5
 _DEBIASED = replace(  # which the rate's test is for
-    DEBIASED, is_tested=True, follows_background=True, title="Irreversibility"
+    DEBIASED,
+    is_tested=True,
+    follows_background=True,
+    title="Irreversibility",
+    biased_form="rate",
 )
 _UPDOWN = replace(
     DEBIASED,
@@ -61,31 +58,6 @@ _UPDOWN = replace(
     directions=("more steps fall than rise", "more steps rise than fall"),
 )
 _SHAPES = ("waves rise faster than they fall", "waves rise more slowly than they fall")
-
-
-def _mean_of_segments(data: xr.Dataset, *names: str) -> xr.Dataset:
-    """Average some variables, or all, over the segments that the tests rest on."""
-    if "segment" not in data.dims:
-        return data[list(names)] if names else data.drop_vars(_SPANS, errors="ignore")
-    if "_start" in data:
-        data = data.isel(segment=choose_disjoint(*(data[v].values for v in _SPANS)))
-    at = data["floor"].get_axis_num("segment")
-    tested = {"rate": ~np.isnan(data["floor"].values)}  # so that rate and floor agree
-    if has_spread(data, "updown"):
-        tested["updown"] = data[name_internals("updown")[1]].values > 0
-    for name, has_test in tested.items():
-        if not has_test.all():
-            used = has_test | ~has_test.any(at, keepdims=True)
-            both = [key for key in (name, name + SURROGATE) if key in data]
-            data = data.assign({key: data[key].variable.where(used) for key in both})
-    wanted = names or [name for name in data.data_vars if name not in _SPANS]
-    internal = list_internals(data)
-    mean = mean_over(data[[v for v in wanted if v not in internal]], "segment")
-    joined: dict[str, xr.Variable] = {}
-    for name in list_estimated(data):
-        if name_internals(name)[0] in wanted:
-            joined |= join_segments(data, name)
-    return mean.assign(joined) if joined else mean
 
 
 def _test_rate(rate: xr.DataArray, draws: Any) -> dict[str, xr.Variable]:
@@ -104,7 +76,7 @@ def _test_rate(rate: xr.DataArray, draws: Any) -> dict[str, xr.Variable]:
 def add_tests(data: xr.Dataset) -> xr.Dataset:
     """Add the tests and the interval, which are those of the mean over segments."""
     has_errors = has_spread(data, "debiased")
-    mean = _mean_of_segments(data, "rate", *list_estimated(data), *list_internals(data))
+    mean = mean_of_segments(data, "rate", *list_estimated(data), *list_internals(data))
     added = _test_rate(mean["rate"], data.get("_draws"))
     if has_errors:
         added |= Estimate.read(mean, "debiased").interval("debiased")
@@ -119,7 +91,7 @@ def add_tests(data: xr.Dataset) -> xr.Dataset:
     return data[[name for name in _ORDER if name in data] + internal]
 
 
-class Irreversibility(ScaleResult):
+class Irreversibility(ChannelResult):
     """The irreversibility rate, its debiased form, its direction, and their tests.
 
     See :func:`compute_irreversibility` for the variables. The p-values are those of
@@ -156,64 +128,23 @@ class Irreversibility(ScaleResult):
             data = add_tests(data.drop_vars(["_draws", PATTERNS], errors="ignore"))
         return data
 
-    def _mean(self, variable: str | None) -> xr.DataArray:
-        name = self._array(variable).name
-        return _mean_of_segments(self._data, name)[name]
-
-    def _estimate(self, variable: str | None) -> Estimate:
-        if variable is None or not has_spread(self._data, variable):
-            return Estimate(self._mean(variable))
-        mean = _mean_of_segments(self._data, variable, *name_internals(variable))
-        return Estimate.read(mean, variable)
-
     def _update_tests(self) -> Self:
         self._data = add_tests(self._data)  # the correction now covers all parts
         return self
-
-    def _over_time(self) -> Self:
-        if not {"time", "delay"} <= {*self._data.dims} or self.delays.size <= 3:
-            return self
-        with collect_warnings():  # each scale shows the delays that it has
-            return self.average_scales()
 
     def _feature_names(self) -> list[str]:
         tested = "excess" in self._data and self._data["excess"].notnull().any()
         return ["rate", "excess"] if tested else ["rate"]
 
-    def _mean_of_segments(self) -> xr.Dataset:
-        return _mean_of_segments(self._data)
-
-    def _weigh(self, data: xr.Dataset, weights: xr.DataArray) -> dict[str, Any]:
-        means = {}
-        left_out = *_TEST_LABELS, *_INTERVAL, *_OF_UPDOWN, PATTERNS
-        for name, values in data.data_vars.items():
-            if name not in (*left_out, *list_internals(data)):
-                if "delay" in values.dims:
-                    values = weighted_sum(values, weights, "delay")
-                means[name] = values
-        return means
-
-    def _as_shown(self) -> Self:
-        has_many = self._data.sizes.get("delay", 0) > _MOST_DELAYS_SHOWN
-        return condense_quietly(self) if has_many else self
-
     def _list_described(self) -> list[tuple[Any, str]]:
-        from ._asymmetry import list_asymmetries  # which needs this class
-
         data, described = self._data, super()._list_described()
-        dims = {*data[self.main_variable].dims}
-        if (
-            "updown" not in data
-            or not has_spread(data, "updown")
-            or CONTRAST in data["rate"].attrs
-        ):
+        if not has_spread(data, "updown") or CONTRAST in data["rate"].attrs:
             return described
-        if dims <= {"channel", "scale", "delay"}:  # one whole recording
-            described = [described[0], *list_asymmetries(self), (self, "updown")]
-        if "updown" in self._list_key_variables() and dims - {"recording"} == {
-            "channel",
-            "scale",
-        }:
+        dims = {*data["updown"].dims} - {"recording"}
+        if "updown" not in self._list_key_variables():
+            # Within one recording, its sign needs no fixed polarity.
+            described += [(self, "updown")] * self._is_one_recording()
+        elif dims == {"channel", "scale"}:
             origin = self.params | {"analysis": type(self).__name__}
             regions = Result(self.info, average_regions(self, "updown"), origin)
             described.append((regions, "updown"))
@@ -240,13 +171,6 @@ class Irreversibility(ScaleResult):
         directions = zip(tells, rows["directions"])
         return rows.assign(directions=[_SHAPES if t else own for t, own in directions])
 
-    def _list_notes(self, rows: pd.DataFrame, full: bool) -> list[str]:
-        notes = super()._list_notes(rows, full)
-        if "updown" in select_significant(rows)["variable"].tolist():
-            reason = explain_polarity(self.info) or BY_REFERENCE
-            notes.insert(0, f"The sign of the up-down balance {reason}.")
-        return notes
-
     def _warn_of_variable(self, name: str) -> None:
         """Warn where the plain rate is used, and too many patterns were missing."""
         if name not in _FROM_RATE or "n_unseen" not in self.variables:
@@ -262,11 +186,6 @@ class Irreversibility(ScaleResult):
                 variables=_FROM_RATE,
             )
 
-    def _explain_marks(self, alpha: float = 0.05) -> str:
-        if CONTRAST in self._data["rate"].attrs:
-            return f"the conditions differ (p ≤ {alpha:g}, Holm)"
-        return super()._explain_marks(alpha)
-
     def _map(self, variable: str | None) -> dict[str, Any]:
         spec = super()._map(variable)
         name, is_contrast = spec["values"].name, CONTRAST in spec["values"].attrs
@@ -274,7 +193,7 @@ class Irreversibility(ScaleResult):
             p = self._data.get("updown_p_corrected", np.nan)
             meaning = "rises and falls differ (p ≤ 0.05, Holm)"
             meaning = self._explain_marks() if is_contrast else meaning
-            spec |= {"signed": True, "p_values": p, "meaning": meaning}
+            spec |= {"p_values": p, "meaning": meaning}
         elif is_contrast and name != "debiased":
             spec["p_values"] = np.nan
         return spec

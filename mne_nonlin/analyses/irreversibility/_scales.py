@@ -7,6 +7,7 @@ import xarray as xr
 
 from ..._checks import check_ranges
 from ..._messages import Severity, warn
+from ..._words import say_list, say_scale
 from ...core._irreversibility import scale_weights
 from ...result._base import Result
 from ...result._runs import copy_layout
@@ -34,6 +35,13 @@ def word_floor_caution(better: str, is_there: bool) -> str:
             f"from 4 s or more in a segment, and compare {better!r}."
         )
     return f"{REVERSIBLE} {cure}"
+
+
+def say_scales(delays: Any) -> str:
+    """Give the sentence of a methods paragraph on the time scales that were covered."""
+    covered = {name: say_scale(delays, *ends) for name, ends in SCALES.items()}
+    scales = [f"{name} ({span})" for name, span in covered.items() if span]
+    return f"Values were averaged over {say_list(scales)} delays." if scales else ""
 
 
 def describe_floor(data: xr.Dataset) -> Traits:
