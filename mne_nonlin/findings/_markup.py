@@ -40,7 +40,8 @@ STYLE = """<style>
 .nl-side figure { flex: 1 1 calc(.55 * var(--width));
   max-width: min(100%, var(--width)) }
 .nl-side figcaption { font-size: .75rem; line-height: 1.2 }
-.nl-main .nl-table { font-size: .8rem } .nl-table th { white-space: normal !important }
+.nl-main .nl-table, .nl-main .nl-facts { font-size: .8rem }
+.nl-table th { white-space: normal !important }
 .nl-label { white-space: nowrap } .nl-title { min-width: 11.5em }
 @media print {
   .nl-status, .nl-verdict { print-color-adjust: exact }
@@ -49,6 +50,7 @@ STYLE = """<style>
   .nl-title { min-width: 0 } .accordion-header { break-after: avoid }
 }
 </style>"""
+_ESTIMATE = "Estimate"
 _WIDTH = 100  # pixels, of a drawn interval
 _OPTION = re.compile(r"--[a-z][a-z-]*(?: (?:[\d.]*\d|auto|average))?")
 
@@ -167,11 +169,7 @@ def _describe_row(
         estimate += _faint(
             f"({number(row['estimate_low'])} to {number(row['estimate_high'])})"
         )
-    cells[
-        "Difference (95 % CI)"
-        if row["groups"] or row["df_between"]
-        else "Estimate (95 % CI)"
-    ] = estimate
+    cells[_ESTIMATE] = estimate
     cells["lower | higher"] = _draw_interval(row, limit)
     if np.isfinite(row["p_corrected"]):
         heading = "p" if row["correction"] == "none" else "Corrected\xa0p"
@@ -210,8 +208,10 @@ def _render_rows(means: pd.DataFrame, counts: dict[tuple, str]) -> str:
     if means["contrast"].nunique() < 2:
         table = table.drop(columns="Contrast")
     table = table.loc[:, (table != "").any()]
-    if means["estimate_low"].isna().all():
-        table = table.rename(columns=lambda name: name.removesuffix(" (95 % CI)"))
+    is_difference = means["groups"].map(bool) | (means["df_between"] > 0)
+    heading = "Difference" if is_difference.all() else _ESTIMATE
+    heading += " (95 % CI)" if means["estimate_low"].count() else ""
+    table = table.rename(columns={_ESTIMATE: heading})
     styles = ["nl-label" if name in ("", "Contrast") else "nl-number" for name in table]
     is_pooled = (means["noun"] != "").any()
     headings = [_cell("Mean over channels" if is_pooled else "Measure", tag="th")]

@@ -178,8 +178,8 @@ class Page:
         checked = f"<h6 class='mt-2 mb-1'><b>Checks</b></h6>{render_checks(checks)}"
         answer = findings + checked
         if figures := self._sections.get(beside, _Section()).figures:
-            left = f'<div class="nl-main">{findings}</div>'
-            right = f'<div class="nl-side">{_row(figures)}{checked}</div>'
+            left = f'<div class="nl-main">{answer}</div>'
+            right = f'<div class="nl-side">{_row(figures)}</div>'
             answer = _row([left, right])
             figures.clear()  # they stand once
         self._opening = (
