@@ -149,6 +149,9 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
         help="the type of channels whose labels do not tell, such as X1=ecg; may be "
         "repeated",
     )
+    add(
+        "--condition", metavar="NAME", help="the one average, or kind of epoch, to read"
+    )
     add("--window", type=float, metavar="S", help="analyse sliding windows this long")
     add("--step", type=float, metavar="S", help="between windows (default: a window)")
     add(
@@ -184,7 +187,7 @@ def _make_parser() -> argparse.ArgumentParser:
     report = commands.add_parser("report", help="analyse one recording into a page")
     report.set_defaults(run=_report, module=".report._single")
     add = report.add_argument
-    add("file", nargs="?", type=Path, help="Raw or Epochs (default: simulated data)")
+    add("file", nargs="?", type=Path, help="a recording (default: simulated data)")
     add(
         "--out",
         type=Path,
@@ -297,7 +300,7 @@ def _take(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 def _read_reading(args: argparse.Namespace) -> dict[str, Any]:
     """Give the arguments of ``read_recording``."""
     ch_types = {name: kind for names, kind in args.ch_type for name in names}
-    return {"montage": args.montage, "ch_types": ch_types}
+    return {"condition": args.condition, "montage": args.montage, "ch_types": ch_types}
 
 
 def _report(args: argparse.Namespace, analyses: dict[str, dict]) -> int:

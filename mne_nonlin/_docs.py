@@ -28,6 +28,10 @@ dim : int
     The pattern length, 2 to 7.
 {delays}
 {pooled}""",
+    "condition": """\
+condition : str | None
+    The one condition to read, by the name of an average or of the epochs' event. A
+    file of several averages needs it.""",
     "whole_trials": """\
 whole_trials : bool
     Whether the blocks of pooled epochs end only where a trial ends, so that each

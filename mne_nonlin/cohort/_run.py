@@ -230,6 +230,7 @@ def run_cohort(
     subtract_evoked: bool | None = None,
     figures: PathLike | None = None,
     figure_format: str = "svg",
+    condition: str | None = None,
     montage: Any = None,
     ch_types: dict[str, str] | None = None,
     cache_key: str | None = None,
@@ -311,6 +312,7 @@ def run_cohort(
         A folder into which each figure of the report is written too.
     figure_format : "svg" | "pdf"
         Their format.
+    {condition}
     {montage}
     {ch_types}
     cache_key : str | None
@@ -381,6 +383,7 @@ def run_cohort(
             digest_settings(wanted, functions, digester),
             FigureFiles.check(figures, figure_format),
             stamp_software(),
+            condition=condition,
         )
         design = check_design(
             frame,

@@ -20,7 +20,7 @@ from ..analyses._frame_options import Frame
 from ..analyses._surrogates import _analyse_copies
 from ..analyses._table import ANALYSES, OURS, find_analysis
 from ..io._paths import list_sources, locate, stamp_files
-from ..io._recording import read_recording
+from ..io._recording import read_for_analysis
 from ..preprocessing._prepare import Steps, apply_steps
 from ..preprocessing._transients import check_rule, cut_transients
 from ..report._figure_files import FigureFiles
@@ -58,6 +58,7 @@ class Plan:
     variant: str = ""  # keeps a second result of one analysis apart
     spectrum_check: bool = False  # whether copies with the same spectrum are made
     variables: list[str] = field(default_factory=list)  # to compare, if any were named
+    condition: str | None = None  # the one to read
 
     def _name(self, file: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_-]+", "_", PurePosixPath(file).stem)[:80]
@@ -73,7 +74,8 @@ class Plan:
     def reading_digest(self) -> str:
         """What, besides its files, decides how a recording is read."""
         positions = self.montage and self.montage.get_positions()
-        return digest(str(self.folder), self.ch_types, positions, self.software)
+        chosen = self.ch_types, self.condition, self.frame.has_conditions
+        return digest(str(self.folder), chosen, positions, self.software)
 
     def recall(self, file: str) -> Reading | None:
         return recall_reading(self.note(file), self.reading_digest)
@@ -141,8 +143,12 @@ class _Recording:
         plan, started = self.plan, time.time_ns()
         path = locate(plan.folder, self.file)
         with collect_warnings() as noted:
-            self._inst = read_recording(
-                path, montage=plan.montage, ch_types=plan.ch_types
+            self._inst = read_for_analysis(
+                path,
+                plan.condition,
+                plan.montage,
+                plan.ch_types,
+                keep_all=plan.frame.has_conditions,
             )
         sources = list_sources(path, self._inst)
         content = digest_recording(self._inst)

@@ -72,15 +72,16 @@ class FeatureSearch(Result):
             for name in ("accuracy", "chance", "sensitivity", "specificity")
         )
         p = float(self._data["p_value"])
-        test = "not tested" if np.isnan(p) else say_p(p)
+        test = ", which was not tested against chance"
+        if not np.isnan(p):
+            test = f", where chance gives {chance} ({say_p(p)})"
         is_flat = self.params["protocol"] == "flat"
         how = "The features were chosen without the people on whom they were scored."
         if is_flat:
             how = "The features were chosen and scored on the same people."
         return [
             f"The search tells {positive} from {reference} with "
-            f"{'an optimistic' if is_flat else 'an'} accuracy of {accuracy}, where "
-            f"chance gives {chance} ({test}).",
+            f"{'an optimistic' if is_flat else 'an'} accuracy of {accuracy}{test}.",
             f"The sensitivity for {positive} is {found}, and the specificity {spared}.",
             how,
         ]

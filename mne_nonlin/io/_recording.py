@@ -7,6 +7,7 @@ from .._docs import Verbose, verbose
 from .._files import PathLike
 from ..preprocessing._dropouts import apply_projectors, mark_dropouts
 from ..sensors._channel_types import check_ch_types
+from ._averages import as_evoked, choose_condition, holds_averages
 from ._leads import sort_out_leads
 from ._loading import load
 from ._positions import read_montage
@@ -16,12 +17,13 @@ from ._positions import read_montage
 def read_recording(
     path: PathLike,
     *,
+    condition: str | None = None,
     montage: Any = None,
     ch_types: dict[str, str] | None = None,
     bids_root: PathLike | None = None,
     verbose: Verbose = None,
 ) -> Any:
-    """Read any Raw or Epochs file as the commands do.
+    """Read any Raw, Epochs or Evoked file as the commands do.
 
     Beyond MNE's readers, it does these things. Leads whose labels say that they are no
     EEG get their type, and EEG leads without positions get them, both as in
@@ -36,6 +38,7 @@ def read_recording(
     path : path-like
         The file, or the folder of a format that has one. Its content decides which
         reader is used. A side file, such as a ``.vmrk``, stands for its recording.
+    {condition}
     {montage}
     {ch_types}
     bids_root : path-like | None
@@ -45,7 +48,7 @@ def read_recording(
 
     Returns
     -------
-    inst : mne.io.Raw | mne.Epochs
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
         The loaded recording.
 
     Examples
@@ -55,6 +58,19 @@ def read_recording(
     >>> nl.read_recording("rest_raw.fif").ch_names[:2]
     ['Fp1', 'Fp2']
     """
+    inst = read_for_analysis(path, condition, montage, ch_types, bids_root)
+    return as_evoked(inst) if holds_averages(inst) else inst
+
+
+def read_for_analysis(
+    path: PathLike,
+    condition: str | None = None,
+    montage: Any = None,
+    ch_types: dict[str, str] | None = None,
+    bids_root: PathLike | None = None,
+    keep_all: bool = False,
+) -> Any:
+    """Read a Raw or Epochs. An average comes as one epoch, which can be prepared."""
     if not isinstance(path, PathLike):
         raise TypeError(f"path must be a file's name, got {type(path).__name__}.")
     path, montage = Path(path).expanduser(), read_montage(montage)
@@ -64,6 +80,7 @@ def read_recording(
         link = ": it is a link to data that were not fetched" if is_link else ""
         raise FileNotFoundError(f"There is no file {path}{link}.")
     inst = load(path, None if bids_root is None else Path(bids_root).expanduser())
+    inst = choose_condition(inst, condition, path, keep_all)
     sort_out_leads(inst, montage, ch_types)
     mark_dropouts(inst)
     apply_projectors(inst)

@@ -11,6 +11,7 @@ import mne
 import numpy as np
 
 from .._messages import warn
+from ._averages import read_averages
 
 TRUNCATED = "it is truncated. Copy it again."
 
@@ -31,8 +32,10 @@ def read_fif(path: Path) -> Any:
             kind = "epochs"
         if kind in ("raw", "unknown"):
             raise
+    if kind == "evoked":
+        return read_averages(path)
     if kind != "epochs":
-        raise ValueError(f"it is of the kind {kind!r}. Give a Raw or Epochs file.")
+        raise ValueError(f"it is of the kind {kind!r}. Give a Raw, Epochs or Evoked.")
     return mne.read_epochs(path, proj=False)
 
 

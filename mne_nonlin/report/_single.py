@@ -30,7 +30,7 @@ from ..findings._description import UNTESTED
 from ..findings._markup import render_findings, render_fold, render_list
 from ..findings._survival import Survival, compare_findings
 from ..findings._table import join_rows, make_rows, select_significant, select_tested
-from ..io._recording import read_recording
+from ..io._recording import read_for_analysis
 from ..preprocessing._prepare import Steps, apply_steps
 from ..result._access import (
     describe_rows_of,
@@ -59,7 +59,7 @@ def _open(
     """Give each analysis its recording: the file's, or a simulation that suits it."""
     if source is not None:
         announce(f"Reading {source.name}.")
-        return dict.fromkeys(names, read_recording(source, **reading))
+        return dict.fromkeys(names, read_for_analysis(source, **reading))
     announce("Simulating a recording.")
     made = {ANALYSES[name].simulate: None for name in names}
     made = {simulate: simulate(rng=seed) for simulate in made}
@@ -231,7 +231,9 @@ def write_report(
         return frame.run(ANALYSES[name], cleaned, params, seed, n_jobs)
 
     with collect_warnings() as warnings:
-        insts = _open(source, list(wanted), reading, seed)
+        insts = _open(
+            source, list(wanted), reading | {"keep_all": frame.has_conditions}, seed
+        )
         distinct = {id(inst): inst for inst in insts.values()}.values()
         picks = unite_picks(insts[first], wanted)
         announce("Preparing the data.")

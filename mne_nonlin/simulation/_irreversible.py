@@ -9,7 +9,6 @@ from scipy import fft
 from .._checks import (
     Rng,
     check_choice,
-    check_int,
     check_positive,
     check_real,
     check_rng,
@@ -29,6 +28,12 @@ def _noise(gain: np.ndarray, shape: tuple[int, int], rng: Any) -> np.ndarray:
     return series / series.std(axis=1, keepdims=True)
 
 
+def measure_depth(info: mne.Info) -> np.ndarray:
+    """Give each sensor's place, from -1 at the front to 1 at the back."""
+    y = positions(info)[:, 1]
+    return 1 - 2 * (y - y.min()) / np.ptp(y)
+
+
 def _profile(info: mne.Info, side: str, gradient: float) -> np.ndarray:
     """Give the planted strength at each sensor, from 0 to 1."""
     check_choice(side, "side", ("left", "right", "both"))
@@ -36,14 +41,17 @@ def _profile(info: mne.Info, side: str, gradient: float) -> np.ndarray:
         raise ValueError(
             f"gradient must be from -1 (front) to 1 (back), got {gradient}."
         )
-    y = positions(info)[:, 1]
-    back = 1 - 2 * (y - y.min()) / np.ptp(y)
+    back = measure_depth(info)
     chosen = hemispheres(info) == {"left": -1, "right": 1}.get(side, hemispheres(info))
     return chosen * (1 + gradient * back) / (1 + abs(gradient))
 
 
-def _simulate(
-    info: mne.Info, duration: float, planted: dict[float, np.ndarray], rng: Rng
+def add_rhythms(
+    info: mne.Info,
+    duration: float,
+    planted: dict[float, np.ndarray],
+    rng: Rng,
+    sizes: dict[float, float] | None = None,
 ) -> mne.io.RawArray:
     """Add rhythms to coloured noise; ``planted`` says how much each leans."""
     generator, sfreq = check_rng(rng), info["sfreq"]
@@ -75,7 +83,8 @@ def _simulate(
         locked = strength[:, None]
         free = np.sqrt(1 - locked**2)
         harmonic = locked * np.sin(2 * phase[0]) + free * np.sin(2 * phase[1])
-        data += 1.2 * (np.sin(phase[0]) + 0.5 * harmonic)
+        size = sizes[scale] if sizes else 1.2  # in SDs of the noise
+        data += size * (np.sin(phase[0]) + 0.5 * harmonic)
     unit = 1e-5 if "eeg" in info.get_channel_types() else 1e-13
     info["description"] = "Simulated by mne-nonlin"
     return mne.io.RawArray(data * unit, info)
@@ -124,7 +133,9 @@ def simulate_dual_probe(
     (74, 463)
     """
     info = make_dual_probe_info(sfreq)
-    return _simulate(info, duration, _plant(info, scale, side, gradient, strength), rng)
+    return add_rhythms(
+        info, duration, _plant(info, scale, side, gradient, strength), rng
+    )
 
 
 @verbose
@@ -160,74 +171,6 @@ def simulate_eeg(
     """
     sfreq = check_positive(sfreq, "sfreq")
     info = set_standard_montage(mne.create_info(_CAP, sfreq, "eeg"))
-    return _simulate(info, duration, _plant(info, scale, side, gradient, strength), rng)
-
-
-@verbose
-def simulate_cohort(
-    n_patients: int = 10,
-    n_controls: int = 9,
-    *,
-    n_dropouts: int = 3,
-    duration: float = 60.0,
-    rng: Rng = None,
-    verbose: Verbose = None,
-) -> tuple[list[mne.io.RawArray], Any]:
-    """Simulate a dual-probe study with two groups, two visits and drop-outs.
-
-    Patients are irreversible near 15 ms, evenly over the sensors. Controls are so up
-    to 60 ms, more at the back and, at slow scales, more on the right. People differ
-    in strength, and visits do not. This imitates a published finding; it is no
-    evidence for it.
-
-    Parameters
-    ----------
-    n_patients, n_controls : int
-        The sizes of the groups.
-    n_dropouts : int
-        How many patients miss the second visit.
-    duration : float
-        The length of each recording, in seconds. All are held in memory.
-    {seed}
-    {verbose}
-
-    Returns
-    -------
-    raws : list of mne.io.Raw
-        The recordings.
-    metadata : pandas.DataFrame
-        A row for each: ``subject``, ``group``, ``visit``, and the 0 or 1 predictors
-        ``retest`` (a control's second visit) and ``treated`` (a patient's).
-
-    Examples
-    --------
-    >>> import mne_nonlin as nl
-    >>> raws, people = nl.simulation.simulate_cohort(3, 2, duration=2, rng=0)
-    >>> len(raws), list(people.columns)
-    (7, ['subject', 'group', 'visit', 'retest', 'treated'])
-    """
-    import pandas as pd
-
-    n_patients = check_int(n_patients, "n_patients", 1)
-    n_people = n_patients + check_int(n_controls, "n_controls", 1)
-    n_dropouts = check_int(n_dropouts, "n_dropouts", 0, n_patients)
-    generator, info = check_rng(rng), make_dual_probe_info()
-    back, right = _profile(info, "both", 0.4), _profile(info, "right", 0.0)
-    even = np.ones(info["nchan"])
-    maps = {
-        "patient": {0.015: even, 0.05: 0 * even},
-        "control": {0.015: 0.5 * back, 0.05: back * (0.7 + 0.3 * right)},
-    }
-    raws, rows = [], []
-    for person in range(n_people):
-        group = "patient" if person < n_patients else "control"
-        factor = generator.uniform(0.8, 1.0)
-        for visit in (1,) if person < n_dropouts else (1, 2):
-            planted = {
-                scale: factor * strength for scale, strength in maps[group].items()
-            }
-            raws.append(_simulate(info, duration, planted, generator))
-            again = [int(visit == 2 and group == g) for g in ("control", "patient")]
-            rows.append([f"sub-{person + 1:02d}", group, visit, *again])
-    columns = ["subject", "group", "visit", "retest", "treated"]
-    return raws, pd.DataFrame(rows, columns=columns)
+    return add_rhythms(
+        info, duration, _plant(info, scale, side, gradient, strength), rng
+    )

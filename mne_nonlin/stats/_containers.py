@@ -24,6 +24,7 @@ _IN_UNITS = (
     *("difference", "difference_low", "difference_high", "standard_error"),
     *("estimate", "estimate_low", "estimate_high", "_values", "_scored", "_copies"),
 )
+_MOST_BOX_PANELS = 10
 _EFFECT = Traits(is_signed=True, is_tested=True)
 _ESTIMATE = Traits(is_signed=True, is_tested=True, has_interval=True)
 _P_VALUE = Traits(is_test=True, is_tested=True)
@@ -147,6 +148,7 @@ class _Test(Result):
                 part._pool_people(of_surrogates) for part in self._split_variables()
             ]
             labels = {name: self._data[name].variable for name in ("variable", "unit")}
+            labels["measure"] = "variable", [part.attrs["long_name"] for part in parts]
             means = xr.concat(parts, "variable").assign_coords(labels)
             return means.assign_attrs(long_name="Value", units="")
         data = self._data.drop_vars("term", errors="ignore")
@@ -495,7 +497,10 @@ class GroupTest(_Test):
 
         A point is the mean over the channels or pairs that were tested. Choose some
         with ``pick``. In a paired test, a line joins each person's two points. After
-        :func:`mne_nonlin.with_surrogates`, rings to the right are the copies.
+        :func:`mne_nonlin.with_surrogates`, rings to the right are the surrogates.
+
+        A star marks a mean whose corrected p is at most 0.05. With over ten means, each
+        variable gets one panel, with its bands or other labels along it.
 
         Parameters
         ----------
@@ -503,13 +508,26 @@ class GroupTest(_Test):
 
         {figure}
         """
-        from ..viz._scatter import plot_boxes
+        from ..viz._scatter import plot_boxes, plot_boxes_along
 
         if "_values" not in self._data:
             raise ValueError("A correlation has no groups: use plot_scatter.")
+        people, marks, note = self._people(), None, ""
+        cells = people.isel(recording=0, drop=True)
+        if self._has_summary():
+            rows = select_means(self._tabulate())
+            is_found = (rows["p_corrected"] <= 0.05).to_numpy()
+            marks = cells.copy(data=is_found.reshape(cells.shape))
+            note = f"p ≤ 0.05 ({CORRECTIONS[rows['correction'].iloc[0]]})"
+        if axes is None and marks is not None and cells.size > _MOST_BOX_PANELS:
+            # Of the other dimensions, the longest lies along each panel.
+            dims = [dim for dim in cells.dims if dim != "variable"]
+            if dims and not self._has_surrogates():
+                dim = max(dims, key=cells.sizes.__getitem__)
+                return plot_boxes_along(people, dim, "group", marks, note, axes, show)
         paired = self.params["paired_by"] is not None
         copies = self._people(True) if self._has_surrogates() else None
-        return plot_boxes(self._people(), "group", paired, axes, show, copies)
+        return plot_boxes(people, "group", paired, axes, show, copies, marks, note)
 
     @fill_doc
     def plot_scatter(self, *, axes: Any = None, show: bool = True) -> Any:

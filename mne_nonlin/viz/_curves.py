@@ -105,6 +105,9 @@ def _draw_panel(
                 label = "all channels together"
             if n_channels == 1 and label == "mean":
                 label = figure.plain(values["channel"].values[0])
+            if each == "pair" and n_channels > 1 and not side:
+                label = f"{group}, mean" if group else "mean"
+                label += f" of {n_channels} pairs"
             if stacked:
                 label += f" (n = {curve.sizes['recording']}, ± SEM)"
                 curve, error = figure.mean_and_error(curve)
@@ -141,6 +144,7 @@ def plot_curves(
     hemispheres: bool = False,
     normalize: bool = False,
     each: str = "channel",
+    apart: bool = False,
     by: Any = None,
     axes: Any = None,
     show: bool = True,
@@ -148,6 +152,7 @@ def plot_curves(
     """Draw each channel, or means with their reference levels, for each sensor type.
 
     ``bound_mean`` gives the 95 % interval of one recording's mean over some channels.
+    With ``apart``, each channel or pair gets a panel.
     """
     dim = next(dim for dim in TIME_DIMS if dim in values.dims)
     x, x_label = figure.scale_axis(values, dim)
@@ -163,22 +168,33 @@ def plot_curves(
     panels = []
     for kind, of_type in types:
         sets = list_channel_sets(info, of_type, hemispheres)
-        if is_crowded and not is_shared:
+        if apart:
+            names = of_type["channel"].values
+            sets = {figure.plain(name): [k] for k, name in enumerate(names)}
+        if (is_crowded or apart) and not is_shared:
             panels += [(kind, of_type, {side: rows}) for side, rows in sets.items()]
         else:
             panels.append((kind, of_type, sets))
     n_rows = len(types) if len(panels) % len(types) == 0 else len(panels)
-    n_cols = len(panels) // n_rows
+    n_cols = min(len(panels) // n_rows, 3)
     size = (6.0 if n_cols == 1 else 4.6, 3.3)
-    fig, grid = figure.make_axes(axes, n_rows, n_cols, size, sharey="row")
-    for ax, (kind, of_type, sets) in zip(grid.ravel(), panels):
+    fig, grid = figure.wrap_axes(axes, len(panels), n_cols, size, sharey="row")
+    for ax, (kind, of_type, sets) in zip(grid, panels):
         type_levels = {label: by_type[kind] for label, by_type in levels.items()}
+        if apart and len(sets) == 1:  # its name goes over the panel
+            ((title, rows),) = sets.items()
+            ax.set_title(title)
+            of_type, sets = of_type.isel(channel=rows), {"": slice(None)}
+            type_levels = {k: v.isel(channel=rows) for k, v in type_levels.items()}
         _draw_panel(ax, x, sets, of_type, type_levels, bound_mean, normalize, each, by)
         ax.set_title(kind, loc="right")
         figure.label_axis(ax.yaxis, values, 38)
         if normalize:
             ax.set_ylabel(f"{values.attrs.get('long_name', values.name)} / maximum")
         ax.set_xlabel(x_label)
+        if figure.is_log_spaced(x):
+            figure.use_log_scale(ax.xaxis)
         ax.spines[["top", "right"]].set_visible(False)
-        figure.add_legend(ax)
+        if not apart or ax is grid[0]:
+            figure.add_legend(ax)
     return figure.finish(fig, show)

@@ -12,7 +12,7 @@ from .._labels import SETUP
 from .._order import order_labels
 from .._words import display_unit_of
 from ..findings._labels import name_label
-from ._colours import CONDITION_COLOURS, SCALE_COLOURS
+from ._colours import CONDITION_COLOURS, GROUP_COLOURS, SCALE_COLOURS
 from ._colours import SIDE_COLOURS as SIDE_COLOURS
 from ._colours import colour_groups as colour_groups
 from ._fonts import choose_fonts
@@ -86,6 +86,14 @@ def use_log_scale(axis: Any) -> None:
     axis.set_minor_formatter(plt.NullFormatter())
 
 
+def is_log_spaced(x: np.ndarray) -> bool:
+    """Tell whether values span over a decade, in steps that grow with them."""
+    x = np.sort(x)
+    if x.size < 4 or x[0] <= 0 or x[-1] < 10 * x[0]:
+        return False
+    return bool(np.median(x) < 0.25 * x[-1])  # an even spacing has it near a half
+
+
 def add_legend(ax: Any, outside: bool = False) -> None:
     place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {}
     if ax.get_legend_handles_labels()[0]:
@@ -108,11 +116,17 @@ def make_axes(
 
 
 def wrap_axes(
-    axes: Any, n: int, most: int, size: tuple[float, float], **options: Any
+    axes: Any,
+    n: int,
+    most: int,
+    size: tuple[float, float],
+    is_even: bool = True,
+    **options: Any,
 ) -> tuple[Any, np.ndarray]:
-    """Give n axes in rows of ``most`` at most."""
+    """Give n axes in rows of ``most`` at most. Unless ``is_even``, rows are full."""
     n_rows = 1 if axes is not None else -(-n // most)
-    fig, grid = make_axes(axes, n_rows, -(-n // n_rows), size, **options)
+    n_columns = -(-n // n_rows) if is_even or n_rows == 1 else most
+    fig, grid = make_axes(axes, n_rows, n_columns, size, **options)
     for spare in grid.ravel()[n:]:
         spare.remove()
     return fig, grid.ravel()[:n]
@@ -129,7 +143,7 @@ def finish(fig: Any, show: bool) -> Any:
 
 def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
     """Split stacked values by metadata columns into (label, values)."""
-    names = [] if by is None else [by] if isinstance(by, str) else list(by)
+    names = _list_names(by)
     # Conditions are drawn apart whether they are named or not.
     if not (names := [n for n in names if n != "condition" or n not in values.dims]):
         return [("", values)]
@@ -158,14 +172,28 @@ def split_groups(values: Any, by: Any) -> list[tuple[str, Any]]:
     return groups
 
 
+def _list_names(by: Any) -> list[str]:
+    return [] if by is None else [by] if isinstance(by, str) else list(by)
+
+
+def _find_hues(values: Any, by: Any) -> dict[str, str]:
+    """Give each group of ``split_groups`` its label in the first column alone."""
+    first = _list_names(by)[:1]
+    groups = split_groups(values, by)
+    return {name: split_groups(part, first)[0][0] or name for name, part in groups}
+
+
 def colour_by(values: Any, by: Any) -> dict[str, str]:
-    """Colour the groups of ``split_groups``. A Categorical's absent ones count too."""
-    names = [name for name, _ in split_groups(values, by)]
-    attrs = values[by].attrs if isinstance(by, str) and names != [""] else {}
-    names += map(plain, attrs.get("levels", ()))
-    if attrs.get("of", by) == "condition":
-        return colour_groups(names, CONDITION_COLOURS)
-    return colour_groups(names)
+    """Colour the groups by their first column, so that a visit keeps its group's hue.
+
+    A Categorical's absent groups count too.
+    """
+    hues, columns = _find_hues(values, by), _list_names(by)
+    attrs = values[columns[0]].attrs if [*hues] != [""] else {}
+    names = [*hues.values(), *map(plain, attrs.get("levels", ()))]
+    is_condition = attrs.get("of", next(iter(columns), None)) == "condition"
+    colours = colour_groups(names, CONDITION_COLOURS if is_condition else GROUP_COLOURS)
+    return {name: colours[hue] for name, hue in hues.items()}
 
 
 def order_rows(labels: Any) -> list[int]:
@@ -197,17 +225,17 @@ def split_series(values: Any, by: Any, whole: Any = None) -> list[Series]:
         colours = colour_groups([*titles, *levels], CONDITION_COLOURS)
     else:
         colours = dict(zip(titles, cycle(SCALE_COLOURS))) | SIDE_COLOURS | {"": "k"}
-    return [
-        Series(
-            join_labels(group, title),
-            part.isel(where),
-            where,
-            colours[group or title],
-            k if group else 0,
-        )
-        for group, part in groups
-        for k, (title, where) in enumerate(panels)
-    ]
+    hues, series = _find_hues(values, by), []
+    for group, part in groups:
+        # Groups of one hue, such as a group's visits, differ in their dashes.
+        rank = [name for name in hues if hues[name] == hues[group]].index(group)
+        for k, (title, where) in enumerate(panels):
+            label, variant = join_labels(group, title), rank * len(panels) + k
+            colour = colours[group or title]
+            series.append(
+                Series(label, part.isel(where), where, colour, variant if group else 0)
+            )
+    return series
 
 
 def mean_of_recordings(values: Any) -> Any:

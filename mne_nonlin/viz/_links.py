@@ -78,9 +78,10 @@ def plot_strongest(
 
     With ``least``, it draws the n largest of the values that reach it.
     """
-    cells = figure.list_cells(values, by, ("source", "target"))
-    size = (2.7, 3.1) if len(cells) > 1 else (4.0, 4.0)
-    fig, grid = figure.wrap_axes(axes, len(cells), 3, size)
+    cells = figure.list_cells(values, by, ("source", "target"), 3)
+    size = (2.7, 3.5) if len(cells) > 1 else (4.0, 4.0)
+    per_group = len(cells) // len(figure.split_groups(values, by))
+    fig, grid = figure.wrap_axes(axes, len(cells), 2 if per_group == 2 else 3, size)
     chosen = []
     for ax, (title, matrix) in zip(grid, cells):
         at = _draw_head(ax, info)
@@ -118,12 +119,14 @@ def plot_signed_links(
 ) -> Any:
     """Draw the positive and the negative links of each panel apart; 0 is no link."""
     cells = figure.list_cells(signs, None, ("source", "target"), 3)
+    panels = [(cell, way) for cell in cells for way in range(len(words))]
     per_row = 3 if len(words) == 1 else 4
-    fig, grid = figure.wrap_axes(axes, len(words) * len(cells), per_row, (2.9, 3.1))
-    for k, ax in enumerate(grid):
-        title, matrix = cells[k // len(words)]
+    if len(cells) == 3:  # a row for each sign, and a column for each label
+        panels, per_row = sorted(panels, key=lambda panel: panel[1]), 3
+    fig, grid = figure.wrap_axes(axes, len(panels), per_row, (2.9, 3.1))
+    for ax, ((title, matrix), way) in zip(grid, panels):
         at = _draw_head(ax, info)
-        sign = (1, -1)[k % len(words)]
+        sign = (1, -1)[way]
         links = [
             link for link in _list_links(matrix, at, directed) if sign * link[2] > 0
         ]
@@ -131,7 +134,7 @@ def plot_signed_links(
             _draw_link(ax, at[a], at[b], SIGN_COLOURS[sign], directed)
         n = len(links)
         count = f"strongest {_MOST_LINKS} of {n}" if n > _MOST_LINKS else n
-        word = figure.plain(words[k % len(words)])
+        word = figure.plain(words[way])
         ax.set_title(f"{title}\n{word} ({count})".strip(), fontsize="small")
     if note:
         figure.add_note(fig, grid, note, axes is None)

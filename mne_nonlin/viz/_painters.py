@@ -30,12 +30,13 @@ def _find_few(own: np.ndarray) -> tuple[np.ndarray, float]:
     return known[:0], 0.0
 
 
-def _say_one_map(values: Any) -> str:
+def _say_one_map(values: Any, top: float) -> str:
     """Take (recording, channel), and speak of the highest blob that few people give."""
     heights = np.abs(values.mean("recording").values)
     if not np.isfinite(heights).any():
         return ""
     lowest = max(_OF_PEAK * np.nanmax(heights), _OVER_MEDIAN * np.nanmedian(heights))
+    lowest = max(lowest, top / 2)  # or else it is pale beside the other groups' maps
     for row in np.argsort(-heights)[: np.sum(heights > lowest)]:
         few, share = _find_few(values.isel(channel=row).values)
         if few.size:
@@ -56,12 +57,16 @@ def say_painters(
 ) -> str:
     """Give the note, if any, for the maps of each sensor type, label and group."""
     said = []
-    for surfaces, (panel, where), (group, part) in product(layouts, panels, groups):
+    if "recording" not in groups[0][1].dims:
+        return ""
+    for surfaces, (panel, where) in product(layouts, panels):
         channels = np.unique(np.concatenate([one.rows for one in surfaces]))
-        values = part.isel(where | {"channel": channels})
-        if "recording" in values.dims and (text := _say_one_map(values)):
-            title = figure.join_labels(group, panel)
-            said.append(f"{text} ({title})" if title else text)
+        maps = {name: part.isel(where | {"channel": channels}) for name, part in groups}
+        top = max(abs(one.mean("recording")).fillna(0).max() for one in maps.values())
+        for group, values in maps.items():
+            if text := _say_one_map(values, float(top)):
+                title = figure.join_labels(group, panel)
+                said.append(f"{text} ({title})" if title else text)
     if not said:
         return ""
     more = len(said) - _MOST_NAMED

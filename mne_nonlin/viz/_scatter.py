@@ -4,14 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ..findings._labels import name_value
 from . import _figure as figure
 from ._print import SMALL
 
 
 def with_own_unit(values: Any) -> Any:
-    """Give one of several variables that were tested together its unit."""
+    """Give one of several variables that were tested together its unit and name."""
     if "unit" in values.coords and not values["unit"].ndim:
-        return values.assign_attrs(units=values["unit"].item())
+        values = values.assign_attrs(units=values["unit"].item())
+    if "measure" in values.coords and not values["measure"].ndim:
+        values = values.assign_attrs(long_name=values["measure"].item())
     return values
 
 
@@ -77,7 +80,14 @@ def head_copies(ax: Any, border: float) -> None:
 
 
 def plot_boxes(
-    values: Any, by: Any, paired: bool, axes: Any, show: bool, copies: Any = None
+    values: Any,
+    by: Any,
+    paired: bool,
+    axes: Any,
+    show: bool,
+    copies: Any = None,
+    marks: Any = None,
+    note: str = "",
 ) -> Any:
     """Draw a box for each group, with every row of ``recording`` as a point.
 
@@ -114,9 +124,53 @@ def plot_boxes(
                 x, y = np.array(rows).transpose(1, 0, 2)
                 ax.plot(x, y, color="0.6", linewidth=0.7, zorder=1)
         ax.set_xticks(range(len(names)), names, fontsize="small")
-        ax.set_title(title, fontsize="medium")
+        is_marked = marks is not None and bool(marks.isel(where))
+        ax.set_title(f"{title} *".strip() if is_marked else title, fontsize="medium")
         is_first = n == 0 or (axes is None and ax.get_subplotspec().is_first_col())
         if is_first or not is_shared:
             figure.label_axis(ax.yaxis, with_own_unit(values.isel(where)), 32)
         ax.spines[["top", "right"]].set_visible(False)
+    if marks is not None and marks.any():
+        figure.add_note(fig, grid, f"* {note}", axes is None)
+    return figure.finish(fig, show)
+
+
+def _draw_along(ax: Any, values: Any, dim: str, by: Any, marks: Any) -> None:
+    """Draw the groups' boxes side by side at each label, with a star if they differ."""
+    groups, colours = figure.split_groups(values, by), figure.colour_by(values, by)
+    places, width = np.arange(values.sizes[dim]), 0.8 / len(groups)
+    for k, (name, part) in enumerate(groups):
+        points = part.transpose(dim, "recording").values
+        x = places + (k - (len(groups) - 1) / 2) * width
+        lines = {"color": colours[name], "linewidth": 0.8}
+        style = {f"{key}props": lines for key in ("box", "whisker", "cap", "median")}
+        known = [row[np.isfinite(row)] for row in points]
+        ax.boxplot(known, positions=x, widths=0.85 * width, showfliers=False, **style)
+        jitter = (np.arange(points.shape[1]) * 0.618 % 1 - 0.5) * 0.5 * width
+        dots = {"ms": 1.6, "alpha": 0.7, "color": colours[name], "label": name}
+        ax.plot((x[:, None] + jitter).ravel(), points.ravel(), "o", **dots)
+    for place in places[marks.values]:
+        ax.text(place, 0.93, "*", transform=ax.get_xaxis_transform(), ha="center")
+    names = [figure.plain(name_value(dim, label)) for label in values[dim].values]
+    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    ax.set_xticks(places, names, **slanted)
+    ax.set(xlim=(-0.6, places.size - 0.4), ymargin=0.15)
+
+
+def plot_boxes_along(
+    values: Any, dim: str, by: Any, marks: Any, note: str, axes: Any, show: bool
+) -> Any:
+    """Give each variable a panel, with the labels of ``dim`` along it."""
+    panels = figure.list_panels(values, (dim,))
+    fig, grid = figure.wrap_axes(axes, len(panels), 2, (5.0, 2.8))
+    for ax, (title, where) in zip(grid, panels):
+        _draw_along(ax, values.isel(where), dim, by, marks.isel(where))
+        ax.set_title(title, fontsize="medium")
+        figure.label_axis(ax.yaxis, with_own_unit(values.isel(where)), 32)
+        ax.spines[["top", "right"]].set_visible(False)
+    if axes is None:
+        handles, names = grid[0].get_legend_handles_labels()
+        look = {"ncols": len(names), "frameon": False, "markerscale": 3}
+        fig.legend(handles, names, loc="outside upper center", **look)
+    figure.add_note(fig, grid, f"* {note}", axes is None)
     return figure.finish(fig, show)

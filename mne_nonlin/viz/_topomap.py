@@ -89,18 +89,24 @@ def _count_columns(panels: list[Any], n_sides: int) -> int:
     return per_row
 
 
+def _line_up(maps: list[_Map], n_groups: int, n_sides: int) -> tuple[list[_Map], int]:
+    """Set each label's groups side by side, where a group's maps fill over a row."""
+    together = n_groups * n_sides
+    return sorted(maps, key=lambda drawn: drawn.scale), max(6 // together, 1) * together
+
+
 def _make_grid(
-    axes: Any, maps: list[_Map], per_row: int, own_bars: bool
+    axes: Any, maps: list[_Map], per_row: int, own_bars: bool, has_names: bool
 ) -> tuple[Any, Any]:
     """Give the axes of the maps, in a figure one or two columns of a page wide."""
-    n = len(maps)
-    n_rows = -(-n // per_row)
-    n_columns = -(-n // n_rows)
-    fig, grid = figure.wrap_axes(axes, n, per_row, (2.0, 2.0))
+    n, side = len(maps), 3.2 if has_names else 2.0
+    n_columns = min(n, per_row)
+    n_rows = -(-n // n_columns)
+    fig, grid = figure.wrap_axes(axes, n, per_row, (side, side), is_even=False)
     if axes is None:
         width = fig.get_figwidth()
         n_lines = max(len(drawn.title.splitlines()) for drawn in maps)
-        row = min(0.95 * width / n_columns, 2.2) + 0.12 + 0.14 * n_lines
+        row = min(0.95 * width / n_columns, 1.1 * side) + 0.12 + 0.14 * n_lines
         fig.set_size_inches(
             width, n_rows * row + 0.6 * (n_rows if own_bars else 1) + 0.2
         )
@@ -172,11 +178,17 @@ def plot_topomaps(
     groups = figure.split_groups(values, by)
     maps = _list_maps(layouts, panels, groups, p_values)
     per_row = _count_columns(panels, len(layouts[0]))
+    if len(groups) > 1 and len(maps) // len(groups) > per_row and share_scale:
+        maps, per_row = _line_up(maps, len(groups), len(layouts[0]))
+    elif len(groups) > 1 and len(panels) * len(layouts) > 1:
+        per_row = len(maps) // len(groups)  # a row for each group
     if not share_scale:  # what shares a scale stands side by side
         maps.sort(key=lambda drawn: drawn.scale)
         together = len(maps) // len({drawn.scale for drawn in maps})
         per_row = max(4 // together, 1) * together
-    fig, grid = _make_grid(axes, maps, per_row, not share_scale)
+    if names and layouts[0][0].side:  # the probe's 37 names need a larger disc
+        per_row = 2
+    fig, grid = _make_grid(axes, maps, per_row, not share_scale, bool(names))
     by_scale: dict[Any, list[tuple[Any, _Map]]] = {}
     for ax, drawn in zip(grid, maps):
         by_scale.setdefault(share_scale or drawn.scale, []).append((ax, drawn))

@@ -347,30 +347,34 @@ def test_mixed_model_holds_its_level():
 
 @pytest.mark.slow
 def test_the_simulated_cohort_shows_its_findings():
-    raws, metadata = nl.simulation.simulate_cohort(duration=40, rng=0)
+    """Against the table of findings of Bernardi et al. (2023)."""
+    raws, metadata = nl.simulation.simulate_cohort(rng=0)
     assert metadata.groupby(["group", "visit"]).size().tolist() == [9, 9, 10, 7]
-    delays = np.arange(1, 18) / 231.5
-    results = [
-        nl.compute_irreversibility(raw, delays=delays, n_null=19, rng=0) for raw in raws
-    ]
+    results = [nl.compute_irreversibility(raw, null=None) for raw in raws]
     curves = nl.concatenate_results(results, metadata)
-    peak = curves.sel(group="patient").get_data("excess").mean((0, 1)).argmax()
-    assert 0.01 < delays[peak] < 0.02
+    assert sum(name.endswith("R") for name in curves.ch_names) == 35
+    control, patient = (
+        curves.sel(group=group).get_data("debiased").mean((0, 1))
+        for group in ("control", "patient")
+    )
+    ms = 1e3 * curves.delays
+    assert 8 < ms[patient.argmax()] < 20 and patient[ms > 30].max() < patient.max() / 3
+    assert control[(ms > 10) & (ms < 70)].min() > 0.6 * control.max()
     study = curves.average_scales()
-    model = stats.mixed_model(
-        nl.average_channels(study), "group + retest + treated", "subject"
+    fast, slow = np.divide(
+        *(study.sel(group=g).get_data().mean((0, 1)) for g in ("patient", "control"))
     )
-    group = model.sel(term="group[T.patient]")
-    assert np.sign(group.get_data()).tolist() == [1, -1]
-    assert (group.get_data("p_value") < 0.001).all()
-    assert (model.sel(term=["retest", "treated"]).get_data("p_corrected") > 0.01).all()
-    controls = study.sel(group="control", scale="slow")
-    sides = stats.compare_groups(
-        nl.interhemispheric_asymmetry(controls), None, "mean_difference"
-    )
-    back = stats.compare_groups(
-        nl.intrahemispheric_asymmetry(controls), None, test="ttest"
-    )
-    assert sides.get_data() > 3 and (back.get_data() > 3).all()
-    even = nl.intrahemispheric_asymmetry(study.sel(group="patient", scale="fast"))
-    assert abs(even.get_data().mean()) < 0.03
+    assert 0.75 < fast < 1.33 and slow < 0.5
+
+    def fit(asymmetry, variable):
+        with pytest.warns(RuntimeWarning, match="floor"):
+            model = stats.mixed_model(
+                asymmetry(study), "group + retest + treated", "subject", variable
+            )
+        return model.sel(term="group[T.patient]")
+
+    total = fit(nl.interhemispheric_asymmetry, "total")
+    beta = fit(nl.intrahemispheric_asymmetry, "beta")
+    for found in (total, beta.sel(hemisphere="left", scale="slow")):
+        assert np.all(found.get_data("p_value") < 0.05)
+        assert np.all((-5 < found.get_data("statistic")) & (found.get_data() < 0))

@@ -36,6 +36,7 @@ for raw in raws:
     epochs = nl.make_segments(raw, 2.0, 20, reject={"eeg": 300e-6}, rng=0)
     results.append(nl.compute_recurrence(epochs))
     powers.append(nl.compute_band_power(epochs))
+fig = results[-1].plot_phase_space(epochs, "O1")
 fig = results[-1].plot_recurrence(epochs, "O1")
 
 # %%
@@ -46,12 +47,11 @@ fig = results[-1].plot_recurrence(epochs, "O1")
 # :func:`~mne_nonlin.stats.midpoint_cut` for sensitivity and specificity.
 
 study = nl.average_channels(nl.concatenate_results(results, metadata))
-for variable in ("recurrence_rate", "determinism"):
-    test = nl.stats.compare_groups(study, "condition", variable, paired_by="subject")
-    print(f"{variable}: z = {test.get_data():.2f}, p = {test.get_data('p_value'):.3f}")
-    is_sure = test.get_data("p_value") <= 0.05 / 2  # as there are two tests
-    print(f"  Allowing for two tests, that is {'a' if is_sure else 'no clear'} change.")
+variables = ["recurrence_rate", "determinism"]
+test = nl.stats.compare_groups(study, "condition", variables, paired_by="subject")
 fig = test.plot_boxes()
+columns = ["variable", "mean_rest", "sd_rest", "mean_arithmetic", "sd_arithmetic"]
+test.summary()[[*columns, "statistic", "p_value", "p_corrected"]].round(3)
 
 # %%
 # Would power have said the same?
@@ -61,4 +61,17 @@ fig = test.plot_boxes()
 
 power = nl.average_channels(nl.concatenate_results(powers, metadata))
 test = nl.stats.compare_groups(power, "condition", paired_by="subject")
-test.to_data_frame()[["band", "difference", "statistic", "p_corrected"]]
+test.summary()[["band", "mean_rest", "mean_arithmetic", "p_corrected"]].round(3)
+
+# %%
+# From the paper to the call
+# --------------------------
+#
+# ======================================== =========================================
+# In the paper                             Call
+# ======================================== =========================================
+# Figures 1 and 2: trace, projection, plot ``plot_phase_space``, ``plot_recurrence``
+# The table of rate and determinism        ``compare_groups(...).summary()``
+# Sensitivity and specificity              ``stats.midpoint_cut``
+# The table of relative power              ``compute_band_power``
+# ======================================== =========================================

@@ -41,27 +41,49 @@ fig = nl.estimate_embedding(segments[0], dim_rule="knee").plot()
 # ----------
 # Neighbouring leads predict each other best, as volume conduction alone would have it.
 # The surrogates keep every linear correlation, so only what beats them is nonlinear.
+# The arrows are the pairs that do so, at the paper's three horizons.
 
 result = nl.compute_interdependence(segments[0], dim="knee", n_surrogates=19, rng=0)
-fig = result.plot_arrows()
+fig = result.sel(horizon=[0, 5 / 400, 10 / 400]).plot_arrows(min_z=2.326)
 share = (result.get_data("p_value") <= 0.05).mean()
 print(f"{share:.0%} of the errors beat all 19 surrogates; chance gives 5%.")
 
 # %%
 # The contrast
 # ------------
-# To keep this page quick we fix the embedding, and take one horizon of 5 samples. The
-# arrows are the pairs that differ after correction; there may be none.
+# To keep this page quick we fix the embedding, and take three horizons. The arrows are
+# the pairs that differ, increases and decreases apart. As in the paper they are not
+# corrected, so chance alone gives about 12 of the 240 pairs at each horizon.
 
-options = {"dim": 6, "delay": 0.025, "horizons": [5 / 400]}
+options = {"dim": 6, "delay": 0.025, "horizons": [0, 5 / 400, 10 / 400]}
 study = nl.concatenate_results(
     (nl.compute_interdependence(epochs, **options) for epochs in segments), metadata
 )
-fig = study.plot_topomap(by="condition")
+design = {"test": "ttest", "paired_by": "subject"}
+uncorrected = nl.stats.compare_groups(study, "condition", correction=None, **design)
+fig = uncorrected.plot_arrows()
+
+# %%
+# Each named pair gets a panel. Report the corrected test, which is the default.
+
+pairs = [("C4", "P4"), ("P3", "O1"), ("F3", "P4")]
+fig = study.plot_horizons(pairs, by="condition")
+test = nl.stats.compare_groups(study, "condition", **design)
+print(test.describe())
 
 # %%
 
-test = nl.stats.compare_groups(study, "condition", test="ttest", paired_by="subject")
-fig = test.plot_arrows()
-n_found = (test.get_data("p_corrected") <= 0.05).sum()
-print(f"Arithmetic changes the prediction in {n_found} of {16 * 15} ordered pairs.")
+test.summary()[["horizon", "mean_rest", "mean_arithmetic", "p_corrected"]].round(3)
+
+# %%
+# From the paper to the call
+# --------------------------
+#
+# ========================================= ======================================
+# In the paper                              Call
+# ========================================= ======================================
+# Figure 1: group differences as arrows     ``test.plot_arrows()``
+# Figure 2: three pairs against the horizon ``study.plot_horizons(pairs, by=...)``
+# Figure 3: z against surrogates            ``result.plot_arrows(min_z=2.326)``
+# The groups' errors                        ``test.summary()``
+# ========================================= ======================================

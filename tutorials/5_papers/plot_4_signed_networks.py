@@ -12,6 +12,8 @@ obsessive-compulsive disorder. We follow their recipe, on rest against arithmeti
 # %%
 # A network for each band
 # -----------------------
+# Talesh et al. first filter to 0.5 to 45 Hz, and remove eye and muscle components by
+# ICA. We leave that out here: for your own data, do it with MNE.
 # The recipe takes 60 s, in six segments of 9 s. Keep the length equal for all: the
 # phase lag index has a bias that depends on it. In the matrix, red joins two leads that
 # connect to the rest of the head alike, and blue two that do not.
@@ -36,16 +38,16 @@ fig = alpha.plot_links()
 
 study = nl.concatenate_results(networks, metadata)
 balance = nl.structural_balance(study)
-fig = balance.plot_triads(by="condition")
+measures = ["T0", "T1", "T2", "T3", "energy"]
+test = nl.stats.compare_groups(
+    balance, "condition", measures, correction="bonferroni", paired_by="subject"
+)
+fig = test.plot_boxes()
 
 # %%
 
-test = nl.stats.compare_groups(
-    balance, "condition", "energy", correction="bonferroni", paired_by="subject"
-)
-n_found = (test.get_data("p_corrected") <= 0.05).sum()
-print(f"Arithmetic changes the balance in {n_found} of 9 bands.")
-test.to_data_frame()[["band", "difference", "statistic", "p_value", "p_corrected"]]
+table = test.summary().query("variable == 'energy'")
+table[["band", "mean_rest", "mean_arithmetic", "statistic", "p_corrected"]].round(3)
 
 # %%
 # Hubs
@@ -53,8 +55,16 @@ test.to_data_frame()[["band", "difference", "statistic", "p_value", "p_corrected
 # Energy and hubness both grow with the size of the weights, so some correlation between
 # them is built in.
 
+fig = balance.plot_degree("negative", zscore=True, by="condition")
+
+# %%
+# A test sets the two maps beside their difference.
+
 some = balance.sel(band=["theta", "alpha2", "beta3"])
-fig = some.plot_degree("negative", zscore=True, by="condition")
+degree = nl.stats.compare_groups(
+    some, "condition", "degree_negative_z", paired_by="subject"
+)
+fig = degree.plot_study()
 
 # %%
 
@@ -69,3 +79,17 @@ fig = some.plot_hubness(by="condition")
 fig = nl.link_occurrence(
     study.sel(band=["theta", "alpha1"]), "condition"
 ).plot_contrast()
+
+# %%
+# From the paper to the call
+# --------------------------
+#
+# ======================================= ========================================
+# In the paper                            Call
+# ======================================= ========================================
+# Figure 1: boxes of each measure by band ``test.plot_boxes()``
+# Figure 2: maps of degree                ``plot_degree``, ``plot_study``
+# Hubness against energy                  ``plot_hubness``
+# The links in unbalanced triads          ``link_occurrence(...).plot_contrast()``
+# The tests by band                       ``test.summary()``
+# ======================================= ========================================

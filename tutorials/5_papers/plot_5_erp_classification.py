@@ -12,7 +12,8 @@ something in anything. **The data are simulated**, so we know when it is right.
 # %%
 # Features
 # --------
-# 18 patients and 20 controls. The patients' wave at Pz is a third lower.
+# 18 patients and 20 controls. The patients' wave at Pz is a third lower. Your own
+# averages come from ``nl.read_recording("p01-ave.fif", condition="target")``.
 
 import mne_nonlin as nl
 
@@ -44,6 +45,11 @@ found = nl.decoding.search_features(study, "group", (2, 3), n_permutations=39, r
 fig = found.plot()
 
 # %%
+# Each lead has its own best set. The highest of these accuracies is optimistic.
+
+found.best_sets().round(2)
+
+# %%
 # The boundary is fitted to everyone, so it looks better than the accuracy above.
 
 fig = found.plot_boundary(2)
@@ -67,3 +73,16 @@ for protocol in ("flat", "nested"):
 # %%
 # So a high accuracy proves nothing by itself. The search has found something only if it
 # does better than it does with shuffled labels, as it did for the lower wave at Pz.
+
+# %%
+# From the paper to the call
+# --------------------------
+#
+# ======================================== =======================
+# In the paper                             Call
+# ======================================== =======================
+# The waveform and its features            ``plot_waveform``
+# The best set at each lead                ``found.best_sets()``
+# The truth table                          ``found.plot()``
+# The boundary in two and three dimensions ``found.plot_boundary``
+# ======================================== =======================

@@ -100,7 +100,8 @@ class Interdependence(PairResult):
         Parameters
         ----------
         pairs : list of tuple of str | None
-            The ``(source, target)`` pairs; None takes all of different channels.
+            The ``(source, target)`` pairs; None takes all of different channels. In a
+            stack, each of up to 12 named pairs gets a panel.
         {by_and_order}
         {axes_and_figure}
         """
@@ -109,6 +110,7 @@ class Interdependence(PairResult):
         error = set_order(self._mean("error"), by, order)
         if "horizon" not in error.dims:
             raise ValueError("This result has no horizons left: use it as computed.")
+        apart = pairs is not None and "recording" in error.dims and len(pairs) <= 12
         if pairs is None:
             every = product(error["source"].values, error["target"].values)
             pairs = [(a, b) for a, b in every if a != b]
@@ -118,7 +120,7 @@ class Interdependence(PairResult):
         curves = error.sel(source=ends[0], target=ends[1])
         curves = curves.assign_coords(channel=[f"{a} predicts {b}" for a, b in pairs])
         chance = {"chance": xr.ones_like(curves)}
-        style = {"by": by, "axes": axes, "show": show}
+        style = {"by": by, "axes": axes, "show": show, "apart": apart}
         return plot_curves(self.info, curves, references=chance, each="pair", **style)
 
     @fill_doc
@@ -132,8 +134,9 @@ class Interdependence(PairResult):
         axes: Any = None,
         show: bool = True,
     ) -> Any:
-        """Draw the best predictions as arrows on the head, at the first horizon.
+        """Draw the best predictions as arrows on the head.
 
+        Up to three horizons get a head each; choose others with ``sel``.
         An arrow runs from the source to the target that it predicts. Where x drives
         y, y predicts x. For a group contrast, see
         :meth:`mne_nonlin.stats.GroupTest.plot_arrows`.
@@ -157,8 +160,6 @@ class Interdependence(PairResult):
             min_z = check_positive(min_z, "min_z")
             note = f"Pairs with z ≥ {min_z:g}, uncorrected.\n{note}"
         values = off_diagonal(self._mean("error" if min_z is None else "z"))
-        if "horizon" in values.dims:
-            values = values.isel(horizon=[0])
         values = set_order(values, by, order)
         return plot_strongest(self.info, values, n, True, note, by, axes, show, min_z)
 
