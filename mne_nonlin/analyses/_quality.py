@@ -218,15 +218,19 @@ class Quality(Result):
         Parameters
         ----------
         picks : str | list | slice | None
-            The channels to draw; None takes those that are flagged for a pulse.
+            The channels to draw; None takes those that are flagged for a pulse, or else
+            the one that comes nearest.
         {axes_and_figure}
         """
         from ..viz._pulse import plot_pulses
 
         self._require_one_recording("Pulses")
+        if why := self.unchecked().get("periodicity"):
+            raise ValueError(f"No pulse was sought, as {why}.")
         names = list_pulsing(self) if picks is None else self._picked(picks).ch_names
-        if not names or "_pulse" not in self._data:
-            raise ValueError("No lead is flagged for a pulse. Name one with picks.")
+        if not names:
+            signs = np.fmax(self.get_data("pulse_share"), self.get_data("periodicity"))
+            names = [self.ch_names[np.nanargmax(signs)]]
         return plot_pulses(describe_pulses(self, names), axes, show)
 
     def _introduce(self) -> list[str]:

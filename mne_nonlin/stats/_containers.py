@@ -148,7 +148,8 @@ class _Test(Result):
                 part._pool_people(of_surrogates) for part in self._split_variables()
             ]
             labels = {name: self._data[name].variable for name in ("variable", "unit")}
-            labels["measure"] = "variable", [part.attrs["long_name"] for part in parts]
+            titles = [part.attrs["long_name"] for part in parts]
+            labels["variable_title"] = "variable", titles
             means = xr.concat(parts, "variable").assign_coords(labels)
             return means.assign_attrs(long_name="Value", units="")
         data = self._data.drop_vars("term", errors="ignore")

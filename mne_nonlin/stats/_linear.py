@@ -26,7 +26,14 @@ from ._cells import (
     warn_if_hopeless,
 )
 from ._compare import check_test
-from ._formula import Design, has_full_rank, read_design, split_formula, unfold_factors
+from ._formula import (
+    Design,
+    has_full_rank,
+    list_term_columns,
+    read_design,
+    split_formula,
+    unfold_factors,
+)
 from ._models import LinearModel
 from ._ols import Fit, Term, find_scales
 from ._people import keep_design
@@ -80,8 +87,10 @@ def _gather_people(
     varying = ~np.isclose(design.matrix, design.matrix[first][person], 1e-9, 0)
     if varying.any():
         who = get_column(cells.study, subject)[design.rows][varying.any(axis=1)]
+        terms = [t for t, own in design.terms.items() if varying[:, own].any()]
+        columns = sorted(set().union(*map(list_term_columns, terms)))
         raise ValueError(
-            f"{join_names(np.array(design.names)[varying.any(axis=0)])} changes "
+            f"{join_names(columns)} changes "
             f"between the recordings of {join_names(np.unique(who), 5)}, which "
             "are not independent. Use mixed_model (in a cohort, paired_by or "
             "--paired-by), or select one recording of each person."

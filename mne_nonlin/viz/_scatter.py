@@ -13,8 +13,8 @@ def with_own_unit(values: Any) -> Any:
     """Give one of several variables that were tested together its unit and name."""
     if "unit" in values.coords and not values["unit"].ndim:
         values = values.assign_attrs(units=values["unit"].item())
-    if "measure" in values.coords and not values["measure"].ndim:
-        values = values.assign_attrs(long_name=values["measure"].item())
+    if "variable_title" in values.coords and not values["variable_title"].ndim:
+        values = values.assign_attrs(long_name=values["variable_title"].item())
     return values
 
 

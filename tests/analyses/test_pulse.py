@@ -47,13 +47,9 @@ def test_a_planted_pulse_is_found(lead, has_ecg):
     assert np.isfinite(quality.get_data(known)).all()
     assert np.isnan(quality.get_data(unknown)).all()
     assert not {known, unknown} & quality.unchecked().keys()
-    if not lead:
-        with pytest.raises(ValueError, match="No lead"):
-            quality.plot_pulse()
-        return
     (ax,) = quality.plot_pulse().axes
-    assert ax.get_title() == lead
-    if has_ecg:
+    assert ax.get_title() == (lead or NAMES[quality.get_data(known).argmax()])
+    if has_ecg and lead:
         times, wave = ax.lines[0].get_data()
         assert 0.18 < times[wave.argmax()] < 0.26
 

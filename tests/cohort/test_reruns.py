@@ -46,7 +46,7 @@ def test_a_rerun_reads_no_samples_and_mends_what_is_damaged(table, monkeypatch):
     first, before = run(table), outputs(table)
     with monkeypatch.context() as patch:
         patch.setattr(
-            _worker, "read_recording", lambda *a, **k: pytest.fail("It read.")
+            _worker, "read_for_analysis", lambda *a, **k: pytest.fail("It read.")
         )
         again = run(table)
         assert (again.n_computed, again.n_reused, again.files) == (0, 4, first.files)

@@ -56,11 +56,11 @@ def test_only_a_short_file_is_called_truncated(tmp_path):
 def test_intact_files_that_cannot_be_used_say_why(tmp_path):
     raw = unplaced(["a", "b"], "mag")
     info = mne.Info(dict(raw.info) | {"maxshield": True})
-    mne.EvokedArray(raw.get_data(), raw.info).save(tmp_path / "a-ave.fif")
+    mne.make_ad_hoc_cov(raw.info).save(tmp_path / "a-cov.fif")
     (tmp_path / "a.xyz").write_text("text", "utf-8")
     for path, match in {
         saved(mne.io.RawArray(raw.get_data(), info), tmp_path): "Maxwell",
-        tmp_path / "a-ave.fif": "'evoked'",
+        tmp_path / "a-cov.fif": "'cov'",
         tmp_path / "a.xyz": "Unsupported",
     }.items():
         with pytest.raises(ValueError, match=match) as raised:

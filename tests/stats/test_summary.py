@@ -144,7 +144,7 @@ def test_several_variables_are_corrected_together(tmp_path):
     assert test.summary()["unit"].tolist() == ["nats", "nats", "Hz", "Hz"]
     assert {*test.to_data_frame()["unit"]} == {"nats", "Hz"}
     labels = {ax.get_ylabel() for ax in test.plot_study(show=False).axes}
-    assert {"Value (nats)", "Value (Hz)"} <= labels
+    assert {"Size, mean (nats)", "Speed, mean (Hz)"} <= labels
     with pytest.raises(ValueError, match="differ in their units"):
         test.plot_topomap("difference", show=False)
 
