@@ -294,7 +294,8 @@ def find_line_heights(
 class _Inspector:
     """Fill in the measures of batches of channels, from any thread."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, flags_only: bool) -> None:
+        self.flags_only = flags_only
         self.source, n = source, len(source.rows)
         self.clean = source.require_clean_stretches()
         longest = max(stretch.size for stretch in self.clean)
@@ -345,7 +346,7 @@ class _Inspector:
         else:
             self.measure_periodicity(rows, max(parts, key=np.size), data.shape[1])
         pad = to_samples(PAD, source.sfreq, "pad")
-        for row, x in zip(rows, data):
+        for row, x in () if self.flags_only else zip(rows, data):
             found = locate_transients(x, stretches, THRESHOLD, pad, source.n_times)
             values["transient_share"][row] = min(count_samples(found) / x.size, 1.0)
         for kind, leads in self.leads.items():
@@ -466,9 +467,14 @@ class _Inspector:
         return Spectra(freqs, self.density, heights)
 
 
-def inspect_channels(source: Source) -> tuple[Quality, Spectra]:
-    """Do the work of :func:`compute_quality`, and give its spectra too."""
-    found = _Inspector(source)
+def inspect_channels(
+    source: Source, flags_only: bool = False
+) -> tuple[Quality, Spectra]:
+    """Do the work of :func:`compute_quality`, and give its spectra too.
+
+    ``flags_only`` leaves ``transient_share`` NaN, which is slow and raises no flag.
+    """
+    found = _Inspector(source, flags_only)
     list(run_tasks(found, found.list_tasks(), source.n_jobs, "Quality"))
     found.compare_loudness()
     spectra, values = found.find_lines(), found.values

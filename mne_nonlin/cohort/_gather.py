@@ -135,7 +135,11 @@ def _note_measured_setups(study: Result, screenings: list[Any]) -> Result:
 
 
 def _answer(
-    name: str, outcomes: list[Outcome], frame: pd.DataFrame, design: Design
+    name: str,
+    outcomes: list[Outcome],
+    frame: pd.DataFrame,
+    design: Design,
+    is_shown: bool = True,
 ) -> Answer:
     """Stack everyone's means, and their summaries with any surrogates, and test."""
     rows = frame[frame["file"].isin([outcome.file for outcome in outcomes])]
@@ -144,8 +148,9 @@ def _answer(
     if any(copy is not None for copy in copies):
         copied = list_copied(name, summaries[0], design.variables)
         summaries = [add_copies(*pair, copied) for pair in zip(summaries, copies)]
-    means = concatenate_results([outcome.means[name] for outcome in outcomes], rows)
-    summary = concatenate_results(summaries, rows)
+    means = summary = concatenate_results(summaries, rows)
+    if is_shown:  # only figures need the values in full
+        means = concatenate_results([one.means[name] for one in outcomes], rows)
     summary = _note_measured_setups(summary, [one.screening for one in outcomes])
     return replace(find_answer(name, means, summary, design), surrogates=copied)
 
@@ -170,7 +175,8 @@ def _repeat(
     with collect_warnings():  # they are not about what is reported
         for answer in answers:
             swapped = [swap(outcome, answer.name) for outcome in done[answer.name]]
-            again.append(_answer(answer.name, [*filter(None, swapped)], frame, design))
+            kept = [one for one in swapped if one is not None]
+            again.append(_answer(answer.name, kept, frame, design, is_shown=False))
             if len(again[-1].comparisons) < len(answer.comparisons):
                 raise ValueError("Too few are left for a test.")
     return _join_answers(again)

@@ -45,7 +45,6 @@ from ._folder import (
 )
 from ._functions import digest_settings, separate_functions
 from ._gather import gather
-from ._heartbeat import compute_without_heartbeat
 from ._memory import Reading, recall_run, write_json
 from ._worker import Outcome, Plan
 
@@ -134,7 +133,13 @@ def _run(
     outcomes = work(plan, files)
     with collect_warnings() as of_channels:
         use_common_channels(plan, outcomes, work)
-    second = compute_without_heartbeat(plan, outcomes, bool(design.by), work)
+    second = {o.file: o.without_heartbeat for o in outcomes if o.without_heartbeat}
+    if names := [
+        n for n in plan.analyses if any(n in o.means for o in second.values())
+    ]:
+        with collect_warnings():  # the first pass has given them
+            cleaned = [second.get(o.file, o) for o in outcomes]
+            use_common_channels(plan.without_heartbeat(names), cleaned, work)
     announce("Working out the statistics, and writing the tables and the page.")
     with (
         staging(plan.out) as folder,
@@ -403,7 +408,12 @@ def run_cohort(
                 warn(text)
         _check_files(plan, frame, design.column)
     spectrum_check &= design.by is not None
-    plan = replace(plan, spectrum_check=spectrum_check, variables=design.variables)
+    plan = replace(
+        plan,
+        spectrum_check=spectrum_check,
+        variables=design.variables,
+        has_groups=bool(design.by),
+    )
     for text in of_table:
         warn(text)
     with claim_folder(plan.out, table):

@@ -144,7 +144,7 @@ def screen(
     inst: Any, picks: Any, reject_by_annotation: bool, cut: float | None
 ) -> Screening:
     source = Source(inst, picks, reject_by_annotation)
-    quality, spectra = inspect_channels(source)
+    quality, spectra = inspect_channels(source, flags_only=True)
     medians = {}
     for kind, rows in rows_by_type(quality.info).items():
         density = spectra.density[rows]

@@ -21,6 +21,7 @@ from ..analyses._surrogates import _analyse_copies
 from ..analyses._table import ANALYSES, OURS, find_analysis
 from ..io._paths import list_sources, locate, stamp_files
 from ..io._recording import read_for_analysis
+from ..preprocessing._heartbeat import subtract_heartbeat
 from ..preprocessing._prepare import Steps, apply_steps
 from ..preprocessing._transients import check_rule, cut_transients
 from ..report._figure_files import FigureFiles
@@ -35,6 +36,8 @@ from ._fingerprint import digest, digest_recording
 from ._folder import FOLDER, NOTES, take_from_shelf
 from ._memory import Reading, recall_reading
 from ._screening import Screening, screen
+
+_NO_HEARTBEAT = "-no-heartbeat"
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Plan:
     spectrum_check: bool = False  # whether copies with the same spectrum are made
     variables: list[str] = field(default_factory=list)  # to compare, if any were named
     condition: str | None = None  # the one to read
+    has_groups: bool = False
 
     def _name(self, file: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_-]+", "_", PurePosixPath(file).stem)[:80]
@@ -93,6 +97,17 @@ class Plan:
             origin, screened, analysis, self.settings[analysis], self.software
         )
 
+    def without_heartbeat(self, names: list[str]) -> "Plan":
+        """Give the plan by which these analyses are repeated as a check."""
+        return replace(
+            self,
+            analyses={name: self.analyses[name] for name in names},
+            steps=replace(self.steps, remove_heartbeat=True),
+            shared_digest=digest(self.shared_digest, "remove_heartbeat"),
+            variant=_NO_HEARTBEAT,
+            spectrum_check=False,
+        )
+
     @property
     def screens_bad_spans(self) -> bool:
         first = next(iter(self.analyses.values()))
@@ -116,6 +131,7 @@ class Outcome:
     screening: Screening | None = None
     reading: Reading | None = None
     no_room: str = ""  # the message, if the disk was full
+    without_heartbeat: "Outcome | None" = None
 
 
 @contextmanager
@@ -181,8 +197,20 @@ class _Recording:
                     apply_steps(inst, replace(plan.steps, reject=None), picks)
                     if rule := check_rule(plan.steps.reject):  # the last step
                         cut = cut_transients(inst, rule, picks)
-            self._prepared = inst, noted, json.dumps(self._screen(inst, cut))
+            screening = None if plan.variant else self._screen(inst, cut)
+            self._prepared = inst, noted, json.dumps(screening)
         return self._prepared
+
+    def remove_heartbeat(self, plan: Plan) -> None:
+        """Go on under the plan of that check, from the prepared data if they serve."""
+        prepared, self._prepared = self._prepared, None
+        picks_stay = plan.analyses.keys() == self.plan.analyses.keys()
+        self.plan, self._inst = plan, None
+        # The transients must be cut after the beats are gone.
+        if prepared is not None and picks_stay and plan.steps.reject is None:
+            inst, noted, _ = prepared
+            subtract_heartbeat(inst.load_data(), unite_picks(inst, plan.analyses))
+            self._prepared = inst, noted, json.dumps(None)
 
 
 def _read_saved(path: Path, key: str) -> Result | None:
@@ -202,6 +230,19 @@ def _run(plan: Plan, file: str, name: str, inst: Any) -> Result:
     return plan.frame.run(analysis, inst, plan.analyses[name], plan.seed_of(file), 1)
 
 
+def _shrink(result: Result, plan: Plan) -> Result:
+    """Keep the draws of a null, which are most of a file, in single precision.
+
+    The check without the heartbeat compares only means, and so needs none.
+    """
+    data = dataset_of(result)
+    if "_draws" not in data:
+        return result
+    if plan.variant.startswith(_NO_HEARTBEAT):
+        return with_dataset(result, data.drop_vars("_draws"))
+    return with_dataset(result, data.assign(_draws=data["_draws"].astype("float32")))
+
+
 def _compute(recording: _Recording, name: str) -> Result:
     plan, file = recording.plan, recording.file
     inst, of_preparing, screening = recording.prepare()
@@ -210,7 +251,7 @@ def _compute(recording: _Recording, name: str) -> Result:
     check_result(result, f"What {name} gives")
     if is_empty(result):
         raise ValueError(f"No channel has a value. {' '.join(of_computing)}".strip())
-    noted = of_preparing + of_computing
+    noted, result = of_preparing + of_computing, _shrink(result, plan)
     # Inside the file, so that a result and its key are written as one.
     dataset_of(result).attrs |= {
         "cohort_key": plan.key(file, recording.reading, name),
@@ -266,9 +307,8 @@ def _add_copy(
         )
 
 
-def _analyse(plan: Plan, outcome: Outcome) -> None:
-    file, recording = outcome.file, _Recording(plan, outcome.file)
-    outcome.warnings += recording.reading.warnings
+def _analyse(recording: _Recording, outcome: Outcome) -> None:
+    plan, file = recording.plan, recording.file
     for name in plan.analyses:
         path = plan.target(file, name)
         result = _read_saved(path, plan.key(file, recording.reading, name))
@@ -289,6 +329,36 @@ def _analyse(plan: Plan, outcome: Outcome) -> None:
     outcome.reading = recording.reading
 
 
+def _list_repeated(plan: Plan, outcome: Outcome) -> list[str]:
+    """Name the analyses with a test, if a heartbeat flags a channel."""
+    if plan.variant or plan.steps.remove_heartbeat:
+        return []
+    if not (outcome.screening and outcome.screening.has_heartbeat):
+        return []
+    summaries = outcome.summaries.items()
+    return [
+        n for n, one in summaries if plan.has_groups or "p_corrected" in one.variables
+    ]
+
+
+def _analyse_twice(plan: Plan, outcome: Outcome) -> None:
+    """Analyse a recording and, while it is at hand, again without its heartbeat."""
+    recording = _Recording(plan, outcome.file)
+    outcome.warnings += recording.reading.warnings
+    _analyse(recording, outcome)
+    if names := _list_repeated(plan, outcome):
+        second = outcome.without_heartbeat = Outcome(outcome.file)
+        try:
+            with collect_warnings():  # they are not about what is reported
+                recording.remove_heartbeat(plan.without_heartbeat(names))
+                _analyse(recording, second)
+        except NoRoom:
+            raise
+        except Exception as error:
+            second.errors = dict.fromkeys(names, describe_error(error))
+        outcome.paths += second.paths
+
+
 @cache
 def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
@@ -304,7 +374,7 @@ def process(plan: Plan, file: str) -> Outcome:
         mne.use_log_level("warning"),
     ):
         try:
-            _analyse(plan, outcome)
+            _analyse_twice(plan, outcome)
         except NoRoom as error:
             outcome.no_room = str(error)
         except (Exception, SystemExit) as error:  # users' functions raise all sorts

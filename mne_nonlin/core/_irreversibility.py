@@ -249,7 +249,8 @@ def scale_weights(delays: ArrayLike, low: float, high: float) -> np.ndarray:
 def count_p_value(observed: np.ndarray, draws: np.ndarray) -> np.ndarray:
     """Give (1 + draws >= observed) / (1 + draws), with the draws on the first axis."""
     # A draw that repeats the data must count, whatever order its sum was taken in.
-    reached = (draws >= observed - 1e-9 * np.abs(observed)).sum(axis=0)
+    rounding = 1e-6 if draws.dtype == np.float32 else 1e-9
+    reached = (draws >= observed - rounding * np.abs(observed)).sum(axis=0)
     unknown = np.isnan(observed) | np.isnan(draws).any(axis=0)
     return np.where(unknown, np.nan, (1 + reached) / (1 + len(draws)))
 

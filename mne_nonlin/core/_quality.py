@@ -78,7 +78,8 @@ def welch_density(parts: list[np.ndarray], size: int, sfreq: float) -> np.ndarra
 def line_heights(density: np.ndarray, resolution: float) -> np.ndarray:
     """Give each frequency's height over the median of the 2 Hz about it, in dB."""
     width = max(2 * round(1 / resolution) + 1, 9)  # wider than a line's own leakage
-    usual = ndimage.median_filter(density, (1, width), mode="nearest")
+    # SciPy's filter is several times as fast in one dimension as in two.
+    usual = np.array([ndimage.median_filter(x, width, mode="nearest") for x in density])
     with np.errstate(invalid="ignore", divide="ignore"):
         return 10 * np.log10(density / usual)
 

@@ -13,7 +13,7 @@ from ._page import Page
 
 HEART, TRANSIENT = FLAGS["heartbeat_share"].name, FLAGS["kurtosis"].name
 PULSE = FLAGS["pulse_share"].name
-MOST_PULSES = 12  # that a figure shows
+MOST_PULSES = 6  # that a figure shows
 PULSE_CAPTION = (
     "An electrode over an artery rocks with each beat. That wave is slow and "
     "irreversible, so it paints a blob on the map of asymmetry."

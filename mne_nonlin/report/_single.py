@@ -188,7 +188,7 @@ def _inspect(page: Page, samples: Source, done: dict[str, str]) -> Quality:
     announce("Looking for artefacts.")
     page.section = "The recording"
     show_recording(page, samples, done)
-    quality, spectra = inspect_channels(samples)
+    quality, spectra = inspect_channels(samples, flags_only=True)
     draw = partial(plot_spectra, quality.info, spectra.freqs, spectra.density)
     page.figure("Spectra", draw, "A needle-sharp peak is interference.")
     page.section = DATA_QUALITY

@@ -179,7 +179,7 @@ class Descriptions:
         """
         return _reporting("_methods").write_methods(self)
 
-    def add_to_report(self, report: mne.Report, title: str | None = None) -> None:
+    def add_to_report(self, report: "mne.Report", title: str | None = None) -> None:
         """Add the verdict, the table and the figures to a report of your own.
 
         Parameters

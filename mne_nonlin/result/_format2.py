@@ -72,46 +72,46 @@ def _describe(name: str, variable: xr.Variable, path: str) -> dict[str, Any]:
     }
 
 
-def _add_variables(file: Any, data: xr.Dataset) -> dict[str, list[dict[str, Any]]]:
-    import h5py
-
+def _add_variables(
+    writer: Any, file: Any, data: xr.Dataset
+) -> dict[str, list[dict[str, Any]]]:
     safe = _name_safely([*{**data.sizes, **data.variables}])
     internal = file[_GROUP]
     public = [name for name in data.data_vars if not name.startswith("_")]
     shown = {dim for name in public for dim in data.variables[name].dims}
+    labels = {n: {*data.variables[n].dims} for n in data.coords}
+    labels = {name: dims for name, dims in labels.items() if dims <= shown}
+    prepared = {name: _prepare(name, one) for name, one in data.variables.items()}
+    stored = {}
     for dim, size in data.sizes.items():
-        (file if dim in shown else internal).dimensions[safe[dim]] = size
-    labels = {n: set(c.dims) for n, c in data.coords.items() if set(c.dims) <= shown}
+        group = file if dim in shown else internal
+        own = prepared[dim][0] if dim in data.indexes else None
+        scale = writer.add_dimension(group, safe[dim], size, own)
+        if own is not None:
+            stored[dim] = scale
     listed: dict[str, list[dict[str, Any]]] = {"coords": [], "variables": []}
     for name in (*data.coords, *data.data_vars):
-        variable, at_root = data.variables[name], name in labels or name in public
-        values, attrs = _prepare(name, variable)
-        is_text = values.dtype == object
-        # Whole rows in a chunk: HDF5 pads any chunk that reaches over an edge.
-        chunks = (1, *values.shape[1:]) if values.nbytes > 2**30 else values.shape
-        checked = {"fletcher32": True, "chunks": chunks}
-        stored = (file if at_root else internal).create_variable(
-            safe[name],
-            tuple(safe[dim] for dim in variable.dims),
-            h5py.string_dtype() if is_text else values.dtype,
-            data=values,
-            **checked if values.ndim and values.size and not is_text else {},
-        )
+        variable, (values, attrs) = data.variables[name], prepared[name]
+        if name not in stored:
+            group = file if name in labels or name in public else internal
+            # netCDF's way to let a variable have the name of a dimension.
+            key = f"_nc4_non_coord_{safe[name]}" if name in data.dims else safe[name]
+            dims = [safe[dim] for dim in variable.dims]
+            stored[name] = writer.add_variable(group, key, dims, values)
         if name in public:
             fitting = [n for n in labels if labels[n] <= {*variable.dims}]
             if columns := [safe[n] for n in fitting if n not in data.dims]:
                 attrs["coordinates"] = " ".join(columns)
-        for key, text in attrs.items():
-            stored.attrs[key] = text
-        entry = _describe(name, variable, f"{'' if at_root else _GROUP}/{safe[name]}")
+        stored[name].attrs.update(attrs)
+        entry = _describe(name, variable, stored[name].name)
         listed["coords" if name in data.coords else "variables"].append(entry)
     return listed
 
 
-def _add_bytes(group: Any, name: str, content: bytes) -> None:
-    group.dimensions[f"{name}_byte"] = len(content)
+def _add_bytes(writer: Any, group: Any, name: str, content: bytes) -> None:
+    writer.add_dimension(group, f"{name}_byte", len(content))
     values = np.frombuffer(content, np.uint8)
-    group.create_variable(f"file_{name}", (f"{name}_byte",), np.uint8, data=values)
+    writer.add_variable(group, f"file_{name}", [f"{name}_byte"], values, False)
 
 
 def _digest(content: Any, at: int) -> bytes:
@@ -126,22 +126,24 @@ def dump(
     version: int, kind: str, info: mne.Info, data: xr.Dataset, params: dict[str, Any]
 ) -> bytearray:
     """Give the file's bytes. HDF5 copes badly with a full disk, so it sees none."""
-    import h5netcdf
+    import h5py
 
     from .. import __version__
+    from ._netcdf import Writer
 
-    with h5netcdf.File(buffer := io.BytesIO(), "w") as file:
-        file.attrs["format_version"] = version
+    with h5py.File(buffer := io.BytesIO(), "w", track_order=True) as file:
+        writer, internal = Writer(file), file.create_group(_GROUP, track_order=True)
+        file.attrs["format_version"] = [version]
         file.attrs["written_by"], file.attrs["kind"] = f"mne-nonlin {__version__}", kind
         file.attrs["params"] = json.dumps(params)
-        _add_bytes(file.create_group(_GROUP), "checksum", _SEAL + b"0" * _DIGITS)
-        header = _add_variables(file, data) | {
+        _add_bytes(writer, internal, "checksum", _SEAL + b"0" * _DIGITS)
+        header = _add_variables(writer, file, data) | {
             "kind": kind,
             "info": dict(info),
             "attrs": data.attrs,
             "params": json.dumps(params),
         }
-        _add_bytes(file[_GROUP], "header", pack(header))
+        _add_bytes(writer, internal, "header", pack(header))
     content = bytearray(buffer.getbuffer())
     at = content.index(_SEAL) + len(_SEAL)
     content[at : at + _DIGITS] = _digest(content, at)

@@ -159,14 +159,29 @@ def select_as(array: xr.DataArray, part: xr.DataArray) -> xr.DataArray:
     return array.sel({dim: part[dim].values for dim in array.indexes})
 
 
+def _multiply(values: xr.DataArray, weights: xr.DataArray, dim: str) -> xr.DataArray:
+    """Do what ``xr.dot`` does for a plain matrix of weights, without its overhead."""
+    (new,) = (name for name in weights.dims if name != dim)
+    matrix = weights.variable.transpose(dim, new).values
+    if values.dtype == np.float32:
+        matrix = matrix.astype(np.float32)
+    axis, dims = values.get_axis_num(dim), [d for d in values.dims if d != dim]
+    kept = [name for name, c in values.coords.items() if dim not in c.dims]
+    coords = {name: values.coords[name].variable for name in kept}
+    coords[new] = weights[new].values
+    product = np.tensordot(values.values, matrix, (axis, 0))
+    return xr.DataArray(product, coords, [*dims, new], values.name, values.attrs)
+
+
 def weighted_sum(values: Any, weights: xr.DataArray, dim: str) -> xr.DataArray:
     """Sum over a dimension; the sum is NaN only if a value that has weight is."""
-    unknown = values.isnull()
-    if not unknown.any():
-        total = xr.dot(values, weights, dim=dim)
-    else:
+    if np.isnan(values.values).any():
         total = xr.dot(values.fillna(0), weights, dim=dim)
-        total = total.where(~xr.dot(unknown, weights != 0, dim=dim))
+        total = total.where(~xr.dot(values.isnull(), weights != 0, dim=dim))
+    elif weights.dims == ("scale", dim) and "scale" not in values.dims:
+        return _multiply(values, weights, dim)
+    else:
+        total = xr.dot(values, weights, dim=dim)
     return total.assign_attrs(values.attrs)
 
 
