@@ -339,7 +339,9 @@ class _Inspector:
         data = parts[0] if len(parts) == 1 else np.hstack(parts)
         values["kurtosis"][rows] = kernels.excess_kurtosis(data)
         some = data[:, :: -(-data.shape[1] // 2**15)]
-        values["amplitude_ratio"][rows] = robust_sd(some)  # until all are known
+        values["amplitude_ratio"][rows] = robust_sd(
+            np.ascontiguousarray(some)
+        )  # until all are known
         if isinstance(self.heart, Heartbeat):
             self.measure_heartbeat(self.heart, rows, stretches, data)
             self.measure_pulse(self.heart, rows, stretches, data)

@@ -266,7 +266,7 @@ def _slim(result: Result, with_spread: bool = False) -> Result:
     """Drop the internal variables, which are large, or all but the deviations."""
     internal = list_internals(dataset_of(result)) if with_spread else []
     data = dataset_of(result)[result.variables + internal]
-    return with_dataset(result, data.drop_attrs(deep=False))
+    return type(result)(result.info, data.drop_attrs(deep=False), result.params)
 
 
 def _add(outcome: Outcome, name: str, result: Result, path: Path) -> None:

@@ -19,7 +19,7 @@ from ._orders import PAIRS, add_orders
 
 _BATCH = 2**16  # samples at a time, whose comparisons stay in the cache
 _TILE = 128  # words of 64 samples, which stay in the first-level cache
-_PROBE = 2048  # samples that tell whether a series has many ties
+_LONG, _N_SORTED = 2048, 256  # samples: of a series worth a search for ties, and in it
 
 
 @lean_kernel()
@@ -53,9 +53,10 @@ def _flag_collisions(
 def _find_doubts(rows: np.ndarray, rough: np.ndarray) -> np.ndarray:
     """Count, before each word, those in which a tie of ``rough`` may be a false one."""
     doubts = np.ones((len(rows), rows.shape[1] // 64 + 2), bool)
-    if rows.shape[1] >= _PROBE:
-        repeats = rows[:, 1:_PROBE] == rows[:, : _PROBE - 1]
-        for row in np.flatnonzero(repeats.any(axis=1)):
+    if rows.shape[1] >= _LONG:
+        # A quantised series repeats its values, even if neighbours seldom tie.
+        repeats = np.diff(np.sort(rows[:, :_N_SORTED])) == 0
+        for row in np.flatnonzero(repeats.sum(axis=1) > 2):
             doubts[row], levels = False, rough[row].view(np.uint16)
             _flag_collisions(rows[row], levels, np.full(2**16, np.nan), doubts[row])
     return doubts.cumsum(axis=1) - doubts

@@ -10,6 +10,7 @@ _REFRACTORY, _RACING_REFRACTORY, _BLOCK = 0.35, 0.22, 1.6  # seconds
 _LEAD_KURTOSIS = 1.0  # noise has none in most blocks
 _RINGING, _WIDEST_SPIKE = 0.075, 0.035  # seconds; the second at half its height
 _FEWEST_INTERVALS = 8
+_N_SAMPLED = 800  # values that bracket the median of a long series
 _MAD_OF_GAUSSIAN = 0.6744897501960817
 _N_STARTS, _N_STEPS, _START_SECONDS = 12, 25, 1.5
 _MOST_COMPONENTS, _SAMPLES_PER_COMPONENT = 80, 50
@@ -38,15 +39,32 @@ class Rhythm(NamedTuple):
     cover: float = 0.0
 
 
-def quick_median(x: np.ndarray) -> np.ndarray:
-    """Give the median of the last axis, which is not empty and has no NaN.
+def _select_middle(x: np.ndarray, rank: int, is_even: bool) -> np.ndarray:
+    """Give the value of this rank, or its mean with the one below, in the last axis."""
+    parted = np.partition(x, rank)
+    above = parted[..., rank]
+    return (parted[..., :rank].max(axis=-1) + above) / 2 if is_even else above
 
-    One partition is several times as fast as the two or three of ``np.median``.
-    """
-    half = x.shape[-1] // 2
-    parted = np.partition(x, half)
-    above = parted[..., half]
-    return above if x.shape[-1] % 2 else (parted[..., :half].max(axis=-1) + above) / 2
+
+def _median_of_long(x: np.ndarray) -> np.ndarray:
+    """Partition only the values near the median of a sample (Floyd and Rivest)."""
+    sample = np.sort(x[:: x.size // _N_SAMPLED])
+    low, high = sample[[round(0.44 * sample.size), round(0.56 * sample.size)]]
+    is_below = x < low
+    near = x[np.flatnonzero(~is_below & (x <= high))]
+    rank = x.size // 2 - int(np.count_nonzero(is_below))
+    if not 0 < rank < near.size:  # the sample has misled
+        near, rank = x, x.size // 2
+    return _select_middle(near, rank, x.size % 2 == 0)
+
+
+def quick_median(x: np.ndarray) -> np.ndarray:
+    """Give the exact median of the last axis, which is not empty and has no NaN."""
+    n = x.shape[-1]
+    if n < 10 * _N_SAMPLED:
+        return _select_middle(x, n // 2, n % 2 == 0)
+    rows = [_median_of_long(row) for row in x.reshape(-1, n)]
+    return np.reshape(rows, x.shape[:-1])
 
 
 def robust_sd(x: np.ndarray) -> np.ndarray:

@@ -32,7 +32,7 @@ from ._figure_files import FigureFiles
 
 _PACKAGES = ("mne-nonlin", "mne", "numpy", "scipy", "numba")
 # Pixels for an inch of a figure. On the page, 8 points are then 14 pixels, and twice
-# as many are drawn, for fine screens.
+# as many are drawn for fine screens, unless the figure is folded away.
 _SHOWN_DPI = 126
 _TAGS = ("mne-nonlin",)
 # Our own pages have few sections, so the table takes the room of MNE's navigation.
@@ -46,15 +46,15 @@ _FULL_WIDTH = """<style>
 </style>"""
 
 
-def _make_png(fig: Any) -> bytes:
+def _make_png(fig: Any, fineness: float) -> bytes:
     """Draw once, where ``savefig`` draws twice, and compress lightly.
 
     ``Report.add_figure`` shears some figures, whose width in pixels it truncates.
     """
     canvas, image = FigureCanvasAgg(fig), io.BytesIO()
-    fig.set_dpi(2 * _SHOWN_DPI)
+    fig.set_dpi(fineness * _SHOWN_DPI)
     canvas.draw()
-    options = {"compress_level": 3}
+    options = {"compress_level": 2}
     plt.imsave(
         image,
         canvas.buffer_rgba(),
@@ -145,15 +145,17 @@ class Page:
             except ValueError as error:
                 self.text("", [f"Not drawn: {title}. {error}"])
                 return
-            markup = self._render_figure(fig, title, caption)
+            markup = self._render_figure(fig, title, caption, 1 if folded else 2)
             (section.more_figures if folded else section.figures).append(markup)
 
-    def _render_figure(self, fig: Any, title: str, caption: str | None) -> str:
+    def _render_figure(
+        self, fig: Any, title: str, caption: str | None, fineness: int
+    ) -> str:
         plt.close(fig)
         caption = f"{caption or ''} {getattr(fig, 'nonlin_caption', '')}".strip()
         with warnings.catch_warnings():  # the plot has named such labels already
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
-            encoded = base64.b64encode(_make_png(fig)).decode()
+            encoded = base64.b64encode(_make_png(fig, fineness)).decode()
             if self._files is not None:
                 fig.savefig(printed := io.BytesIO(), format=self._files.format, dpi=300)
                 name = re.sub(r"[^a-z0-9]+", "_", f"{self.section} {title}".lower())

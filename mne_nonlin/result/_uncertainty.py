@@ -64,7 +64,8 @@ class Estimate(NamedTuple):
         value = weighted_sum(self.value, weights, dim)
         if self.deviations is None or self.df is None:
             return Estimate(value)
-        fewest = self.df.where(weights != 0, np.inf).min(dim).transpose(*value.dims)
+        fewest = self.df.variable.where(weights.variable != 0, np.inf).min(dim)
+        fewest = value.copy(data=fewest.transpose(*value.dims).values).drop_attrs()
         deviations = weighted_sum(self.deviations, weights, dim)
         return Estimate(value, deviations.transpose(..., BLOCK), fewest)
 

@@ -73,7 +73,7 @@ def paper(folder):
         (report(folder, file), python("-c", MNE_REPORT, file, folder / "mne.html"))
         for _ in range(2)
     ]
-    judge("The paper's size, over MNE's report", *np.min(turns, axis=0), 1.2)
+    judge("The paper's size, over MNE's report", *np.min(turns, axis=0), 1.0)
 
 
 if __name__ == "__main__":

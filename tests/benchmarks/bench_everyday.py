@@ -45,6 +45,9 @@ def list_cases():
     yield "Half an hour, dim 5", make_raw(data), {"dim": 5}, data, 20
     data = np.round(data, 7)
     yield "Half an hour, with ties", make_raw(data), {}, data, 13
+    data = make_noise(16, 1800 * SFREQ)
+    data = 1e-8 * np.round(250 * data / data.std())
+    yield "Half an hour, 250 levels an SD", make_raw(data), {}, data, 15
 
 
 def time_peer(series, dim):

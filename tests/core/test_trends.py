@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from mne_nonlin.core._heartbeat import quick_median
 from mne_nonlin.core._trends import add_detail, split_trends
 from mne_nonlin.segments import _samples
 
@@ -27,3 +28,11 @@ def test_threads_find_the_dropouts(monkeypatch):
     raw = mne.io.RawArray(data, mne.create_info(3, 250.0, "eeg"), verbose="error")
     found = _samples.Samples(raw, None, True, n_jobs=2).dropouts
     assert found == {(0, 0): [(1900, 2100)], (0, 2): [(49_000, 49_003)]}
+
+
+@pytest.mark.parametrize("n", [7, 8000, 8001, 30_000])
+def test_the_quick_median_is_numpys(n):
+    rng = np.random.default_rng(n)
+    aliased = np.arange(n) % max(n // 800, 2) == 0  # misleads an evenly spaced sample
+    rows = np.array([rng.normal(size=n), rng.integers(3, size=n), aliased], float)
+    np.testing.assert_array_equal(quick_median(rows), np.median(rows, axis=1))

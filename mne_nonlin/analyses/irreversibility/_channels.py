@@ -100,13 +100,14 @@ class ChannelResult(ScaleResult):
         return mean_of_segments(self._data)
 
     def _weigh(self, data: xr.Dataset, weights: xr.DataArray) -> dict[str, Any]:
-        means, left_out = {}, (PATTERNS, *list_internals(data))
-        for name, values in data.data_vars.items():
-            if not (name in left_out or self._traits_of(name).is_test):
-                if "delay" in values.dims:
-                    values = weighted_sum(values, weights, "delay")
-                means[name] = values
-        return means
+        # The tests and intervals are made anew, from the draws and the deviations.
+        dropped = [PATTERNS, *list_internals(data)]
+        dropped += [name for name in self.variables if self._traits_of(name).is_test]
+        kept = {name: data[name] for name in data.data_vars if name not in dropped}
+        return {
+            name: weighted_sum(one, weights, "delay") if "delay" in one.dims else one
+            for name, one in kept.items()
+        }
 
     def _over_time(self) -> Self:
         if not {"time", "delay"} <= {*self._data.dims} or self.delays.size <= 3:

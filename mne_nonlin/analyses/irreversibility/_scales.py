@@ -115,7 +115,9 @@ class ScaleResult(Result):
                 return self.copy()
             raise ValueError("This result has no delays left to average over.")
         ranges = check_ranges(SCALES if scales is None else scales, "scales")
-        data = self._mean_of_segments().sortby("delay")
+        data = self._mean_of_segments()
+        if not data.indexes["delay"].is_monotonic_increasing:
+            data = data.sortby("delay")
         weights = _weigh_delays(data["delay"].values, ranges)
         means = self._weigh(data, weights) | copy_layout(data)
         for name in list_estimated(data):
