@@ -25,7 +25,7 @@ from ..preprocessing._heartbeat import subtract_heartbeat
 from ..preprocessing._prepare import Steps, apply_steps
 from ..preprocessing._transients import check_rule, cut_transients
 from ..report._figure_files import FigureFiles
-from ..result._access import dataset_of, is_empty, with_dataset
+from ..result._access import dataset_of, is_empty
 from ..result._base import Result, check_result, read_result
 from ..result._uncertainty import list_internals
 from ..segments._excerpt import Excerpt
@@ -239,8 +239,10 @@ def _shrink(result: Result, plan: Plan) -> Result:
     if "_draws" not in data:
         return result
     if plan.variant.startswith(_NO_HEARTBEAT):
-        return with_dataset(result, data.drop_vars("_draws"))
-    return with_dataset(result, data.assign(_draws=data["_draws"].astype("float32")))
+        data = data.drop_vars("_draws")
+    else:
+        data = data.assign(_draws=data.variables["_draws"].astype("float32"))
+    return type(result)(result.info, data, result.params)
 
 
 def _compute(recording: _Recording, name: str) -> Result:
@@ -266,7 +268,8 @@ def _slim(result: Result, with_spread: bool = False) -> Result:
     """Drop the internal variables, which are large, or all but the deviations."""
     internal = list_internals(dataset_of(result)) if with_spread else []
     data = dataset_of(result)[result.variables + internal]
-    return type(result)(result.info, data.drop_attrs(deep=False), result.params)
+    data.attrs = {}
+    return type(result)(result.info, data, result.params)
 
 
 def _add(outcome: Outcome, name: str, result: Result, path: Path) -> None:

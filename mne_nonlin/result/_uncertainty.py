@@ -65,7 +65,8 @@ class Estimate(NamedTuple):
         if self.deviations is None or self.df is None:
             return Estimate(value)
         fewest = self.df.variable.where(weights.variable != 0, np.inf).min(dim)
-        fewest = value.copy(data=fewest.transpose(*value.dims).values).drop_attrs()
+        fewest = value.copy(deep=False, data=fewest.transpose(*value.dims).values)
+        fewest.attrs = {}
         deviations = weighted_sum(self.deviations, weights, dim)
         return Estimate(value, deviations.transpose(..., BLOCK), fewest)
 

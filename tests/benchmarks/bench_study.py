@@ -52,11 +52,13 @@ def main(folder):
     cohort(make_table(folder, 1), 1)  # which compiles
     for n_copies in (1, 2):
         table = make_table(folder, n_copies)
-        ours, loop = cohort(table, 1), python("-c", LOOP, table)
+        turns = [(cohort(table, 1), python("-c", LOOP, table)) for _ in range(2)]
+        ours, loop = map(min, zip(*turns))
         judge(f"{24 * n_copies} recordings, over the loop", ours, loop, 0.8)
     ratio = size_of(folder.glob("out/**/*")) / size_of(folder.glob("*.edf"))
     print(f"The folder over the recordings: {ratio:.2f} (target at most 1)")
-    judge("Two workers, over one", cohort(table, 2), ours, round(1 / 1.4, 2))
+    two = min(cohort(table, 2) for _ in range(2))
+    judge("Two workers, over one", two, ours, round(1 / 1.4, 2))
 
 
 if __name__ == "__main__":
