@@ -123,11 +123,11 @@ def compute_increment_skewness(
 
     Notes
     -----
-    With the increments :math:`d_t = x_{t+\tau} - x_t`, the skewness is
+    At each delay::
 
-    .. math:: \overline{c^3 - 3c}, \qquad
-              c_t = \mathrm{clip}\left(\frac{d_t}{\sqrt{\pi/2}\;\overline{|d|}},
-              -3, 3\right).
+        d(t) = x(t + delay) - x(t)
+        c(t) = clip(d(t) / (sqrt(pi / 2) * mean(|d|)), -3, 3)
+        skewness = mean(c**3 - 3 * c)
 
     The clipping keeps a single pop from deciding it. It is zero on average for a
     reversible signal, positive where rises are steeper than falls, and negative where
