@@ -44,11 +44,12 @@ def _say_end(end: float, largest: float, digits: int, signed: bool) -> str:
 
 
 def say_interval(low: Any, high: Any, digits: int = 2, signed: bool = False) -> str:
-    """Write a 95 % interval, with more digits if its ends would look alike."""
+    """Write a 95 % interval, with more digits if rounding would blur its ends."""
     largest = max(abs(float(low)), abs(float(high)))
     for shown in range(digits, digits + 4):
         ends = [_say_end(float(end), largest, shown, signed) for end in (low, high)]
-        if ends[0] != ends[1]:
+        last_digit = 10 ** (np.floor(np.log10(largest or 1)) + 1 - shown)
+        if ends[0] != ends[1] and not abs(float(high) - float(low)) < last_digit:
             break
     return f"95 % CI {ends[0]} to {ends[1]}"
 

@@ -106,7 +106,7 @@ _WHY_UNCHECKED = {
     "eog_correlation": "there is no working EOG lead",
     "amplitude_ratio": _TOO_FEW,
     "high_band_ratio": f"{_TOO_FEW}, with a pass-band that reaches beyond 25 Hz",
-    "periodicity": f"without heartbeats {_TOO_FEW}, and 16 s",
+    "periodicity": f"without heartbeats {_TOO_FEW}, and 16 s in pieces of 4 s",
 }
 
 

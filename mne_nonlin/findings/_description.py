@@ -108,7 +108,9 @@ def say_found(rows: pd.DataFrame, full: bool = False) -> Iterator[str]:
             every = sorted({dict(cell)[dim] for cell in rows["cell"].unique()})
             passed = {dict(cell)[dim] for cell in part["cell"].unique()}
             along = f"at {dim.replace('_', ' ')}s " if dim in TIME_DIMS else ""
-            claim = f"{claim[:-1]}, {along}{_say_runs(dim, every, passed)}."
+            claim = f"{claim[:-1]}, {along}{_say_runs(dim, every, passed)}"
+            is_everywhere = len(part) == part["place"].nunique() * len(passed)
+            claim += "." if is_everywhere else ", but not at each place throughout."
         yield claim
 
 
@@ -128,7 +130,7 @@ def _say_runs(dim: str, every: list[float], passed: set[float]) -> str:
 def say_range(singles: pd.DataFrame) -> str:
     """Say between which channels, or pairs of them, a value lies."""
     first, known = singles.iloc[0], singles.dropna(subset="estimate")
-    subject, values = first["label"] + say_cell(first["cell"]), known["estimate"]
+    subject, values = _name_family(first) + say_cell(first["cell"]), known["estimate"]
     if known.empty:
         return f"{subject} has no value."
     if values.min() == values.max():
@@ -154,8 +156,9 @@ def _say_extremes(means: pd.DataFrame, dim: str) -> Iterator[str]:
         )
         said = f"highest{high} and lowest{low}"
         if values.min() == values.max():
-            said = f"{say_amount(values.iloc[0], first['unit'])} throughout"
-        yield f"{first['label']}{say_cell(first['rest'])} is {said}."
+            when = "throughout" if len(known) == len(means) else "where it has a value"
+            said = f"{say_amount(values.iloc[0], first['unit'])} {when}"
+        yield f"{_name_family(first)}{say_cell(first['rest'])} is {said}."
 
 
 def _say_values(family: pd.DataFrame, full: bool) -> list[str]:

@@ -238,6 +238,7 @@ def _explain_table(means: pd.DataFrame, scope: str, has_counts: bool) -> str:
         return ""
     tests = [TESTS[name] for name in tested["test"].unique() if name]
     rules = [CORRECTIONS[name] for name in tested["correction"].unique()]
+    scope = "" if (tested["correction"] == "none").all() else scope
     text = f"{capitalise(say_list(tests or ['own tests']))}; {say_list(rules)}{scope}."
     text += " Significant rows are bold."
     if len(tested) < len(means):

@@ -119,7 +119,10 @@ def say_claim(row: pd.Series, places: str = "") -> str:
         clause += f" {preposition} {places}" + ("," if rest else "")
     elif is_own_clause and row["pooling"] == "mean":
         clause = f"on average over {row['noun']}s, {clause}"
-    return f"{capitalise(clause) if is_own_clause else clause}{say_cell(rest)}."
+    clause += say_cell(rest) + row["proviso"]
+    if row["correction"] == "none":
+        clause += " (uncorrected)"
+    return f"{capitalise(clause) if is_own_clause else clause}."
 
 
 def _say_verdict(row: pd.Series) -> str:
@@ -148,4 +151,5 @@ def say_row(row: pd.Series) -> str:
             sample = f"SD {say_amount(row['sd'], row['unit'], 2)} in {sample}"
     parts = sample, interval, say_statistic(row), _say_correction(row)
     numbers = f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
-    return f"{subject} {effect}{row['adjustment']}{numbers}{_say_verdict(row)}."
+    effect += row["adjustment"] + row["proviso"]
+    return f"{subject} {effect}{numbers}{_say_verdict(row)}."

@@ -26,6 +26,7 @@ _DEFAULTS: dict[str, Any] = {
     "groups": (),  # the reference and the other group, if two are compared
     "predictor": "",  # the score, covariate or factor, if that is what is tested
     "adjustment": "",  # what a model holds fixed, in words
+    "proviso": "",  # where alone a term holds, if it is part of an interaction
     "directions": (),  # what a negative and a positive value mean
     "estimate": np.nan,
     "estimate_low": np.nan,

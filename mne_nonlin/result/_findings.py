@@ -58,6 +58,19 @@ def name_variable(result: Any, name: str) -> str:
     return title or attrs.get("long_name", name)
 
 
+def name_tested(result: Any, name: str) -> dict[str, Any]:
+    """Give a group test its variable's title, and what the variable's signs mean.
+
+    A difference names its conditions, and its sign says nothing of either alone.
+    """
+    title, attrs = name_variable(result, name), result._data[name].attrs
+    if CONTRAST not in attrs:
+        return {"title": title, "directions": result._traits_of(name).directions}
+    if attrs[CONTRAST] not in title:
+        title += f" ({attrs[CONTRAST]})"
+    return {"title": title, "directions": ()}
+
+
 def _describe_variable(result: Any, name: str) -> dict[str, Any]:
     """Give the columns that all rows of a variable share."""
     attrs = result._data[name].attrs
@@ -189,6 +202,10 @@ def _tabulate_contrast(contrast: Any, name: str) -> pd.DataFrame:
         [" ".join(filter(None, cautions)), _NO_VALUES, _TOO_FEW, _NO_ERROR],
         _NO_VALUES,
     )
+    if "_source" in values.dims:  # a channel with itself is no pair
+        is_self = [dict(c)["source"] == dict(c).get("target") for c in rows["cell"]]
+        rows.loc[is_self, ESTIMATE] = np.nan
+        rows.loc[is_self, "note"] = ""
     return rows
 
 

@@ -22,7 +22,7 @@ from ..result._alike import list_averaged
 from ..result._base import Result
 from ..result._columns import find_people
 from ..result._comparison import warn_of_comparison
-from ..result._findings import name_variable
+from ..result._findings import name_tested
 from ..result._pooling import pool_estimate
 from ..result._stack import check_stacked
 from ..result._surrogates import SURROGATE, is_surrogate
@@ -142,9 +142,8 @@ class Cells:
             self.origin["caveats"] = caveats
         self.origin["meanings"] = {
             name: {
-                "title": name_variable(study, name),
+                **name_tested(study, name),
                 "definition": one.definition,
-                "directions": one.directions,
                 "note": note_background(one),
             }
             for name, one in traits.items()

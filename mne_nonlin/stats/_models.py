@@ -77,10 +77,10 @@ class _Model(_Test):
             about |= {"contrast": " − ".join(groups[::-1]), "predictor": ""}
         elif term == "Intercept":
             about |= {"contrast": "against 0", "predictor": ""}
-        return about | {"adjustment": self._say_adjustment(term)}
+        return about | self._say_adjustment(term)
 
-    def _say_adjustment(self, term: str) -> str:
-        """Say what a term holds fixed, in words that end a sentence."""
+    def _say_adjustment(self, term: str) -> dict[str, str]:
+        """Say what a term is adjusted for, and where an interaction lets it hold."""
         term = self.params.get("former_terms", {}).get(term, term)
         used = set().union(*(list_term_columns(t) for t in self.params["model_terms"]))
         own = next(
@@ -93,12 +93,12 @@ class _Model(_Test):
             if columns < (c := list_term_columns(t))
         ]
         fixed = set().union(*crossed) - columns
-        words = ""
+        words = {}
         if adjusted := sorted(used - columns - fixed):
-            words += f", adjusted for {say_list(adjusted)}"
+            words["adjustment"] = f", adjusted for {say_list(adjusted)}"
         if fixed:
-            words += f", with {say_list(sorted(fixed))} at 0 or the reference"
-        return words
+            words["proviso"] = f", with {say_list(sorted(fixed))} at 0 or the reference"
+        return {"adjustment": "", "proviso": ""} | words
 
     @fill_doc
     def plot_study(

@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._labels import name_recordings
 from .._words import say_list
@@ -38,9 +39,11 @@ def _say_one_map(values: Any, top: float) -> str:
     lowest = max(_OF_PEAK * np.nanmax(heights), _OVER_MEDIAN * np.nanmedian(heights))
     lowest = max(lowest, top / 2)  # or else it is pale beside the other groups' maps
     for row in np.argsort(-heights)[: np.sum(heights > lowest)]:
-        few, share = _find_few(values.isel(channel=row).values)
+        own = pd.Series(values.isel(channel=row).values, name_recordings(values))
+        of_people = own.groupby(level=0, sort=False).sum(min_count=1)
+        few, share = _find_few(of_people.to_numpy())
         if few.size:
-            names = dict.fromkeys(np.array(name_recordings(values))[few].tolist())
+            names = of_people.index[few].tolist()
             place = values["channel"].values[row]
             if "left" in values.coords and values["left"].dims == ("channel",):
                 place = f"{place}/{values['left'].values[row]}"

@@ -32,9 +32,7 @@ def test_it_equals_a_naive_version_across_a_bad_span(monkeypatch, chunk):
             assert_allclose(result.get_data("p_value")[row, k], test.pvalue, rtol=0.01)
 
 
-@pytest.mark.parametrize(
-    "sign, way", [(1, "Rises are steeper"), (-1, "Falls are steeper")]
-)
+@pytest.mark.parametrize("sign, way", [(1, "steps are rises"), (-1, "steps are falls")])
 @pytest.mark.parametrize("side", ["left", "right"])
 def test_the_sign_the_words_and_the_asymmetry(sign, way, side):
     rng = np.random.default_rng(0)

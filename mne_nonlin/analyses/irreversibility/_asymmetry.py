@@ -29,6 +29,7 @@ from .._surrogates import carry_surrogates
 from ._scales import REVERSIBLE, word_floor_caution
 
 _SIDES = {"left": -1, "right": 1}
+_OF_CONTRAST = "of_contrast"  # marks the asymmetry of a difference
 _EITHER_SIDE = "Either side is irreversible (no test between the sides)"
 _SIDE_WORDS = "the left is higher", "the right is higher"
 _DEFINITIONS = {
@@ -60,6 +61,8 @@ def _entitle(values: xr.DataArray, title: str, origin: Result, of: Any) -> None:
     measure = lower_first(name_variable(origin, str(of.name)))
     if "conditions" in of.attrs:
         measure += f" ({of.attrs[CONTRAST]})"
+    if CONTRAST in of.attrs:
+        values.attrs[_OF_CONTRAST] = of.attrs[CONTRAST]
     values.attrs["title"] = title.format(measure)
 
 
@@ -115,7 +118,9 @@ def _inherit(
         caution = f"{REVERSIBLE} Name no variable when you compute the asymmetry."
         of_contrast = replace(of_contrast, caution=caution)
     own: dict[str, Any] = {"is_signed": True, "title": "", "biased_form": ""}
-    own["directions"] = directions
+    # The asymmetry of a change does not say which side is higher in either condition.
+    is_of_change = any(_OF_CONTRAST in one.attrs for one in data.values())
+    own["directions"] = () if is_of_change else directions
     names = ("beta", "slope") if contrast == "slope" else ("log_ratio", "difference")
     of_ratio = replace(of_ratio, definition=_DEFINITIONS[names[0]])
     of_contrast = replace(of_contrast, definition=_DEFINITIONS[names[1]])

@@ -43,7 +43,7 @@ class IncrementSkewness(ChannelResult):
             is_tested=True,
             follows_polarity=True,
             follows_background=True,
-            directions=("falls are steeper than rises", "rises are steeper than falls"),
+            directions=("the largest steps are falls", "the largest steps are rises"),
         )
     }
 
@@ -202,7 +202,7 @@ def _write_methods(result: IncrementSkewness) -> str:
 
 
 def _list_figures(result: IncrementSkewness, inst: Any) -> Iterator[tuple]:
-    caption = "Red is where rises are steeper than falls."
+    caption = "Red is where the largest steps are rises."
     yield from list_first_figures(result.average_scales(), "Skewness", caption)
     yield "Each channel against the delay", result.plot
     yield "Each hemisphere against the delay", partial(result.plot, hemispheres=True)
@@ -213,8 +213,8 @@ INCREMENT_SKEWNESS = Analysis(
     compute_increment_skewness,
     meaning="An increment is the step from one sample to a later one. In a signal that "
     "looks the same backwards, steep rises are as common as steep falls, and their "
-    "skewness is zero. It is positive where rises are steeper. Another reference can "
-    "turn its sign.",
+    "skewness is zero. It is positive where the largest steps are rises. Another "
+    "reference, or a delay over half a rhythm's period, can turn its sign.",
     methods=_write_methods,
     figures=_list_figures,
     summarise=IncrementSkewness.average_scales,
